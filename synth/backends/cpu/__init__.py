@@ -1,0 +1,1 @@
+"""The CPU backend: Numba kernels with periods across SIMD lanes."""

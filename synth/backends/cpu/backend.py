@@ -1,0 +1,43 @@
+"""The CPU's side of `backends.interface`."""
+
+import platform
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
+
+import llvmlite.binding
+import numpy as np
+
+from synth.backends.cpu import measures, newton, oscillators, sampling
+from synth.backends.interface import Download
+from synth.backends.plans import Sensitivity, Shaping
+
+_SAMPLES_A_BATCH = 2**18  # enough to hide Python's share of a pass, and little enough to stay in cache
+_LARGEST_BATCH = 1024
+
+
+class CpuBackend:
+    """One core. It holds no state, so any number of threads can share one."""
+
+    name = f"cpu: {platform.machine()} {llvmlite.binding.get_host_cpu_name()}"
+    xp = np
+    draw = staticmethod(sampling.draw)
+    amplify = staticmethod(sampling.amplify)
+    measures = staticmethod(measures.measures)
+    shaper = staticmethod(sampling.Shaper)
+    bank = staticmethod(oscillators.Bank)
+    newton = staticmethod(newton.Newton)
+
+    def active(self) -> AbstractContextManager[object]:
+        return nullcontext()
+
+    def batch_size(self, shaping: Shaping, sensitivity: Sensitivity | None) -> int:
+        return min(max(_SAMPLES_A_BATCH // shaping.samples, 1), _LARGEST_BATCH)
+
+    def release(self) -> None:
+        """NumPy keeps nothing back."""
+
+    def to_host(self, array: np.ndarray) -> np.ndarray:
+        return array
+
+    def download(self, arrays: Mapping[str, np.ndarray]) -> Download:
+        return lambda: dict(arrays)

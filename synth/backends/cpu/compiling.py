@@ -1,0 +1,73 @@
+"""How the CPU kernels are compiled and cached, and the memory that they work in."""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+from synth.arrays import Floats32
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_CACHE_LINE = 64
+
+
+@cache
+def _source_digest() -> str:
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Explains the pause of a first run."""
+
+    has_spoken = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.has_spoken and compiling.data["dispatcher"].py_func.__module__.startswith("synth."):
+            self.has_spoken = True
+            logging.getLogger("synth").info("compiling the CPU kernels, which later runs reuse")
+
+    def on_end(self, compiling: Any) -> None:
+        """Nothing to add."""
+
+
+event.register("numba:compile", _Announcer())
+
+
+def kernel(function: Function) -> Function:
+    """Compile an entry point on first use. It releases the GIL and is cached on disk."""
+    # Numba's cache watches one file, but a kernel inlines code and constants from its neighbours.
+    function.__qualname__ += f"_{_source_digest()}"
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    try:
+        compiled.enable_caching()
+    except RuntimeError:  # No writable folder anywhere: compile in every process.
+        return cast(Function, compiled)
+    return cast(Function, compiled)
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+
+
+def inline(function: Function) -> Function:
+    """Compile a small function into each caller, so that its vectors stay in registers."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def scratch(*shape: int) -> Floats32:
+    """Uninitialised float32 memory that starts on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape))
+    raw = np.empty(size + _CACHE_LINE // 4, np.float32)
+    start = -raw.ctypes.data % _CACHE_LINE // 4
+    return raw[start : start + size].reshape(shape)

@@ -1,0 +1,95 @@
+"""Form and solve (J J' + D) y = error, in blocks of one tile by one tile.
+
+The matrix is stored by column tile: `matrix[tile * size + row]` holds that row's entries in the tile's columns.
+Only blocks on and above the diagonal are used. One product kernel serves J J' and the Cholesky factor.
+"""
+
+import math
+
+import numpy as np
+
+from synth.arrays import Floats32, Ints
+from synth.backends.cpu.compiling import helper, inline
+from synth.backends.cpu.lanes import Vector, fill, fma, load, store, total
+from synth.backends.plans import TILE
+
+_TINY = np.float32(1e-20)
+
+
+@inline
+def _add(block: Floats32, row: int, sign: float, value: Vector) -> None:
+    store(block, row, fma(value, sign, load(block, row, TILE)))
+
+
+@helper
+def _add_product(block: Floats32, at: int, sign: float, source: Floats32, left: int, right: int, count: int) -> None:
+    """block[at:at + TILE] += sign * source[left:left + count]' source[right:right + count]."""
+    for first in range(0, TILE, 8):
+        s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = fill(0, TILE)
+        flat = source.reshape(-1)
+        for k in range(count):
+            column = load(flat, (right + k) * TILE, TILE)
+            i = np.uint64((left + k) * TILE + first)
+            s0, s1 = fma(column, flat[i], s0), fma(column, flat[i + np.uint64(1)], s1)
+            s2, s3 = fma(column, flat[i + np.uint64(2)], s2), fma(column, flat[i + np.uint64(3)], s3)
+            s4, s5 = fma(column, flat[i + np.uint64(4)], s4), fma(column, flat[i + np.uint64(5)], s5)
+            s6, s7 = fma(column, flat[i + np.uint64(6)], s6), fma(column, flat[i + np.uint64(7)], s7)
+        for row, value in enumerate((s0, s1, s2, s3, s4, s5, s6, s7)):
+            _add(block, at + first + row, sign, value)
+
+
+@helper
+def form(matrix: Floats32, rows: Floats32, offsets: Ints, first_bin: Ints, end_bin: Ints, ridge: Floats32) -> None:
+    """J J', with its diagonal multiplied by 1 + ridge."""
+    size = len(ridge)
+    for right in range(len(first_bin)):
+        for row in range((right + 1) * TILE):
+            store(matrix, right * size + row, fill(0, TILE))
+        for left in range(right + 1):
+            first, end = max(first_bin[left], first_bin[right]), min(end_bin[left], end_bin[right])
+            if end > first:
+                starts = offsets[left] + first - first_bin[left], offsets[right] + first - first_bin[right]
+                _add_product(matrix, right * size + left * TILE, 1.0, rows, starts[0], starts[1], end - first)
+        for i in range(TILE):
+            row = right * TILE + i
+            matrix[right * size + row, i] = matrix[right * size + row, i] * (1 + ridge[row]) + _TINY
+
+
+@helper
+def factor(matrix: Floats32, inverse_pivots: Floats32) -> None:
+    """Replace the matrix by U, with U'U equal to it."""
+    size = len(inverse_pivots)
+    for left in range(size // TILE):
+        top = left * TILE
+        diagonal = left * size + top
+        for right in range(left, size // TILE):
+            block = right * size + top
+            _add_product(matrix, block, -1.0, matrix, left * size, right * size, top)
+            for i in range(TILE):
+                if right == left:
+                    inverse_pivots[top + i] = 1 / math.sqrt(max(matrix[block + i, i], _TINY))
+                row = load(matrix, block + i, TILE) * inverse_pivots[top + i]
+                store(matrix, block + i, row)
+                for below in range(i + 1, TILE):
+                    _add(matrix, block + below, -matrix[np.uint64(diagonal + i), np.uint64(below)], row)
+
+
+@helper
+def solve(matrix: Floats32, inverse_pivots: Floats32, errors: Floats32, half_solved: Floats32, y: Floats32) -> None:
+    """y such that U'U y = errors."""
+    size = len(errors)
+    for tile in range(size // TILE):
+        top = tile * TILE
+        rest = load(errors, top, TILE)
+        for row in range(top):
+            rest = fma(load(matrix, tile * size + row, TILE), -half_solved[row], rest)
+        for row in range(top, top + TILE):
+            store(y, top, rest)
+            half_solved[row] = y[row] * inverse_pivots[row]
+            rest = fma(load(matrix, tile * size + row, TILE), -half_solved[row], rest)
+        store(y, top, fill(0, TILE))
+    for row in range(size - 1, -1, -1):
+        known = fill(0, TILE)
+        for tile in range(size // TILE - 1, row // TILE - 1, -1):
+            known = fma(load(matrix, tile * size + row, TILE), load(y, tile * TILE, TILE), known)
+        y[row] = (half_solved[row] - total(known)) * inverse_pivots[row]

@@ -1,0 +1,85 @@
+"""All that the matching loop asks of a device.
+
+Real arrays are float32, complex ones complex64, and all are contiguous. Time is counted in samples. No result for
+one record depends on the others in its batch. `plans` defines the arithmetic.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
+
+import numpy as np
+
+from synth.arrays import DeviceArray, Ints
+from synth.backends.plans import Oscillators, Sensitivity, Shaping
+
+Download = Callable[[], dict[str, np.ndarray]]
+"""Waits for a copy to the host, and returns the arrays."""
+
+
+class Shaper(Protocol):
+    def motions(self, coefficients: DeviceArray) -> DeviceArray:
+        """L applied to coefficients (record, bin). Shape (record, sample)."""
+
+
+class Bank(Protocol):
+    def peaks(self, motions: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
+        """Signed peaks and their times, each (record, oscillator), free vibration after the record included."""
+
+
+class Newton(Protocol):
+    def step(
+        self,
+        coefficients: DeviceArray,
+        times: DeviceArray,
+        scales: DeviceArray,
+        errors: DeviceArray,
+        ridge: DeviceArray,
+    ) -> DeviceArray:
+        """J'y, shape (record, bin), where (J J' + ridge diag(J J')) y = errors.
+
+        A row of J is `scales` times the derivative of the response at `times` by each log amplitude.
+        `coefficients` is (record, bin), and the others are (record, oscillator).
+        """
+
+
+class Backend(Protocol):
+    name: str
+    """The kind of device and its model, as the file records it."""
+    xp: Any
+    """NumPy, or the module that stands for it on the device."""
+
+    def active(self) -> AbstractContextManager[object]:
+        """The context in which the calling thread uses this device."""
+
+    def batch_size(self, shaping: Shaping, sensitivity: Sensitivity | None) -> int:
+        """How many records to work on at once."""
+
+    def release(self) -> None:
+        """Give back cached memory, after a `MemoryError`."""
+
+    def draw(self, seed: int, records: Ints, attempt: int, amplitudes: DeviceArray, gaussian: bool) -> DeviceArray:
+        """Coefficients (record, bin): `amplitudes`, (record, bin) or (1, bin), at random phases from `philox`.
+
+        If `gaussian`, each is also multiplied by a Rayleigh number whose mean square is 1.
+        """
+
+    def amplify(self, coefficients: DeviceArray, change: DeviceArray, limit: float) -> None:
+        """Multiply in place by 1 + change, held between 1 / limit and limit. NaN counts as the lowest."""
+
+    def shaper(self, shaping: Shaping) -> Shaper: ...
+
+    def bank(self, oscillators: Oscillators) -> Bank: ...
+
+    def newton(self, shaping: Shaping, oscillators: Oscillators, sensitivity: Sensitivity) -> Newton: ...
+
+    def measures(self, motions: DeviceArray) -> DeviceArray:
+        """Shape (6, record): the peaks of a motion and of its first and second integrals, the integral of its
+        square, and the times from 5% of that to 75% and to 95%. Integrals are by the trapezoidal rule.
+        """
+
+    def to_host(self, array: DeviceArray) -> np.ndarray:
+        """A small array, at once."""
+
+    def download(self, arrays: Mapping[str, DeviceArray]) -> Download:
+        """Start copying finished results to the host. Arrays that are there already pass through."""

@@ -1,0 +1,119 @@
+"""What a backend is asked to compute: small tables, made on the host in float64 for every device.
+
+Time is counted in samples and frequency in radians a sample.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from synth.arrays import Floats, Ints
+
+TILE = 16
+"""Neighbouring oscillators that are worked on together."""
+
+_LARGEST_SUBSTEP = 0.6  # radians; a cubic then finds a peak within 0.6**4 / 384 = 0.03%
+_RIGID = 1e-3  # samples; a shorter period follows the ground
+
+
+@dataclass(frozen=True)
+class Shaping:
+    """The linear map L from Fourier coefficients Z to a motion.
+
+    carrier[n] = Re sum_k Z[k] exp(2 pi i k n / carrier_length), for k between 0 and the Nyquist bin
+    raw = envelope * carrier[:len(envelope)]
+    motion = raw - drift_shapes' (drift_gauges raw)
+    """
+
+    envelope: Floats  # (sample,)
+    drift_gauges: Floats  # (term, sample)
+    drift_shapes: Floats  # (term, sample)
+    carrier_length: int
+
+    @property
+    def samples(self) -> int:
+        return len(self.envelope)
+
+    @property
+    def bins(self) -> int:
+        return self.carrier_length // 2
+
+    def on_grid(self, grid: int) -> Floats:
+        """Envelope, drift shapes and drift gauges, shape (point, 1 + 2 terms), at `grid` points a carrier."""
+        times = np.arange(-(-self.samples * grid // self.carrier_length)) * self.carrier_length / max(grid, 1)
+        curves = [self.envelope, *self.drift_shapes, *self.drift_gauges]
+        return np.stack([np.interp(times, np.arange(self.samples), curve) for curve in curves], axis=1)
+
+
+@dataclass(frozen=True)
+class Oscillators:
+    """Linear oscillators, u'' + 2 zeta w u' + w^2 u = w^2 a, so that u is the pseudo-acceleration.
+
+    The modal coordinate q, with u = Re q, obeys q' = pole q + gain a. For an input that is linear between
+    samples, one step is exact (Nigam and Jennings 1969, in modal form). A period of 0 follows the ground.
+    """
+
+    periods: Floats  # (oscillator,), in samples
+    damping: Floats  # (oscillator,), below 1
+
+    def __len__(self) -> int:
+        return len(self.periods)
+
+    def padded(self, multiple: int) -> "Oscillators":
+        """The same bank with its last oscillator repeated up to a multiple of `multiple`."""
+        extra = (0, -len(self) % multiple)
+        return Oscillators(np.pad(self.periods, extra, "edge"), np.pad(self.damping, extra, "edge"))
+
+    @cached_property
+    def rigid(self) -> np.ndarray:
+        return self.periods < _RIGID
+
+    @cached_property
+    def omega(self) -> Floats:
+        """Natural frequency, and 0 where rigid."""
+        return 2 * np.pi / np.where(self.rigid, np.inf, self.periods)
+
+    @cached_property
+    def pole(self) -> np.ndarray:
+        return np.asarray(self.omega * (-self.damping + 1j * np.sqrt(1 - self.damping**2)))
+
+    @cached_property
+    def substeps(self) -> Ints:
+        """How many parts a step needs before a cubic fits the response in each."""
+        return np.maximum(np.ceil(self.omega / _LARGEST_SUBSTEP), 1).astype(np.int64)
+
+    def step(self, length: Floats | float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """(growth, start, end) such that q1 = q0 + growth q0 + start a0 + end a1, `length` samples later.
+
+        Float32 keeps the small `growth` of a long period, where it would round 1 + growth.
+        """
+        x = np.where(self.rigid, 1, self.pole * length)
+        gain = -1j * self.omega * length / np.sqrt(1 - self.damping**2)
+        growth = np.expm1(x)
+        ramp = np.where(np.abs(x) < 1e-3, 1 / 2 + x / 6 + x**2 / 24, (growth - x) / x**2)
+        start, end = gain * (growth / x - ramp), gain * ramp
+        return np.where(self.rigid, -1, growth), start, np.where(self.rigid, 1, end)
+
+    @cached_property
+    def overshoot(self) -> Floats:
+        """k such that a peak inside a step exceeds the step's ends by at most k (|u| + |a|).
+
+        The response bends by w^2 (a - u - 2 zeta u' / w), and a peak is within half a step of a sample.
+        """
+        bend = self.omega**2 / 8 * (1 + self.damping * self.omega)
+        return np.asarray(bend / np.maximum(1 - bend, 1e-9))
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """How to form J, the derivative of each oscillator's peak by each log amplitude. One entry a tile.
+
+    A tile's rows are zero outside its bins. Where `grid` is 0 they are the transfer function, shifted to the
+    peak's time and scaled by the envelope there. Elsewhere they are the adjoint of L applied to the reversed
+    impulse response, sampled at `grid` points (a power of two) over the carrier's length.
+    """
+
+    first_bin: Ints
+    end_bin: Ints
+    grid: Ints

@@ -1,0 +1,42 @@
+"""Every registered model in words, for `synth models` and the manual."""
+
+import inspect
+from dataclasses import dataclass
+
+from synth.errors import InputError, suggest
+from synth.job import FAMILIES
+from synth.specs import Spec
+
+
+@dataclass(frozen=True)
+class Entry:
+    family: str
+    name: str
+    summary: str
+    keys: dict[str, str]
+    facts: dict[str, str]
+
+
+def entries(name: str | None = None) -> list[Entry]:
+    """All the models, or those with this name or in this family."""
+    every = [_entry(model) for family in FAMILIES.values() for _, model in sorted(family.members().items())]
+    chosen = [
+        entry for entry in every if name is None or name.lower() in (entry.name, entry.family, f"{entry.family}s")
+    ]
+    if not chosen:
+        raise InputError(f"unknown model '{name}'. {suggest(name, [*FAMILIES, *(entry.name for entry in every)])}")
+    return chosen
+
+
+def _entry(model: type[Spec]) -> Entry:
+    summary = " ".join((inspect.getdoc(model) or "").split())
+    return Entry(
+        model.family, model.name, summary, {key: _key(model, key) for key in model.model_fields}, model.facts()
+    )
+
+
+def _key(model: type[Spec], key: str) -> str:
+    field = model.model_fields[key]
+    meaning = f"{field.description} ({model.unit(key)})" if model.unit(key) else field.description
+    default = "required" if field.is_required() else "" if field.default in (None, ()) else f"default {field.default}"
+    return "; ".join(filter(None, [meaning, model.allowed(key), default]))

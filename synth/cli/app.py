@@ -1,0 +1,105 @@
+"""The commands, and how their errors, warnings and signals reach the user."""
+
+import logging
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from cyclopts import App, CycloptsError, Parameter
+
+from synth.cli import files, generate, listings
+from synth.errors import SynthError, SynthWarning
+from synth.version import __version__
+
+app = App(
+    name="synth",
+    help="Synthetic accelerograms that envelope a target spectrum.",
+    help_format="plaintext",
+    version=__version__,
+    default_parameter=Parameter(negative=(), show_default=False),
+    result_action="return_value",
+    suppress_keyboard_interrupt=False,
+)
+for command in (generate.generate, files.info, listings.target, listings.models):
+    app.command(command)
+
+
+class _Stopped(KeyboardInterrupt):
+    """SIGTERM, which unwinds as Ctrl-C does."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    try:
+        with _messages_on_stderr(), _terminable():
+            status = app(arguments, exit_on_error=False, print_error=False)
+            sys.stdout.flush()
+    except CycloptsError as error:
+        return _fail(
+            f"{' '.join(str(error).split())} See synth {' '.join([*(error.command_chain or ()), '--help'])}.", 2
+        )
+    except SynthError as error:
+        return _fail(str(error), error.exit_status)
+    except MemoryError:
+        return _fail("out of memory. Raise the limit, or ask for less.", 3)
+    except KeyboardInterrupt as stop:
+        return _fail(
+            " ".join(["stopped.", *getattr(stop, "__notes__", ())]), 143 if isinstance(stop, _Stopped) else 130
+        )
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+        return 141 if isinstance(error, BrokenPipeError) else _fail(str(error), 3)
+    return int(status or 0)
+
+
+def _fail(message: str, status: int) -> int:
+    _say(f"error: {message}")
+    return status
+
+
+def _say(message: str) -> None:
+    from tqdm import tqdm
+
+    # A file's own text can reach a message, and must not steer the terminal.
+    tqdm.write("".join(mark if mark.isprintable() else "?" for mark in message), sys.stderr)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(record.getMessage())
+
+
+@contextmanager
+def _messages_on_stderr() -> Iterator[None]:
+    said: set[str] = set()
+
+    def show(message: Warning | str, *where: object, **more: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            _say(f"warning: {message}")
+
+    log, notes = logging.getLogger("synth"), _Notes()
+    log.setLevel(logging.INFO)
+    log.addHandler(notes)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", SynthWarning)
+            warnings.showwarning = show
+            yield
+    finally:
+        log.removeHandler(notes)
+
+
+@contextmanager
+def _terminable() -> Iterator[None]:
+    def stop(*signal_and_frame: object) -> None:
+        raise _Stopped
+
+    usual = signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)

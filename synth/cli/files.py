@@ -1,0 +1,46 @@
+"""Commands that work on ensemble files."""
+
+import sys
+from typing import TYPE_CHECKING
+
+from synth.errors import warn
+
+if TYPE_CHECKING:
+    from synth.store.ensemble import Ensemble
+
+
+def info(file: str, /, *, job: bool = False, verify: bool = False) -> int:
+    """Summarise an ensemble.
+
+    Args:
+        file: The ensemble.
+        job: Print only its complete job, as TOML that synth generate takes.
+        verify: Read every record, and name those whose checksums don't hold.
+    """
+    from synth.store.ensemble import Ensemble
+
+    with Ensemble(file) as ensemble:
+        if verify and (damaged := ensemble.verify()):
+            names = [f"{span.start}" + (f"-{span[-1]}" if len(span) > 1 else "") for span in damaged]
+            print(f"{file}: {sum(map(len, damaged)):,} of {len(ensemble):,} records are damaged: {', '.join(names)}")
+            print("To make them again, give synth generate the job from synth info --job.", file=sys.stderr)
+            return 1
+        if job:
+            print(ensemble.attrs["job"], end="")
+            return 0
+        report(ensemble)
+        if verify:
+            print(f"  {'checksums':<11} all hold")
+    return 0
+
+
+def report(ensemble: "Ensemble") -> bool:
+    """Print the summary and any problems. Returns whether a record missed its band."""
+    from synth.summary import Summary
+
+    summary = Summary(ensemble)
+    for line in summary.lines():
+        print("".join(mark if mark.isprintable() else "?" for mark in line), flush=True)
+    for problem in summary.problems:
+        warn(problem)
+    return summary.missed > 0

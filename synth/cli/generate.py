@@ -1,0 +1,97 @@
+"""`synth generate`."""
+
+import sys
+import time
+from typing import Annotated
+
+from cyclopts import Group, Parameter
+
+from synth.cli.files import report
+
+_What = Annotated[str | None, Parameter(group=Group("What to generate", sort_key=1))]
+_RUNNING = Parameter(group=Group("How to run", sort_key=2))
+_How = Annotated[str | None, _RUNNING]
+
+
+def generate(
+    job: str | None = None,
+    /,
+    *,
+    target: _What = None,
+    psd: _What = None,
+    envelope: _What = None,
+    count: Annotated[_What, Parameter(alias="-n")] = None,
+    seed: _What = None,
+    dt: _What = None,
+    duration: _What = None,
+    periods: _What = None,
+    damping: _What = None,
+    band: _What = None,
+    fit: _What = None,
+    method: _What = None,
+    output: Annotated[str, _RUNNING, Parameter(alias="-o")] = "suite.h5",
+    overwrite: Annotated[bool, _RUNNING] = False,
+    resume: Annotated[bool, _RUNNING] = False,
+    device: Annotated[str, _RUNNING] = "auto",
+    threads: _How = None,
+    batch: _How = None,
+    shard: _How = None,
+    scheduler: _How = None,
+    parts: _How = None,
+) -> int:
+    """Write an ensemble of accelerograms to one HDF5 file.
+
+    For example: synth generate --target ec8:ag=0.3,ground=B -n 100 -o suite.h5
+
+    Args:
+        job: A TOML file of settings. Flags override it.
+        target: The spectrum: NAME:KEY=VALUE,... (see synth models), or a table's file.
+        psd: The power spectral density to sample. By default, the one that suits the target.
+        envelope: Amplitude against time. By default jennings, long enough for the longest period.
+        count: How many records. By default 10.
+        seed: By default a fresh one, which is printed and stored.
+        dt: Time step in s. By default a quarter of the shortest period or less.
+        duration: Length of a record in s. By default the envelope's.
+        periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default the target's, within 0.02:10.
+        damping: As a ratio. By default the target's own, or 0.05.
+        band: LOW:HIGH, the allowed ratios to the target. By default 1.0:1.1, and wider at low damping.
+        fit: What must lie in the band: each (record, the default), mean, or none.
+        method: gauss-newton (the default), or rascal for the classic ratio update.
+        output: The file to write. By default suite.h5.
+        overwrite: Replace the output, once the new one is complete.
+        resume: Finish an interrupted run, or extend a finished one to a larger -n.
+        device: auto (the default), cpu, cuda or cuda:INDEX.
+        threads: CPU threads. By default one a core.
+        batch: Records that a thread or a GPU works on at once. By default, what suits its memory.
+        shard: I/N writes part I of N, counted from 0, for synth merge.
+        scheduler: The address of a Dask scheduler, or local to start one.
+        parts: Have the Dask workers write this many parts themselves, behind a virtual output.
+    """
+    from synth.job import Job
+    from synth.run.execute import execute
+    from synth.run.options import Options
+    from synth.store.ensemble import Ensemble
+
+    started = time.perf_counter()
+    settings = Job.load(
+        job, target=target, psd=psd, envelope=envelope, count=count, seed=seed, dt=dt, duration=duration,
+        periods=periods, damping=damping, band=band, fit=fit, method=method,
+    )  # fmt: skip
+    options = Options(
+        device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
+        scheduler=scheduler, parts=parts,
+    )  # fmt: skip
+    try:
+        execute(settings, output, options)
+    except KeyboardInterrupt as stop:
+        stop.add_note(
+            "Any finished records are kept: run the command again with --resume in place of --overwrite."
+            if overwrite
+            else "Any finished records are kept: run the command again with --resume."
+        )
+        raise
+    with Ensemble(output) as ensemble:
+        missed = report(ensemble)
+    if sys.stderr.isatty():
+        print(f"took {time.perf_counter() - started:.1f} s", file=sys.stderr)
+    return int(missed)

@@ -1,0 +1,44 @@
+"""Commands that print targets and models."""
+
+import shutil
+import textwrap
+
+
+def target(spec: str, /, *, periods: str | None = None, damping: float | None = None) -> None:
+    """Print a target spectrum as CSV.
+
+    Args:
+        spec: NAME:KEY=VALUE,... (see synth models), or a table's file.
+        periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default those that generate would match.
+        damping: As a ratio. By default the target's own, or 0.05.
+    """
+    from synth.job import Job
+    from synth.periods import PeriodRange, period_values
+
+    job = Job(target=spec, periods=periods, damping=damping)
+    assert job.target
+    ratio = job.damping or job.target.default_damping
+    values = period_values(job.periods or PeriodRange(*job.target.default_periods), ratio)
+    columns = {"period_s": values, "psa_g": job.target.spectrum(values, ratio)}
+    print(",".join(columns))
+    for row in zip(*columns.values(), strict=True):
+        print(",".join(f"{value:.10g}" for value in row))
+
+
+def models(name: str | None = None, /) -> None:
+    """List the targets, PSDs and envelopes, with their keys.
+
+    Args:
+        name: One model, or one family: target, psd or envelope.
+    """
+    from synth.catalogue import entries
+
+    width, family = min(shutil.get_terminal_size().columns, 120), None
+    for entry in entries(name):
+        if entry.family != family:
+            family = entry.family
+            print(f"--{family} NAME:KEY=VALUE,KEY=VALUE\n")
+        print(textwrap.fill(f"{entry.name}: {entry.summary}", width, initial_indent="  ", subsequent_indent="    "))
+        for label, text in [*entry.keys.items(), *entry.facts.items()]:
+            print(textwrap.fill(text, width, initial_indent=f"    {label:<17} ", subsequent_indent=" " * 22))
+        print()

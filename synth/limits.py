@@ -1,0 +1,7 @@
+"""The largest job and input that the package takes. Each is well above real use."""
+
+RECORDS = 10**10
+SAMPLES = 2**20
+PERIODS = 4096
+INPUT_FILE_BYTES = 64 * 2**20
+SEED = 2**63 - 1

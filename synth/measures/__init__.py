@@ -1,0 +1,1 @@
+"""Quantities of any motion, on the device that holds it."""

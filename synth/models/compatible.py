@@ -1,0 +1,48 @@
+"""The PSD whose median response spectrum is the target."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from synth.arrays import Floats
+from synth.errors import InputError
+from synth.models.psd import Psd, Setting
+
+_LOWEST_OMEGA = 0.36  # rad/s; the peak factor has no meaning below
+_HIGHEST_OMEGA = 2 * np.pi * 5000
+_GRID = 2000
+
+
+class CompatiblePsd(Psd):
+    """The PSD that random vibration theory finds for the target."""
+
+    name: ClassVar[str] = "compatible"
+    source: ClassVar[str] = "Cacciola et al. (2004); its lower bound of 0.36 rad/s is unchecked"
+
+    def density(
+        self, frequencies: Floats, setting: Setting | None = None, drawn: Mapping[str, Floats] | None = None
+    ) -> Floats:
+        if setting is None:
+            raise InputError("psd compatible follows from a target. Add --target, or choose another --psd.")
+        omega = np.geomspace(_LOWEST_OMEGA, _HIGHEST_OMEGA, _GRID)
+        factor = peak_factor(omega, setting.damping, setting.strong_duration)
+        variance = (setting.spectrum(2 * np.pi / omega) / factor) ** 2
+        per_radian, below = np.zeros(_GRID), 0.0
+        for i in range(1, _GRID):
+            bandwidth = np.pi * omega[i] / (4 * setting.damping) - omega[i - 1]
+            per_radian[i] = max(variance[i] - below, 0) / bandwidth
+            below += per_radian[i] * (omega[i] - omega[i - 1])
+        return 2 * np.pi * np.interp(2 * np.pi * frequencies, omega, per_radian, left=0, right=0)
+
+
+def peak_factor(omega: Floats, damping: float, duration: float) -> Floats:
+    """Vanmarcke's median peak over RMS of an oscillator at `omega` (rad/s), shaken for `duration` (s).
+
+    Held at 1 or above where there are too few cycles for the formula.
+    """
+    root = np.sqrt(1 - damping**2)
+    spread = np.sqrt(1 - (1 - 2 / np.pi * np.arctan(damping / root)) ** 2 / root**2)
+    crossings = np.maximum(duration * omega / (np.pi * np.log(2)), 1)
+    independent = crossings * (1 - np.exp(-(spread**1.2) * np.sqrt(np.pi * np.log(crossings))))
+    return np.asarray(np.sqrt(2 * np.log(np.maximum(independent, np.exp(0.5)))))

@@ -1,0 +1,110 @@
+"""White noise through the ground's filter: Kanai-Tajimi and Clough-Penzien."""
+
+from collections.abc import Mapping
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from synth.arrays import Floats
+from synth.errors import InputError, warn
+from synth.models.psd import Psd, Setting
+from synth.resources import coefficients
+from synth.specs import parameter
+
+_Site = Literal["alluvium", "alluvium-on-rock", "rock", "firm", "medium", "soft"]
+
+
+class KanaiTajimi(Psd):
+    """White noise through one damped layer. Give a site, or a frequency and a damping; other keys override a site."""
+
+    name: ClassVar[str] = "kanai-tajimi"
+    source: ClassVar[str] = "Mohraz and Sadek, Eqs. 2-22, 2-24, 2-25 and Table 2-3; Der Kiureghian and Neuenhofer"
+
+    site: _Site | None = parameter("preset of frequency and damping", default=None)
+    component: Literal["horizontal", "vertical"] = parameter("direction of the preset", default="horizontal")
+    frequency: float | None = parameter("ground frequency", unit="Hz", default=None, ge=0.01, le=1000)
+    damping: float | None = parameter("ground damping ratio", default=None, ge=0.01, le=2)
+    dist: float | None = parameter("epicentral distance, for Lai's frequency", unit="km", default=None, ge=0, le=250)
+    mag: float | None = parameter("local magnitude, for Lai's frequency", default=None, ge=3, le=8.5)
+    frequency_sigma: float = parameter("scatter of ln(frequency) between records", default=0.0, ge=0, le=1)
+    damping_sigma: float = parameter("scatter of ln(damping) between records", default=0.0, ge=0, le=1)
+    cutoff: float | None = parameter("no power above this frequency", unit="Hz", default=None, gt=0)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = [key for key in ("frequency", "dist", "mag") if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise InputError(f"{' and '.join(given)} each set the ground frequency. Keep one.")
+        if self.site is None and not given:
+            raise InputError("the ground frequency is missing. Add site=alluvium, frequency=HZ, dist=KM or mag=ML.")
+        if self.site and not coefficients("site_filters", site=self.site, component=self.component):
+            raise InputError(f"site {self.site} has no vertical preset. Use alluvium, alluvium-on-rock or rock.")
+        if self.site is None and self.damping is None:
+            if self.frequency:
+                raise InputError("the ground damping is missing. Add damping=RATIO, or a site to take it from.")
+            warn(f"Lai's relations give no ground damping: {self.name} uses alluvium's {self.ground_damping:g}.")
+        for key, value, low, high in (("dist", self.dist, 10, 60), ("mag", self.mag, 5, 7)):
+            if value is not None and not low <= value <= high:
+                warn(f"{key}={value:g} is outside {low} to {high}, the range of Lai's relation.")
+        return self
+
+    @property
+    def _preset(self) -> dict[str, float]:
+        return coefficients("site_filters", site=self.site or "alluvium", component=self.component)[0]
+
+    @property
+    def ground_frequency(self) -> float:
+        """The median, in Hz. Lai's relations are in rad/s."""
+        if self.dist is not None:
+            return (27 - 0.09 * self.dist) / (2 * np.pi)
+        if self.mag is not None:
+            return (65 - 7.5 * self.mag) / (2 * np.pi)
+        return self.frequency or self._preset["frequency"]
+
+    @property
+    def ground_damping(self) -> float:
+        """The median."""
+        return self.damping or self._preset["damping"]
+
+    @property
+    def drawn_units(self) -> dict[str, str]:
+        return {"frequency": "Hz", "damping": "1"} if self.frequency_sigma or self.damping_sigma else {}
+
+    def draw(self, normals: Floats) -> dict[str, Floats]:
+        return {
+            "frequency": self.ground_frequency * np.exp(self.frequency_sigma * normals[:, 0]),
+            "damping": self.ground_damping * np.exp(self.damping_sigma * normals[:, 1]),
+        }
+
+    def density(
+        self, frequencies: Floats, setting: Setting | None = None, drawn: Mapping[str, Floats] | None = None
+    ) -> Floats:
+        frequency = drawn["frequency"][:, None] if drawn else self.ground_frequency
+        damping = drawn["damping"][:, None] if drawn else self.ground_damping
+        ratio = frequencies / frequency
+        ground = (1 + (2 * damping * ratio) ** 2) * _resonance(ratio, damping)
+        return np.where(frequencies > (self.cutoff or np.inf), 0, ground * self._high_pass(frequencies, frequency))
+
+    def _high_pass(self, frequencies: Floats, ground_frequency: Floats | float) -> Floats | float:
+        return 1.0
+
+
+class CloughPenzien(KanaiTajimi):
+    """Kanai-Tajimi with a second filter, which keeps velocity and displacement finite."""
+
+    name: ClassVar[str] = "clough-penzien"
+    source: ClassVar[str] = "as kanai-tajimi, and Eq. 2-23; the default filter_damping is unchecked"
+
+    filter_frequency: float | None = parameter(
+        "second filter's frequency; by default a tenth of the ground's", unit="Hz", default=None, ge=0.001, le=100
+    )
+    filter_damping: float = parameter("second filter's damping ratio", default=0.6, ge=0.01, le=2)
+
+    def _high_pass(self, frequencies: Floats, ground_frequency: Floats | float) -> Floats | float:
+        ratio = frequencies / (self.filter_frequency or ground_frequency / 10)
+        return (ratio**2) ** 2 * _resonance(ratio, self.filter_damping)
+
+
+def _resonance(ratio: Floats, damping: Floats | float) -> Floats:
+    return 1 / ((1 - ratio**2) ** 2 + (2 * damping * ratio) ** 2)

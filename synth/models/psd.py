@@ -1,0 +1,57 @@
+"""What every power spectral density offers."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+from pydantic import model_validator
+
+from synth.arrays import Floats
+from synth.errors import InputError
+from synth.specs import Spec, parameter
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a PSD may need to know of the job around it."""
+
+    spectrum: Callable[[Floats], Floats]  # the target in g, at any periods in s
+    damping: float
+    strong_duration: float  # s
+
+
+class Psd(Spec):
+    """The one-sided spectral density, per hertz, of the stationary motion under the envelope."""
+
+    family: ClassVar[str] = "psd"
+    has_level: ClassVar[bool] = False
+    """Whether `density` is meant as it stands, in g2/Hz, or only as a shape."""
+
+    rms: float | None = parameter("RMS at the envelope's peak, for --fit none", unit="g", default=None, ge=1e-9, le=100)
+    pga: float | None = parameter("expected PGA, for --fit none", unit="g", default=None, ge=1e-9, le=100)
+
+    @model_validator(mode="after")
+    def _check_level(self) -> Self:
+        if self.rms and self.pga:
+            raise InputError("rms and pga both set the level. Keep one.")
+        return self
+
+    @abstractmethod
+    def density(
+        self, frequencies: Floats, setting: Setting | None = None, drawn: Mapping[str, Floats] | None = None
+    ) -> Floats:
+        """The density at `frequencies` (Hz): shape (frequency,), or (record, frequency) for `drawn` parameters."""
+
+    @property
+    def drawn_units(self) -> dict[str, str]:
+        """The parameters that each record draws for itself, with their units."""
+        return {}
+
+    def draw(self, normals: Floats) -> dict[str, Floats]:
+        """Those parameters, each (record,), from standard normal numbers (record, parameter)."""
+        return {}
+
+    @property
+    def is_vertical(self) -> bool:
+        return getattr(self, "component", None) == "vertical"

@@ -1,0 +1,1 @@
+"""Running a job: batches over threads, GPUs and clusters, progress, and resuming."""

@@ -1,0 +1,68 @@
+"""`synth.generate`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from synth.errors import warn
+from synth.job import Job, JobSource
+from synth.models import Envelope, Psd
+from synth.run.execute import execute
+from synth.run.options import Options
+from synth.store.ensemble import Ensemble
+from synth.summary import Summary
+from synth.targets import Target
+
+SpecSource = str | os.PathLike[str] | Mapping[str, Any] | None
+
+
+def generate(
+    job: JobSource = None,
+    *,
+    output: str | os.PathLike[str] = "suite.h5",
+    target: Target | SpecSource = None,
+    psd: Psd | SpecSource = None,
+    envelope: Envelope | SpecSource = None,
+    count: int | None = None,
+    seed: int | None = None,
+    dt: float | None = None,
+    duration: float | None = None,
+    periods: str | ArrayLike | None = None,
+    damping: float | None = None,
+    band: str | Sequence[float] | None = None,
+    fit: str | None = None,
+    method: str | None = None,
+    device: str = "auto",
+    threads: int | None = None,
+    batch: int | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    shard: str | tuple[int, int] | None = None,
+    scheduler: Any = None,
+    parts: int | None = None,
+    progress: bool | None = None,
+) -> Ensemble:
+    """Write an ensemble to `output`, and return it open for reading.
+
+    `job` is a `Job`, a mapping or a TOML file, and the keywords override it. Each means what the option of
+    `synth generate` with its name does. `periods` is "LOW:HIGH" for a range; a sequence lists single periods.
+    `scheduler` may be a `distributed.Client`. `progress` shows a bar: by default, only on a terminal.
+
+    Raises `InputError` or `ResourceError`. Records that miss the band give a `SynthWarning`, and `.matched` says
+    which they are.
+    """
+    settings = Job.load(
+        job, target=target, psd=psd, envelope=envelope, count=count, seed=seed, dt=dt, duration=duration,
+        periods=periods, damping=damping, band=band, fit=fit, method=method,
+    )  # fmt: skip
+    options = Options(
+        device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
+        scheduler=scheduler, parts=parts, progress=progress,
+    )  # fmt: skip
+    execute(settings, output, options)
+    ensemble = Ensemble(output)
+    for problem in Summary(ensemble).problems:
+        warn(problem)
+    return ensemble

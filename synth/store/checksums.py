@@ -1,0 +1,36 @@
+"""One CRC-32 a record, over its rows in every other per-record dataset, taken in the order of their names."""
+
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from synth.arrays import Bools
+
+
+def checksums(arrays: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Shape (record,), from arrays of the file's own dtypes."""
+    names = sorted(name for name in arrays if name != "checksum")
+    columns = [np.ascontiguousarray(arrays[name]).reshape(len(arrays[name]), -1).view(np.uint8) for name in names]
+    return np.array([zlib.crc32(row) for row in np.concatenate(columns, axis=1)], "<u4")
+
+
+def intact(arrays: Mapping[str, np.ndarray], span: range) -> Bools:
+    """Which of these rows are whole, and are the records `span`. A row that was never written is not."""
+    whole = checksums(arrays) == arrays["checksum"]
+    return np.asarray(whole & (arrays["record"] == np.arange(span.start, span.stop)))
+
+
+def runs(marks: Bools, first: int) -> Iterator[range]:
+    """The stretches where `marks` is true, counted from `first`."""
+    edges = (first + np.flatnonzero(np.diff(marks, prepend=False, append=False))).tolist()
+    return map(range, edges[::2], edges[1::2])
+
+
+def joined(spans: Iterable[range]) -> list[range]:
+    """Rising `spans`, with those that touch made one."""
+    result: list[range] = []
+    for span in spans:
+        start = result.pop().start if result and result[-1].stop == span.start else span.start
+        result.append(range(start, span.stop))
+    return result

@@ -1,0 +1,179 @@
+"""What a finished file holds, in a few lines, and what went wrong in it. It reads the file in blocks."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from synth.arrays import Bools, Floats
+from synth.defaults import STEPS_A_PERIOD, default_band, default_dt
+from synth.periods import PeriodRange
+from synth.store.checksums import runs
+from synth.store.ensemble import Ensemble
+from synth.store.layout import pieces
+from synth.synthesis.goal import pga_limits, pgd_limit
+from synth.synthesis.synthesizer import REALISTIC_ATTEMPTS
+
+_VALUES_A_BLOCK = 2**18
+_MOST_SAMPLED = 500
+_MEASURES = {
+    "pga": "PGA",
+    "pgv": "PGV",
+    "pgd": "PGD",
+    "arias_intensity": "Arias",
+    "duration_5_95": "5-95% time",
+}
+
+
+class Summary:
+    def __init__(self, ensemble: Ensemble) -> None:
+        self._ensemble, self._job = ensemble, ensemble.job
+        self._statistics: dict[str, tuple[float, float, float]] = {}
+
+    def _blocks(self, name: str) -> Iterator[tuple[range, np.ndarray]]:
+        dataset = self._ensemble[name]
+        for span in pieces(range(len(dataset)), max(_VALUES_A_BLOCK // math.prod(dataset.shape[1:]), 1)):
+            yield span, dataset[span.start : span.stop]
+
+    def _range(self, name: str) -> tuple[float, float, float]:
+        """The lowest, mean and highest value of a dataset."""
+        if name not in self._statistics:
+            parts = np.array([(v.min(), v.sum(dtype=float), v.max()) for _, v in self._blocks(name)], float)
+            mean = parts[:, 1].sum() / self._ensemble[name].size
+            self._statistics[name] = parts[:, 0].min(), mean, parts[:, 2].max()
+        return self._statistics[name]
+
+    @cached_property
+    def missed(self) -> int:
+        """How many records are marked as outside the band."""
+        return sum(int((~marks).sum()) for _, marks in self._blocks("matched")) if self._job.band else 0
+
+    @cached_property
+    def _mean_ratio(self) -> Floats:
+        total = sum(psa.sum(axis=0, dtype=float) for _, psa in self._blocks("psa"))
+        return np.asarray(total / len(self._ensemble) / self._ensemble.target)
+
+    @property
+    def _ratio_range(self) -> tuple[float, float]:
+        if self._job.fit == "each":
+            return self._range("matching/lowest_ratio")[0], self._range("matching/highest_ratio")[2]
+        return float(self._mean_ratio.min()), float(self._mean_ratio.max())
+
+    def lines(self) -> list[str]:
+        ensemble, job = self._ensemble, self._job
+        records, periods, samples = ensemble.layout.records, ensemble.period, len(ensemble.time)
+        part = f" ({records.start:,} to {records.stop - 1:,} of {job.count:,})" if len(records) != job.count else ""
+        rows = {
+            "target": job.target,
+            "psd": job.psd,
+            "envelope": job.envelope,
+            "periods": f"{len(periods)} from {periods[0]:g} to {periods[-1]:g} s, {100 * ensemble.damping:g}% damping",
+            "match": self._match(),
+            "note": self._low_damping_note(),
+        }
+        for name, label in _MEASURES.items():
+            low, mean, high = self._range(f"measures/{name}")
+            rows[label] = f"{low:.3g} to {high:.3g} {ensemble.measures[name].attrs['units']}, mean {mean:.3g}"
+        rows |= {
+            "seed": ensemble.seed,
+            "made on": f"{ensemble.attrs['devices']}, quakesynth {ensemble.attrs['version']}",
+        }
+        count = f"{len(records):,} record{'s' * (len(records) > 1)}{part}"
+        title = f"{ensemble.path}: {count} of {samples * ensemble.dt:g} s ({samples:,} samples at {ensemble.dt:g} s)"
+        return [title, *(f"  {label:<11} {value}" for label, value in rows.items() if value is not None)]
+
+    def _match(self) -> str:
+        band, count = self._job.band, len(self._ensemble)
+        if not band and self._job.target is None:
+            return "none: plain samples of the PSD"
+        span = "{:.3f} to {:.3f} times the target".format(*self._ratio_range)
+        if not band:
+            return f"none: plain samples of the PSD, whose mean spectrum is {span}"
+        inside = f"the band {band[0]:.4g}:{band[1]:.4g}"
+        if self._job.fit == "mean":
+            return f"the mean is {'outside' if self.missed else 'inside'} {inside}, at {span}"
+        return f"{count - self.missed:,} of {count:,} inside {inside}, at {span}"
+
+    def _low_damping_note(self) -> str | None:
+        job, damping, periods = self._job, self._ensemble.damping, self._ensemble.period
+        if not job.band or damping >= 0.05:
+            return None
+        changes = []
+        if isinstance(job.periods, PeriodRange) and job.periods == PeriodRange(*periods[[0, -1]]).counted(damping):
+            changes.append(f"grid is denser ({(len(periods) - 1) / math.log10(periods[-1] / periods[0]):.0f} a decade)")
+        if job.band == default_band(damping) != default_band(0.05):
+            changes.append(f"band is wider (1:{job.band[1]:g})")
+        return f"at low damping the default {' and the default '.join(changes)}" if changes else None
+
+    @property
+    def problems(self) -> list[str]:
+        """What the engineer must know before using the file."""
+        if not self._job.band:
+            return []
+        return [self._explain_misses()] if self.missed else self._unrealistic()
+
+    def _explain_misses(self) -> str:
+        job, count = self._job, len(self._ensemble)
+        assert job.band
+        ratios = self._mean_ratio if job.fit == "mean" else self._missed_ratios()
+        shares = ((ratios < job.band[0]) | (ratios > job.band[1])).mean(axis=0)
+        who = "the mean spectrum" if job.fit == "mean" else f"{self.missed:,} of {count:,} records"
+        holds = math.ceil(100 * self._ratio_range[1]) / 100
+        return (
+            f"{who} missed the band {job.band[0]:g}:{job.band[1]:g}, most often at "
+            f"{self._periods(shares >= shares.max() / 2)}, and /matched is false there. {self._cause(ratios)} "
+            f"The narrowest band that holds this file is --band {job.band[0]:g}:{holds:g}."
+        )
+
+    def _missed_ratios(self) -> Floats:
+        rows: list[int] = []
+        for span, marks in self._blocks("matched"):
+            rows += (span.start + np.flatnonzero(~marks))[: _MOST_SAMPLED - len(rows)].tolist()
+        return np.asarray((self._ensemble.psa[rows] / self._ensemble.target)[:, 0])
+
+    def _cause(self, ratios: Floats) -> str:
+        """A record is scaled to envelope the target, so one period that it can't reach lifts all the others."""
+        job, periods = self._job, self._ensemble.period
+        assert job.band and job.envelope
+        if job.method == "rascal":
+            return "The classic ratio update stalls before it gets this close: leave out --method rascal."
+        typical = np.log(np.median(ratios, axis=0))
+        offset = typical - np.median(typical)
+        stuck = abs(offset) > max(np.log(job.band[1] / job.band[0]) / 2, 0.6 * abs(offset).max())
+        if not stuck.any():
+            return "A spectrum at this damping and duration is rougher than the band allows."
+        worst = int(abs(offset).argmax())
+        where = f"The spectra can't {'fall' if offset[worst] > 0 else 'rise'} to the target at "
+        where += self._periods(stuck & (offset * offset[worst] > 0))
+        if periods[worst] < 0.99 * STEPS_A_PERIOD * self._ensemble.dt:
+            return f"{where}: the time step is too coarse. Try --dt {default_dt(periods[0]):g}."
+        if periods[worst] > job.envelope.significant_duration / 2:
+            return f"{where}: the shaking lasts too few cycles. Try a longer --envelope, or end --periods sooner."
+        return f"{where}: the target bends more sharply there than a motion's spectrum can. Smooth it."
+
+    def _periods(self, marks: Bools) -> str:
+        periods = self._ensemble.period
+        spans = [f"{periods[r[0]]:.3g}" + (f"-{periods[r[-1]]:.3g}" if len(r) > 1 else "") for r in runs(marks, 0)]
+        shown = spans if len(spans) <= 6 else [*spans[:3], "...", *spans[-2:]]
+        return f"{', '.join(shown)} s"
+
+    def _unrealistic(self) -> list[str]:
+        """The loop gives up its limits on PGA and PGD before it gives up the band."""
+        job, found = self._job, []
+        pga, pgd = self._range("measures/pga"), self._range("measures/pgd")
+        lowest, highest, largest = (pga[0], pga[2], pgd[2]) if job.fit == "each" else (pga[1], pga[1], pgd[1])
+        if (limits := pga_limits(job)) and not limits[0] <= lowest <= highest <= limits[1]:
+            found.append(
+                f"PGA runs from {lowest:.3g} to {highest:.3g} g, outside the target's {limits[0]:.3g} to {limits[1]:.3g} g."
+            )
+        if largest > pgd_limit(job):
+            found.append(
+                f"PGD reaches {largest:.3g} m, over {pgd_limit(job):.3g} m, 1.5 times the target's largest Sd."
+            )
+        if not found and job.fit == "each" and self._range("matching/attempts")[2] > REALISTIC_ATTEMPTS:
+            found.append(
+                f"records with more than {REALISTIC_ATTEMPTS} /matching/attempts meet the band at the job's periods, "
+                "but were not checked between them."
+            )
+        return found

@@ -1,0 +1,1 @@
+"""Sampling and the matching loop, written once for every device."""

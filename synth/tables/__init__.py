@@ -1,0 +1,1 @@
+"""Users' tables of one quantity against another: target spectra, PSDs and envelopes."""

@@ -1,0 +1,98 @@
+"""Split a text file into rows of cells, whatever its encoding, line ends and separators."""
+
+import codecs
+import csv
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from synth import limits
+from synth.errors import InputError
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_COMMENT = re.compile(r"""\s*["']?(#|%|!|//|\$)""")
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_LOOK_ALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""})
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+    is_comment: bool = False
+
+    @property
+    def is_numeric(self) -> bool:
+        return not self.is_comment and len(self.cells) > 1 and all(map(is_number, self.cells))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def number(cell: str) -> float:
+    return float(cell.lower().replace(",", ".").replace("d", "e"))
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8, UTF-16 or a Windows code page."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(limits.INPUT_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"can't read {path}: {error.strerror}. Check the name.") from None
+    if len(raw) > limits.INPUT_FILE_BYTES:
+        raise InputError(
+            f"{path} is over {limits.INPUT_FILE_BYTES >> 20} MiB, the limit for an input file. Thin it out."
+        )
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif raw[1:40:2].count(0) > len(raw[:40]) // 3:
+        encoding = "utf-16-le"
+    elif raw[0:40:2].count(0) > len(raw[:40]) // 3:
+        encoding = "utf-16-be"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", "replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as plain text or CSV.")
+    return text
+
+
+def read_rows(path: Path) -> list[Row]:
+    """The rows that hold anything, cut at the separator that gives the most rows of numbers."""
+    lines = re.split(r"\r*\n|\r", read_text(path).translate(_LOOK_ALIKES))
+    sample = lines[:: len(lines) // 500 + 1]
+    separator = max(_SEPARATORS, key=lambda mark: sum(_row(0, line, mark).is_numeric for line in sample))
+    rows = [row for at, line in enumerate(lines, 1) if (row := _row(at, line, separator)).cells]
+    return _without_empty_columns(rows)
+
+
+def _row(at: int, line: str, separator: str) -> Row:
+    comment = _COMMENT.match(line)
+    line = line[comment.end() :] if comment else re.sub(r"(?<=[\d\s,;])#(?![A-Z]).*", "", line)
+    if separator == " ":
+        line = re.sub(r"\s+", " ", line.strip())
+    try:
+        cells = [
+            cell.strip().strip("'") for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        ]
+    except csv.Error:
+        cells = [line]
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(at, cells, bool(comment))
+
+
+def _without_empty_columns(rows: list[Row]) -> list[Row]:
+    """Drop the margin that a spreadsheet leaves when its table starts further right."""
+    margins = [
+        next(at for at, cell in enumerate(row.cells) if cell)
+        for row in rows
+        if not row.is_comment and sum(map(is_number, row.cells)) > 1
+    ]
+    margin = min(margins, default=0)
+    return [Row(row.line, row.cells[0 if any(row.cells[:margin]) else margin :], row.is_comment) for row in rows]
