@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from synth.measures.spectra import response_spectrum
     from synth.run.generate import generate
     from synth.store.ensemble import Ensemble, open
+    from synth.store.merge import merge
 
 __all__ = [
     "Ensemble",
@@ -25,6 +26,7 @@ __all__ = [
     "SynthWarning",
     "__version__",
     "generate",
+    "merge",
     "models",
     "open",
     "response_spectrum",
@@ -35,6 +37,7 @@ _HOMES = {
     "Ensemble": "store.ensemble",
     "Job": "job",
     "generate": "run.generate",
+    "merge": "store.merge",
     "open": "store.ensemble",
     "response_spectrum": "measures.spectra",
 }

@@ -104,7 +104,7 @@ class Job(Validated):
 
     def difference(self, other: "Job") -> str | None:
         """The first setting, bar the count, that would make `other`'s records differ from these, in words."""
-        return _difference(*({**job.to_table(), "count": 0} for job in (self, other)), "")
+        return _difference(self.to_table() | {"count": 0}, other.to_table() | {"count": 0}, "")
 
 
 JobSource = Job | Mapping[str, Any] | str | os.PathLike[str] | None

@@ -52,7 +52,7 @@ class Summary:
     @cached_property
     def _mean_ratio(self) -> Floats:
         total = sum(psa.sum(axis=0, dtype=float) for _, psa in self._blocks("psa"))
-        return np.asarray(total / len(self._ensemble) / self._ensemble.target)
+        return np.asarray(total / len(self._ensemble) / self._ensemble["target"][:])
 
     @property
     def _ratio_range(self) -> tuple[float, float]:
@@ -64,7 +64,7 @@ class Summary:
         ensemble, job = self._ensemble, self._job
         records, periods, samples = ensemble.layout.records, ensemble.period, len(ensemble.time)
         part = f" ({records.start:,} to {records.stop - 1:,} of {job.count:,})" if len(records) != job.count else ""
-        rows = {
+        rows: dict[str, object] = {
             "target": job.target,
             "psd": job.psd,
             "envelope": job.envelope,
@@ -164,9 +164,8 @@ class Summary:
         pga, pgd = self._range("measures/pga"), self._range("measures/pgd")
         lowest, highest, largest = (pga[0], pga[2], pgd[2]) if job.fit == "each" else (pga[1], pga[1], pgd[1])
         if (limits := pga_limits(job)) and not limits[0] <= lowest <= highest <= limits[1]:
-            found.append(
-                f"PGA runs from {lowest:.3g} to {highest:.3g} g, outside the target's {limits[0]:.3g} to {limits[1]:.3g} g."
-            )
+            wanted = f"{limits[0]:.3g} to {limits[1]:.3g} g"
+            found.append(f"PGA runs from {lowest:.3g} to {highest:.3g} g, outside the target's {wanted}.")
         if largest > pgd_limit(job):
             found.append(
                 f"PGD reaches {largest:.3g} m, over {pgd_limit(job):.3g} m, 1.5 times the target's largest Sd."

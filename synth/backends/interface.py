@@ -4,7 +4,7 @@ Real arrays are float32, complex ones complex64, and all are contiguous. Time is
 one record depends on the others in its batch. `plans` defines the arithmetic.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
@@ -43,7 +43,7 @@ class Newton(Protocol):
         """
 
 
-class Backend(Protocol):
+class Backend(Hashable, Protocol):
     name: str
     """The kind of device and its model, as the file records it."""
     xp: Any

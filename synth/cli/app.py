@@ -23,7 +23,7 @@ app = App(
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-for command in (generate.generate, files.info, listings.target, listings.models):
+for command in (generate.generate, files.info, files.merge, listings.target, listings.models):
     app.command(command)
 
 

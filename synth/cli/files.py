@@ -1,7 +1,9 @@
 """Commands that work on ensemble files."""
 
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
 
 from synth.errors import warn
 
@@ -32,6 +34,28 @@ def info(file: str, /, *, job: bool = False, verify: bool = False) -> int:
         if verify:
             print(f"  {'checksums':<11} all hold")
     return 0
+
+
+def merge(
+    *parts: str,
+    output: Annotated[str, Parameter(alias="-o")],
+    virtual: bool = False,
+    compress: bool = False,
+    overwrite: bool = False,
+) -> int:
+    """Join the shards of one job.
+
+    Args:
+        parts: The shards, in any order.
+        output: The file to write.
+        virtual: Refer to the parts, which must then stay in place, and copy nothing.
+        compress: Shuffle and gzip, which every HDF5 reader undoes.
+        overwrite: Replace the output, once the new one is complete.
+    """
+    import synth
+
+    with synth.merge(parts, output, virtual=virtual, compress=compress, overwrite=overwrite) as ensemble:
+        return int(report(ensemble))
 
 
 def report(ensemble: "Ensemble") -> bool:

@@ -77,7 +77,7 @@ def generate(
         job, target=target, psd=psd, envelope=envelope, count=count, seed=seed, dt=dt, duration=duration,
         periods=periods, damping=damping, band=band, fit=fit, method=method,
     )  # fmt: skip
-    options = Options(
+    options = Options.load(
         device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
         scheduler=scheduler, parts=parts,
     )  # fmt: skip

@@ -15,7 +15,7 @@ def target(spec: str, /, *, periods: str | None = None, damping: float | None = 
     from synth.job import Job
     from synth.periods import PeriodRange, period_values
 
-    job = Job(target=spec, periods=periods, damping=damping)
+    job = Job.load(target=spec, periods=periods, damping=damping)
     assert job.target
     ratio = job.damping or job.target.default_damping
     values = period_values(job.periods or PeriodRange(*job.target.default_periods), ratio)

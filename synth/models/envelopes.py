@@ -162,7 +162,7 @@ class DoubleExponential(Envelope):
 
     def amplitude(self, times: Floats) -> Floats:
         peak = math.exp(-self.alpha * self._peak_time) - math.exp(-self.gamma * self._peak_time)
-        return (np.exp(-self.alpha * times) - np.exp(-self.gamma * times)) / peak
+        return np.asarray((np.exp(-self.alpha * times) - np.exp(-self.gamma * times)) / peak)
 
     @property
     def end(self) -> float:

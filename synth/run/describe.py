@@ -13,7 +13,7 @@ _LIBRARIES = "numpy", "scipy", "numba", "h5py"
 
 
 def layout_of(plan: Plan, records: range, fit: MeanFit | None = None) -> Layout:
-    attributes = {
+    attributes: dict[str, object] = {
         "dt": plan.dt,
         "damping": plan.damping,
         "fit": plan.fit,

@@ -1,16 +1,20 @@
 """Take a job from its settings to a finished file."""
 
+import hashlib
 import logging
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import as_completed
+from contextlib import closing, contextmanager
 from functools import partial
+from pathlib import Path
 
 from synth.backends.devices import backends
 from synth.defaults import complete
-from synth.errors import InputError, ResourceError
+from synth.errors import InputError, ResourceError, writing
 from synth.job import Job
 from synth.run import resuming
+from synth.run.cluster import ClusterPool, connect
 from synth.run.describe import layout_of, mean_fit_of
 from synth.run.mean import fit_mean, settle_mean
 from synth.run.options import Options
@@ -18,9 +22,11 @@ from synth.run.pool import LocalPool, Pool, progress_bar
 from synth.run.worker import Worker, make_records
 from synth.store.claim import Claim
 from synth.store.ensemble import Ensemble
+from synth.store.merge import merge_into
 from synth.store.writer import Writer
 from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
+from synth.version import __version__
 
 _log = logging.getLogger("synth")
 
@@ -35,6 +41,9 @@ def execute(given: Job, output: str | os.PathLike[str], options: Options) -> Non
 def _advance(given: Job, output: str | os.PathLike[str], options: Options) -> bool:
     """Bring one file to its end. Returns whether it is the one that was asked for."""
     with Claim(output) as claim, _advice(claim):
+        if options.resume and claim.is_complete:
+            claim.publish()
+            return False
         writer = Writer(claim) if options.resume and claim.has_layout else None
         stored = writer.layout if writer else None
         if options.resume and not stored and claim.path.exists():
@@ -48,6 +57,9 @@ def _advance(given: Job, output: str | os.PathLike[str], options: Options) -> bo
             return True
         if stored:
             resuming.check_version(stored, claim.name)
+        if options.parts and not writer:
+            _write_parts(claim, job, options)
+            return True
         plan = Plan(Job.from_toml(writer.layout.attributes["job"]) if writer else job)
         claim.check_room((writer.layout if writer else layout_of(plan, records)).file_bytes)
         with _pool(plan, options) as pool:
@@ -76,10 +88,46 @@ def _new_job(given: Job, options: Options) -> Job:
     return job
 
 
-def _pool(plan: Plan, options: Options) -> Pool:
-    amplitudes = Amplitudes(plan)
-    chosen = backends(options.device, options.threads)
-    return LocalPool([Worker(plan, amplitudes, backend, options.batch) for backend in chosen])
+@contextmanager
+def _pool(plan: Plan, options: Options) -> Iterator[Pool]:
+    amplitudes = Amplitudes(plan)  # Here on a cluster too, where its errors and warnings reach the user.
+    if options.scheduler is None:
+        chosen = backends(options.device, options.threads)
+        with closing(LocalPool([Worker(plan, amplitudes, backend, options.batch) for backend in chosen])) as pool:
+            yield pool
+    else:
+        with connect(options) as cluster:
+            yield ClusterPool(cluster, plan, options)
+
+
+def _write_parts(claim: Claim, job: Job, options: Options) -> None:
+    """Have each Dask task write a shard, and put a virtual file in front of them."""
+    assert options.parts and job.count
+    text, count = job.to_toml(), options.parts
+    # Named for its content, so that a rerun finds its parts, and --overwrite spares those of the old file.
+    digest = hashlib.sha256(f"{text}{count}{__version__}".encode()).hexdigest()[:8]
+    folder = claim.path.with_name(f"{claim.path.stem}-parts-{digest}")
+    paths = [folder / f"{index:0{len(str(count - 1))}d}.h5" for index in range(count)]
+    if not folder.exists():
+        claim.check_room(layout_of(Plan(job), range(job.count)).file_bytes)
+    with connect(options) as cluster, progress_bar(options.progress, job.count) as bar:
+        with writing(folder):
+            folder.mkdir(exist_ok=True)
+        each = {"device": options.device, "threads": 1, "batch": options.batch, "resume": True, "progress": False}
+        shards = (Options.load(shard=(index, count), **each) for index in range(count))
+        tasks = [cluster.submit(_write_part, text, path, shard) for path, shard in zip(paths, shards, strict=True)]
+        for task in as_completed(tasks):
+            bar.update(cluster.result(task))
+    merge_into(claim, paths, virtual=True)
+    claim.publish(options.overwrite or options.resume)
+
+
+def _write_part(text: str, path: Path, options: Options) -> int:
+    if not path.parent.is_dir():
+        raise ResourceError(f"a worker can't see {path.parent}. --parts needs a file system that all of them share.")
+    job = Job.from_toml(text)
+    execute(job, path, options)
+    return len(options.records(job.count or 0))
 
 
 def _fill(writer: Writer, gaps: list[range], pool: Pool, progress: bool | None) -> None:

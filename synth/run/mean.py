@@ -46,7 +46,7 @@ def settle_mean(plan: Plan, writer: Writer) -> None:
 
 def _excess(plan: Plan, blocks: Iterable[np.ndarray]) -> float:
     """The factor by which the mean of these spectra leaves the band: 1 or less if it doesn't."""
-    assert plan.job.band
+    assert plan.job.band and plan.target is not None
     total, count = np.zeros(len(plan.periods)), 0
     for psa in blocks:
         total, count = total + psa[:, 0].sum(axis=0, dtype=float), count + len(psa)
@@ -73,4 +73,4 @@ def _sum_spectra(synthesizer: Synthesizer, span: range, attempt: int) -> Arrays:
 def _quanta(plan: Plan) -> Floats:
     assert plan.target is not None
     displacement = (plan.target * (plan.periods / plan.free_mass_period) ** 2).max()
-    return np.array([plan.target.max(), *plan.target, displacement]) * _QUANTUM
+    return np.array([plan.target.max(), *plan.target, displacement], np.float64) * _QUANTUM

@@ -5,7 +5,7 @@ import queue
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from concurrent import futures
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from tqdm import tqdm
@@ -19,7 +19,7 @@ HostArrays = dict[str, np.ndarray]
 
 
 class Pool(ABC):
-    """Workers for one job. Leaving its context drops the tasks that have not started."""
+    """Workers for one job."""
 
     @property
     @abstractmethod
@@ -36,12 +36,6 @@ class Pool(ABC):
 
     @abstractmethod
     def _collect(self, future: futures.Future[Any]) -> Sequence[HostArrays]: ...
-
-    @abstractmethod
-    def __exit__(self, *error: object) -> None: ...
-
-    def __enter__(self) -> Self:
-        return self
 
     def map(self, task: Task, spans: Sequence[range]) -> Iterator[HostArrays]:
         """The task's results for all of `spans`, in the order in which they finish."""
@@ -101,7 +95,8 @@ class LocalPool(Pool):
     def _collect(self, future: futures.Future[list[Download]]) -> list[HostArrays]:
         return [download() for download in future.result()]
 
-    def __exit__(self, *error: object) -> None:
+    def close(self) -> None:
+        """Wait for the tasks that have started."""
         self._threads.shutdown(cancel_futures=True)
 
 

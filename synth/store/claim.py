@@ -86,6 +86,11 @@ class Claim:
         """Whether the partial file can hold finished records."""
         return self._mark in (_NEW, _REPLACING, _SIGNATURE)
 
+    @property
+    def is_complete(self) -> bool:
+        """Whether the partial file lacks only its name."""
+        return self._mark == _SIGNATURE
+
     def refuse_to_replace(self, other_cure: str = "") -> None:
         if self.has_layout:
             raise InputError(

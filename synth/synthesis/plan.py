@@ -37,7 +37,7 @@ class Plan:
 
     @property
     def times(self) -> Floats:
-        return np.arange(self.samples) * self.dt
+        return np.arange(self.samples, dtype=np.float64) * self.dt
 
     @property
     def frequencies(self) -> Floats:

@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
+from typing import Any
 
 import llvmlite.binding
 import numpy as np
@@ -19,7 +20,7 @@ class CpuBackend:
     """One core. It holds no state, so any number of threads can share one."""
 
     name = f"cpu: {platform.machine()} {llvmlite.binding.get_host_cpu_name()}"
-    xp = np
+    xp: Any = np
     draw = staticmethod(sampling.draw)
     amplify = staticmethod(sampling.amplify)
     measures = staticmethod(measures.measures)

@@ -10,11 +10,14 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.codegen import get_host_cpu_features
 
 from synth.arrays import Floats32
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _CACHE_LINE = 64
+HAS_WIDE_REGISTERS = "+avx512f" in (numba.config.CPU_FEATURES or get_host_cpu_features())
+"""Whether a tile fits in one register. Kernels keep fewer vectors live where it doesn't, with the same results."""
 
 
 @cache

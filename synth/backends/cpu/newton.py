@@ -61,8 +61,8 @@ class Newton:
             scratch(max(6, tables.coarse_shaping.shape[1]), TILE),
             scratch(3, size),
         )
-        inputs = (_padded(array, size) for array in (times, scales, errors, ridge))
-        _steps(coefficients, *inputs, tables, *work, change)
+        times, scales, errors, ridge = (_padded(array, size) for array in (times, scales, errors, ridge))
+        _steps(coefficients, times, scales, errors, ridge, tables, *work, change)
         return change
 
 

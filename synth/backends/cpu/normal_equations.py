@@ -9,11 +9,12 @@ import math
 import numpy as np
 
 from synth.arrays import Floats32, Ints
-from synth.backends.cpu.compiling import helper, inline
+from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, helper, inline
 from synth.backends.cpu.lanes import Vector, fill, fma, load, store, total
 from synth.backends.plans import TILE
 
 _TINY = np.float32(1e-20)
+_ROWS_AT_ONCE = 8 if HAS_WIDE_REGISTERS else 4
 
 
 @inline
@@ -24,7 +25,7 @@ def _add(block: Floats32, row: int, sign: float, value: Vector) -> None:
 @helper
 def _add_product(block: Floats32, at: int, sign: float, source: Floats32, left: int, right: int, count: int) -> None:
     """block[at:at + TILE] += sign * source[left:left + count]' source[right:right + count]."""
-    for first in range(0, TILE, 8):
+    for first in range(0, TILE, _ROWS_AT_ONCE):
         s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = fill(0, TILE)
         flat = source.reshape(-1)
         for k in range(count):
@@ -32,10 +33,12 @@ def _add_product(block: Floats32, at: int, sign: float, source: Floats32, left: 
             i = np.uint64((left + k) * TILE + first)
             s0, s1 = fma(column, flat[i], s0), fma(column, flat[i + np.uint64(1)], s1)
             s2, s3 = fma(column, flat[i + np.uint64(2)], s2), fma(column, flat[i + np.uint64(3)], s3)
-            s4, s5 = fma(column, flat[i + np.uint64(4)], s4), fma(column, flat[i + np.uint64(5)], s5)
-            s6, s7 = fma(column, flat[i + np.uint64(6)], s6), fma(column, flat[i + np.uint64(7)], s7)
+            if HAS_WIDE_REGISTERS:
+                s4, s5 = fma(column, flat[i + np.uint64(4)], s4), fma(column, flat[i + np.uint64(5)], s5)
+                s6, s7 = fma(column, flat[i + np.uint64(6)], s6), fma(column, flat[i + np.uint64(7)], s7)
         for row, value in enumerate((s0, s1, s2, s3, s4, s5, s6, s7)):
-            _add(block, at + first + row, sign, value)
+            if row < _ROWS_AT_ONCE:
+                _add(block, at + first + row, sign, value)
 
 
 @helper

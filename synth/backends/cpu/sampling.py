@@ -20,8 +20,8 @@ _FFT_GROUP = 8
 def draw(seed: int, records: Ints, attempt: int, amplitudes: Floats32, gaussian: bool) -> Complexes64:
     """See `backends.interface.Backend`."""
     out = np.empty((len(records), amplitudes.shape[1]), np.complex64)
-    purposes = philox.Purpose.PHASE, philox.Purpose.AMPLITUDE
-    _draw(*(philox.streams(seed, purpose, records, attempt) for purpose in purposes), amplitudes, gaussian, out)
+    phases = philox.streams(seed, philox.Purpose.PHASE, records, attempt)
+    _draw(phases, philox.streams(seed, philox.Purpose.AMPLITUDE, records, attempt), amplitudes, gaussian, out)
     return out
 
 

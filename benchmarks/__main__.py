@@ -1,0 +1,18 @@
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import bulk, speed
+from synth.backends.cpu.backend import CpuBackend
+from synth.backends.devices import usable_cores
+
+PARTS = [speed.peers, speed.threads, speed.start, bulk.writer, bulk.dask, bulk.million, bulk.scaling]
+
+if __name__ == "__main__":
+    names = {part.__name__: part for part in PARTS}
+    if unknown := set(sys.argv[1:]) - set(names):
+        sys.exit(f"no benchmark is called {unknown.pop()}. Choose from {', '.join(names)}.")
+    print(f"{CpuBackend.name}, {usable_cores()} cores")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or names:
+            names[name](Path(folder))

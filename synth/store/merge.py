@@ -1,0 +1,125 @@
+"""Join the parts of one job, by copying them or as virtual datasets."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from synth.errors import InputError
+from synth.job import Job
+from synth.store.checksums import intact
+from synth.store.claim import Claim
+from synth.store.ensemble import Ensemble, read_rows
+from synth.store.layout import Layout, name_devices
+
+_CHUNK_BYTES = 2**14  # or one record, so that reading one reads little else
+_Path = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class _Part:
+    path: Path
+    records: range
+    count: int
+    devices: list[str]
+    is_virtual: bool
+
+
+def merge(
+    parts: Sequence[_Path], output: _Path, *, virtual: bool = False, compress: bool = False, overwrite: bool = False
+) -> Ensemble:
+    """Join finished `parts`, in any order, into one ensemble, and return it open for reading.
+
+    A `virtual` output refers to the parts by their relative paths, and needs them to stay. `compress` applies
+    HDF5's own shuffle and gzip filters, which lose nothing.
+    """
+    if virtual and compress:
+        raise InputError("a virtual file holds no records to compress. Give --virtual or --compress.")
+    with Claim(output) as claim:
+        if not overwrite:
+            claim.refuse_to_replace()
+        merge_into(claim, [parts] if isinstance(parts, str | os.PathLike) else parts, virtual, compress)
+        claim.publish(overwrite)
+    return Ensemble(output)
+
+
+def merge_into(claim: Claim, paths: Sequence[_Path], virtual: bool, compress: bool = False) -> None:
+    """Write the claim's partial file."""
+    layout, parts = _survey(paths)
+    for part in parts if virtual else ():
+        if part.path.resolve() == claim.path or part.is_virtual:
+            raise InputError(f"{part.path} can't be a part of a virtual file: it is the output, or virtual itself.")
+    if not virtual:
+        claim.check_room(layout.file_bytes)
+    claim.clear()
+    with claim.hdf5("w") as file:
+        make = partial(_virtual, parts, claim.path.parent) if virtual else _compressed if compress else _plain
+        layout.create(file, make)
+        name_devices(file, {name.encode() for part in parts for name in part.devices})
+        for part in () if virtual else parts:
+            _copy(part, file, claim)
+
+
+def _survey(paths: Sequence[_Path]) -> tuple[Layout, list[_Part]]:
+    """The whole ensemble's layout, and its parts in order. Only one part is open at a time."""
+    if not paths:
+        raise InputError("there is nothing to merge. Name the parts.")
+    with Ensemble(paths[0]) as first:
+        job, layout, parts = first.job, first.layout, []
+    for path in paths:
+        with Ensemble(path) as part:
+            versions = [of.attributes["version"] for of in (part.layout, layout)]
+            other_version = "version is {}, not {}".format(*versions) if versions[0] != versions[1] else None
+            if difference := part.job.difference(job) or other_version:
+                raise InputError(f"{path} is from another job than {paths[0]}: its {difference}.")
+            devices, is_virtual = part.attrs["devices"].split("; "), part["checksum"].is_virtual
+            parts.append(_Part(part.path, part.layout.records, part.job.count or 0, devices, is_virtual))
+    parts.sort(key=lambda part: part.records.start)
+    count = max(part.count for part in parts)
+    for before, after in pairwise(parts):
+        if after.records.start < before.records.stop:
+            raise InputError(f"{before.path} and {after.path} overlap: both hold record {after.records.start}.")
+    ends, starts = [0, *(part.records.stop for part in parts)], [*(part.records.start for part in parts), count]
+    for end, start in zip(ends, starts, strict=True):
+        if end < start:
+            raise InputError(
+                f"the parts have a gap: none holds records {end} to {start - 1} of {count}. Add that part."
+            )
+    return layout.with_job(Job.load(job, count=count).to_toml(), range(count)), parts
+
+
+def _copy(part: _Part, file: Any, claim: Claim) -> None:
+    with Ensemble(part.path) as source:
+        for span in source.layout.blocks():
+            rows = read_rows(source, span)
+            if not (whole := intact(rows, span)).all():
+                raise InputError(f"{part.path} is damaged: record {span[whole.argmin()]} fails its checksum. Redo it.")
+            for name, values in rows.items():
+                file[name][span.start : span.stop] = values
+            claim.raise_write_error()
+
+
+def _plain(file: Any, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
+    return file.create_dataset(name, shape, dtype, fill_time="never", track_times=False)
+
+
+def _compressed(file: Any, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
+    rows = min(max(_CHUNK_BYTES // (math.prod(shape[1:]) * dtype.itemsize), 1), shape[0])
+    return file.create_dataset(name, shape, dtype, chunks=(rows, *shape[1:]), shuffle=True, compression="gzip")
+
+
+def _virtual(parts: list[_Part], folder: Path, file: Any, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
+    whole = h5py.VirtualLayout(shape, dtype)
+    for part in parts:
+        relative = os.path.relpath(part.path.resolve(), folder).replace("%", "%%")  # HDF5 expands % in these names
+        source = h5py.VirtualSource(relative, name, (len(part.records), *shape[1:]), dtype)
+        whole[part.records.start : part.records.stop] = source
+    missing = {"f": np.nan, "i": -1}.get(dtype.kind)
+    return file.create_virtual_dataset(name, whole, fillvalue=missing)
