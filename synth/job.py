@@ -31,7 +31,7 @@ class Job(Validated):
     count: int | None = parameter("number of records", default=None, ge=1, le=limits.RECORDS)
     seed: int | None = parameter("seed of the random numbers", default=None, ge=0, le=limits.SEED)
     dt: float | None = parameter("time step", unit="s", default=None, ge=1e-6, le=1)
-    duration: float | None = parameter("length of a record", unit="s", default=None, gt=0, le=100_000)
+    duration: float | None = parameter("length of a record", unit="s", default=None, ge=1e-4, le=100_000)
     periods: SkipValidation[Periods | None] = parameter("periods to match", unit="s", default=None)
     damping: float | None = parameter("damping as a ratio: 5% is 0.05", default=None, ge=0.001, le=0.5)
     band: tuple[float, float] | None = parameter("lowest and highest ratio to the target", default=None)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.arrays import Floats, Ints
+from synth.arrays import Floats, Floats32, Ints
 
 TILE = 16
 """Neighbouring oscillators that are worked on together."""
@@ -95,6 +95,19 @@ class Oscillators:
         start, end = gain * (growth / x - ramp), gain * ramp
         return np.where(self.rigid, -1, growth), start, np.where(self.rigid, 1, end)
 
+    def recurrences(self, group: int) -> tuple[Floats32, Floats32, Ints]:
+        """The constants of a sweep (5, oscillator) and of its refinement (10, oscillator), and each group's substeps.
+
+        A sweep carries z = q - end a, whose step needs only the current sample: z += growth z + drive a. Its rows
+        are growth and drive, each real and imaginary, and the real part of `end`. The refinement's are a substep's
+        growth, start, end and pole, and the whole step's `end`. `group` oscillators in a row share their substeps.
+        """
+        substeps = self.substeps.reshape(-1, group).max(axis=1)
+        length = 1 / np.repeat(substeps, group)
+        growth, start, end = self.step(1.0)
+        sweep = _split(growth, start + (1 + growth) * end, end)[:5]
+        return sweep, _split(*self.step(length), self.pole * length, end), substeps
+
     @cached_property
     def overshoot(self) -> Floats:
         """k such that a peak inside a step exceeds the step's ends by at most k (|u| + |a|).
@@ -103,6 +116,10 @@ class Oscillators:
         """
         bend = self.omega**2 / 8 * (1 + self.damping * self.omega)
         return np.asarray(bend / np.maximum(1 - bend, 1e-9))
+
+
+def _split(*columns: np.ndarray) -> Floats32:
+    return np.array([part for column in columns for part in (column.real, column.imag)], np.float32)
 
 
 @dataclass(frozen=True)

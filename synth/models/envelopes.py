@@ -15,7 +15,7 @@ from synth.tables import units
 from synth.tables.curve import Curve
 from synth.tables.table import Table
 
-_LONGEST = 10_000
+_LONGEST = 100_000
 
 
 def _ramp(times: Floats, length: float) -> Floats:
@@ -35,7 +35,7 @@ class Jennings(Envelope):
 
     rise: float = parameter("length of the rise", unit="s", default=2.0, ge=0, le=_LONGEST)
     hold: float = parameter("length of the flat part", unit="s", default=10.0, ge=0, le=_LONGEST)
-    decay: float = parameter("rate of the decay", unit="1/s", default=0.35, ge=0.001, le=1000)
+    decay: float = parameter("rate of the decay", unit="1/s", default=0.35, ge=1e-5, le=1e7)
 
     def amplitude(self, times: Floats) -> Floats:
         return _ramp(times, self.rise) ** 2 * np.exp(-self.decay * np.maximum(times - self.rise - self.hold, 0))

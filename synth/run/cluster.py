@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 from synth.backends.devices import backends
@@ -24,24 +25,24 @@ _SECONDS_BETWEEN_COUNTS = 2
 _SAMPLES_A_TASK = 2**19  # or more: enough work to hide the scheduler's share of a task
 
 
-def _make_entry(version: str) -> Callable[..., Any]:
-    """What a worker runs first. It travels by value, so it works whatever is installed there."""
+def _make_entries(ours: str) -> tuple[Callable[..., None], Callable[[bytes], Any]]:
+    """A worker's version check, and the start of each task. They travel by value, so they run on any worker."""
 
-    def quakesynth(call: bytes) -> Any:
+    def check(dask_worker: Any) -> None:
         try:
-            theirs = __import__("synth.version").version.__version__
+            theirs = import_module("synth.version").__version__
         except ImportError:
             theirs = None
-        if theirs != version:
-            from distributed import get_worker
-
+        if theirs != ours:
             has = f"has quakesynth {theirs}" if theirs else "has no quakesynth"
-            worker = get_worker()
-            raise LookupError(f"worker {worker.name} at {worker.address} {has}, and this is {version}")
+            raise LookupError(f"worker {dask_worker.name} at {dask_worker.address} {has}, and this is {ours}")
+
+    def quakesynth(call: bytes) -> Any:
+        check(import_module("distributed").get_worker())  # It may have joined late.
         function, *arguments = pickle.loads(call)
         return function(*arguments)
 
-    return quakesynth
+    return check, quakesynth
 
 
 class Cluster:
@@ -49,10 +50,10 @@ class Cluster:
 
     def __init__(self, client: Any) -> None:
         self._client, self._executor = client, client.get_executor(pure=False)
-        self._entry = _make_entry(__version__)
+        check, self._entry = _make_entries(__version__)
         self._threads, self._counted = 0, -float("inf")
         with _translated():
-            client.run(self._entry, pickle.dumps([int]))
+            client.run(check)
             if not client.nthreads():
                 logging.getLogger("synth").info("waiting for a Dask worker")
 

@@ -38,17 +38,18 @@ class Worker:
         """The task's results, left on the device. When memory runs out, the batch is halved and made again."""
         while span:
             piece, arrays = span[: self.batch], None
-            with self.backend.active():
-                try:
+            try:
+                with self.backend.active():
                     arrays = task(self.synthesizer, piece)
-                except MemoryError:
-                    self.batch = len(piece) // 2
-                if arrays is None:  # Outside the handler, whose traceback holds the arrays.
-                    self.backend.release()
+            except MemoryError:
+                self.batch = len(piece) // 2
             if arrays is not None:
                 span = span[len(piece) :]
                 yield arrays
-            elif not self.batch:
+                continue
+            with self.backend.active():  # Outside the handler, whose traceback holds the arrays.
+                self.backend.release()
+            if not self.batch:
                 self.batch = 1
                 raise ResourceError(
                     f"one record doesn't fit in the memory of {self.backend.name}. "

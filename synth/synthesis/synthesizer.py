@@ -14,6 +14,7 @@ from synth.synthesis.plan import Plan
 REALISTIC_ATTEMPTS = 6
 """Draws that must also keep PGA, PGD and the spectrum between the periods in bounds."""
 MOST_ATTEMPTS = 12
+_ROUNDING = 1e-6  # float32 must not round a ratio into the band
 
 Arrays = dict[str, DeviceArray]
 """Arrays by the name of their dataset in the file, with records along the first axis."""
@@ -83,7 +84,7 @@ class Synthesizer:
         if plan.job.band:
             ratios = psa / self._target
             lowest, highest = ratios.min(axis=1), ratios.max(axis=1)
-            inside = (lowest >= plan.job.band[0]) & (highest <= plan.job.band[1])
+            inside = (lowest >= plan.job.band[0] * (1 + _ROUNDING)) & (highest <= plan.job.band[1] * (1 - _ROUNDING))
             arrays |= {
                 "matched": np.ones(len(span), bool) if fit else inside,
                 "matching/iterations": passes.astype(np.int32)[:, None],

@@ -66,7 +66,7 @@ def read_rows(path: Path) -> list[Row]:
     """The rows that hold anything, cut at the separator that gives the most rows of numbers."""
     lines = re.split(r"\r*\n|\r", read_text(path).translate(_LOOK_ALIKES))
     sample = lines[:: len(lines) // 500 + 1]
-    separator = max(_SEPARATORS, key=lambda mark: sum(_row(0, line, mark).is_numeric for line in sample))
+    separator = max(_SEPARATORS, key=lambda mark: sum(_row(0, line.lstrip(mark), mark).is_numeric for line in sample))
     rows = [row for at, line in enumerate(lines, 1) if (row := _row(at, line, separator)).cells]
     return _without_empty_columns(rows)
 

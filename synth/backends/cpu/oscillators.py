@@ -21,8 +21,8 @@ _REAL, _IMAG, _LARGEST = range(3)
 
 
 class _Tables(NamedTuple):
-    sweep: Floats32  # (5, oscillator): growth and drive, each real and imaginary; feedthrough
-    fine: Floats32  # (10, oscillator): a substep's growth, start, end and pole; the whole step's end
+    sweep: Floats32
+    fine: Floats32
     overshoot: Floats32
     substeps: Ints  # (tile,)
     pole: np.ndarray
@@ -34,19 +34,9 @@ class Bank:
     def __init__(self, oscillators: Oscillators) -> None:
         self._count = len(oscillators)
         bank = oscillators.padded(_SWEEP)
-        substeps = bank.substeps.reshape(-1, TILE).max(axis=1)
-        substeps[-(-self._count // TILE) :] = 0
-        length = 1 / np.repeat(np.maximum(substeps, 1), TILE)
-        growth, start, end = bank.step(1.0)
-        # The sweep carries z = q - end a, whose step needs only the current sample.
-        drive = start + (1 + growth) * end
-        self._tables = _Tables(
-            sweep=_split(growth, drive, end)[:5],
-            fine=_split(*bank.step(length), bank.pole * length, end),
-            overshoot=bank.overshoot.astype(np.float32),
-            substeps=substeps,
-            pole=bank.pole,
-        )
+        sweep, fine, substeps = bank.recurrences(TILE)
+        substeps[-(-self._count // TILE) :] = 0  # a tile of nothing but padding
+        self._tables = _Tables(sweep, fine, bank.overshoot.astype(np.float32), substeps, bank.pole)
 
     def peaks(self, motions: Floats32) -> tuple[Floats32, Floats32]:
         """Signed peaks and their times in samples, each (record, oscillator), of motions (record, sample)."""
@@ -56,10 +46,6 @@ class Bank:
         padded, ground = np.zeros(blocks * _BLOCK + 1, np.float32), np.empty(blocks, np.float32)
         _bank(motions, *self._tables, padded, ground, *work, peaks, times)
         return peaks[:, : self._count], times[:, : self._count]
-
-
-def _split(*columns: np.ndarray) -> Floats32:
-    return np.array([part for column in columns for part in (column.real, column.imag)], np.float32)
 
 
 @kernel

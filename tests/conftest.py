@@ -1,0 +1,66 @@
+import itertools
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import synth
+from synth.backends.cpu.backend import CpuBackend
+from synth.cli import main
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, max_examples=30, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def _in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def make(tmp_path):
+    """`synth.generate` on the CPU, into a new file that is closed after the test."""
+    opened, numbers = [], itertools.count()
+
+    def generate(job=None, **options):
+        opened.append(synth.generate(job, **{"device": "cpu", "output": tmp_path / f"{next(numbers)}.h5"} | options))
+        return opened[-1]
+
+    yield generate
+    for ensemble in opened:
+        ensemble.close()
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    def assert_refused(self, *words, status=2):
+        errors = [line for line in self.err.splitlines() if line.startswith("error: ")]
+        assert (self.status, self.out, len(errors)) == (status, "", 1), self.err
+        assert all(word in errors[0] for word in words), errors[0]
+        assert "Traceback" not in self.err
+
+
+@pytest.fixture
+def cli(capsys):
+    """The command, in this process. It generates on the CPU unless told otherwise."""
+
+    def call(*arguments):
+        words = [str(word) for word in arguments]
+        if words[0] == "generate" and not any(word.startswith("--device") for word in words):
+            words.append("--device=cpu")
+        capsys.readouterr()
+        status = main(words)
+        return Result(status, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture(scope="session", params=["cpu"])
+def backend(request):
+    return CpuBackend()

@@ -1,0 +1,94 @@
+"""Real Dask clusters, on loopback."""
+
+import os
+import signal
+import socket
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster
+
+import synth
+from synth.store.writer import Writer
+from tests.support import SMALL, assert_same_file, command, flags, run
+
+JOB = SMALL | {"count": 120}
+
+
+@pytest.fixture(scope="module")
+def client():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_a_killed_worker_costs_only_a_retry(make, client, monkeypatch):
+    whole, write, written = make(**JOB).path, Writer.write, []
+    victim = min(client.run(os.getpid).values())
+
+    def write_and_kill(self, arrays):
+        written.append(write(self, arrays))
+        if len(written) == 5:
+            os.kill(victim, signal.SIGKILL)
+
+    monkeypatch.setattr(Writer, "write", write_and_kill)
+    assert_same_file(make(**JOB, scheduler=client, batch=4).path, whole)
+    client.wait_for_workers(2)
+    assert victim not in client.run(os.getpid).values()
+
+
+def test_tasks_in_flight_are_bounded(make, client, monkeypatch):
+    write, held = Writer.write, []
+
+    def write_and_count(self, arrays):
+        held.append(len(client.futures))
+        write(self, arrays)
+
+    monkeypatch.setattr(Writer, "write", write_and_count)
+    make(**JOB, scheduler=client, batch=2)
+    assert len(held) == 60
+    assert 0 < max(held) <= 8
+
+
+def test_a_mean_is_the_same_across_workers(make, client):
+    assert_same_file(
+        make(**JOB, fit="mean", scheduler=client.scheduler.address, batch=9).path, make(**JOB, fit="mean").path
+    )
+
+
+def test_workers_write_parts_behind_a_virtual_file(make, client):
+    suite = make(**JOB, scheduler=client, parts=3, output="suite.h5")
+    assert suite["acceleration"].is_virtual
+    assert len(list(Path().glob("suite-parts-*/*.h5"))) == 3
+    assert_same_file(suite.path, make(**JOB).path)
+
+
+def test_a_worker_with_another_version_is_named(make, client):
+    def pretend(version):
+        import synth.version
+
+        synth.version.__version__ = version
+
+    address = min(client.nthreads())
+    client.run(pretend, "0.0.1", workers=[address])
+    try:
+        with pytest.raises(synth.ResourceError, match=f"{address} has quakesynth 0.0.1, and this is"):
+            make(**JOB, scheduler=client)
+    finally:
+        client.run(pretend, synth.__version__)
+    assert not list(Path().iterdir())
+
+
+def test_the_command_starts_a_local_cluster(make):
+    result = run(command("generate", *flags(JOB), "--scheduler=local", "--threads=2", "--device=cpu"))
+    assert result.returncode == 0, result.stderr
+    assert_same_file("suite.h5", make(**JOB).path)
+
+
+def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
+    monkeypatch.setattr("synth.run.cluster._SECONDS_TO_CONNECT", 1)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        cli("generate", *flags(JOB), "--scheduler", address).assert_refused(address, status=3)
+    cli("generate", *flags(JOB), "--parts=2").assert_refused("--scheduler")
