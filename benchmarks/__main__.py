@@ -2,11 +2,20 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import bulk, speed
+from benchmarks import bulk, gpu_model, speed
 from synth.backends.cpu.backend import CpuBackend
 from synth.backends.devices import usable_cores
 
-PARTS = [speed.peers, speed.threads, speed.start, bulk.writer, bulk.dask, bulk.million, bulk.scaling]
+PARTS = [
+    speed.peers,
+    speed.threads,
+    speed.start,
+    bulk.writer,
+    bulk.dask,
+    bulk.million,
+    bulk.scaling,
+    gpu_model.gpu_model,
+]
 
 if __name__ == "__main__":
     names = {part.__name__: part for part in PARTS}

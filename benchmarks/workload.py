@@ -9,16 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import synth
-
-REFERENCE = {
-    "target": "ec8:ag=0.3,ground=B",
-    "psd": "clough-penzien:site=alluvium",
-    "envelope": "jennings:rise=2,hold=10,decay=0.35",
-    "dt": 0.005,
-    "duration": 20.48,
-    "periods": "0.02:4",
-    "seed": 1,
-}
+from synth.doctor import REFERENCE_WORKLOAD as REFERENCE
 
 
 def seconds(work: Callable[[], object], repeats: int = 3) -> float:

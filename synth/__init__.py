@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     from synth import models, targets
     from synth.job import Job
     from synth.measures.spectra import response_spectrum
+    from synth.run.batches import Batch, batches
     from synth.run.generate import generate
     from synth.store.ensemble import Ensemble, open
     from synth.store.merge import merge
 
 __all__ = [
+    "Batch",
     "Ensemble",
     "InputError",
     "Job",
@@ -25,6 +27,7 @@ __all__ = [
     "SynthError",
     "SynthWarning",
     "__version__",
+    "batches",
     "generate",
     "merge",
     "models",
@@ -34,6 +37,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Batch": "run.batches",
+    "batches": "run.batches",
     "Ensemble": "store.ensemble",
     "Job": "job",
     "generate": "run.generate",

@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import dataclass
+from itertools import groupby
 
 from synth.errors import InputError, suggest
 from synth.job import FAMILIES
@@ -26,6 +27,22 @@ def entries(name: str | None = None) -> list[Entry]:
     if not chosen:
         raise InputError(f"unknown model '{name}'. {suggest(name, [*FAMILIES, *(entry.name for entry in every)])}")
     return chosen
+
+
+def as_markdown(chosen: list[Entry]) -> str:
+    parts = ["# Models", "`synth models --markdown` writes this page from the classes."]
+    for family, members in groupby(chosen, lambda entry: entry.family):
+        parts.append(f"## `--{family}`")
+        for entry in members:
+            rows = [f"| `{key}` | {text} |" for key, text in entry.keys.items()]
+            facts = [f"- {label}: {text}" for label, text in entry.facts.items()]
+            parts += [
+                f"### {entry.name}",
+                entry.summary,
+                "\n".join(["| Key | Meaning |", "|---|---|", *rows]),
+                "\n".join(facts),
+            ]
+    return "\n\n".join(parts)
 
 
 def _entry(model: type[Spec]) -> Entry:

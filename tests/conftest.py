@@ -1,4 +1,6 @@
+import importlib.util
 import itertools
+import sys
 from dataclasses import dataclass
 
 import pytest
@@ -6,7 +8,9 @@ from hypothesis import HealthCheck, settings
 
 import synth
 from synth.backends.cpu.backend import CpuBackend
+from synth.backends.cuda.probe import open_gpu
 from synth.cli import main
+from tests.support import has_real_gpu, need, shared, tool
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=30, database=None, suppress_health_check=list(HealthCheck)
@@ -61,6 +65,30 @@ def cli(capsys):
     return call
 
 
-@pytest.fixture(scope="session", params=["cpu"])
+@pytest.fixture(scope="session")
+def emulator():
+    """None on a real GPU. Otherwise the module that puts two emulated ones under the real CuPy."""
+    need(importlib.util.find_spec("cupy"), "CuPy")
+    if has_real_gpu():
+        return None
+    tool("g++")
+    sys.path.insert(0, str(shared("emulator")))
+    return importlib.import_module("fakegpu")
+
+
+@pytest.fixture(scope="session")
+def gpu(emulator):
+    return open_gpu(0)
+
+
+@pytest.fixture(params=["cpu", "cuda"])
 def backend(request):
-    return CpuBackend()
+    return CpuBackend() if request.param == "cpu" else request.getfixturevalue("gpu")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process takes all the GPU's tests: they share its memory, or the emulator's compiled kernels."""
+    for item in items:
+        if "emulator" in item.fixturenames or "cuda" in item.name:
+            item.add_marker(pytest.mark.xdist_group("gpu"))

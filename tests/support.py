@@ -1,5 +1,6 @@
 """Constants and helpers that tests share."""
 
+import functools
 import importlib.util
 import os
 import shutil
@@ -24,6 +25,14 @@ REFERENCE = {
     "seed": 1,
 }
 SMALL = {"target": "ec8:ag=0.3,ground=B", "periods": "0.1:1", "dt": 0.02, "duration": 10, "seed": 5}
+PHILOX_ANSWERS = [  # kat_vectors of Random123: counter and key, then the output
+    ([0] * 6, [0x6627E8D5, 0xE169C58D, 0xBC57AC4C, 0x9B00DBD8]),
+    ([0xFFFFFFFF] * 6, [0x408F276D, 0x41C83B0E, 0xA20BC7C6, 0x6D5451FD]),
+    (
+        [0x243F6A88, 0x85A308D3, 0x13198A2E, 0x03707344, 0xA4093822, 0x299F31D0],
+        [0xD16CFE09, 0x94FDCCEB, 0x5001E420, 0x24126EA1],
+    ),
+]
 
 
 def flags(settings):
@@ -43,6 +52,11 @@ def shared(name):
 def tool(name):
     need(shutil.which(name), name)
     return name
+
+
+@functools.cache
+def has_real_gpu():
+    return run([sys.executable, "-c", "import cupy; assert cupy.is_available()"]).returncode == 0
 
 
 def assert_judge_accepts(path, **options):

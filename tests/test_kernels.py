@@ -11,7 +11,7 @@ from synth.job import Job
 from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
 from tests import reference
-from tests.support import REFERENCE, SMALL
+from tests.support import PHILOX_ANSWERS, REFERENCE, SMALL
 
 PLANS = {
     "reference": REFERENCE,
@@ -37,17 +37,7 @@ def on(backend, function, *arrays):
         return tuple(map(backend.to_host, result)) if isinstance(result, tuple) else backend.to_host(result)
 
 
-@pytest.mark.parametrize(
-    ("words", "answer"),
-    [  # kat_vectors of Random123
-        ([0] * 6, [0x6627E8D5, 0xE169C58D, 0xBC57AC4C, 0x9B00DBD8]),
-        ([0xFFFFFFFF] * 6, [0x408F276D, 0x41C83B0E, 0xA20BC7C6, 0x6D5451FD]),
-        (
-            [0x243F6A88, 0x85A308D3, 0x13198A2E, 0x03707344, 0xA4093822, 0x299F31D0],
-            [0xD16CFE09, 0x94FDCCEB, 0x5001E420, 0x24126EA1],
-        ),
-    ],
-)
+@pytest.mark.parametrize(("words", "answer"), PHILOX_ANSWERS)
 def test_philox_gives_the_published_answers(words, answer):
     assert list(philox.philox(*np.array(words, np.uint64))) == answer
 

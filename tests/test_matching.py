@@ -165,3 +165,11 @@ def test_a_pga_that_the_band_forbids_is_reported(make, tmp_path):
     (tmp_path / "low.csv").write_text("T (s),Sa (g)\n0,0.05\n0.1,1\n1,1\n")
     with pytest.warns(synth.SynthWarning, match="PGA runs from"):
         assert make(**SMALL | {"target": "low.csv"}, count=2).matched.all()
+
+
+@pytest.mark.parametrize("fit", ["each", "mean"])
+def test_batches_give_the_file_s_records(make, fit):
+    suite, made = make(**SMALL, fit=fit), list(synth.batches(**SMALL, fit=fit, batch=4, device="cpu"))
+    assert np.array_equal(np.concatenate([batch.acceleration for batch in made]), suite.acceleration)
+    assert np.array_equal(made[2].measures["pgv"], suite.measures["pgv"][8:])
+    assert (made[0].job, made[0].matched is None) == (suite.job, fit == "mean")

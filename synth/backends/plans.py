@@ -13,6 +13,8 @@ from synth.arrays import Floats, Floats32, Ints
 TILE = 16
 """Neighbouring oscillators that are worked on together."""
 
+MOST_DRIFT_TERMS = 6
+
 _LARGEST_SUBSTEP = 0.6  # radians; a cubic then finds a peak within 0.6**4 / 384 = 0.03%
 _RIGID = 1e-3  # samples; a shorter period follows the ground
 

@@ -25,14 +25,18 @@ def target(spec: str, /, *, periods: str | None = None, damping: float | None = 
         print(",".join(f"{value:.10g}" for value in row))
 
 
-def models(name: str | None = None, /) -> None:
+def models(name: str | None = None, /, *, markdown: bool = False) -> None:
     """List the targets, PSDs and envelopes, with their keys.
 
     Args:
         name: One model, or one family: target, psd or envelope.
+        markdown: Print it as the manual has it.
     """
-    from synth.catalogue import entries
+    from synth.catalogue import as_markdown, entries
 
+    if markdown:
+        print(as_markdown(entries(name)))
+        return
     width, family = min(shutil.get_terminal_size().columns, 120), None
     for entry in entries(name):
         if entry.family != family:

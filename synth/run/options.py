@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import field_validator, model_validator
 
+from synth.backends.devices import check_device
 from synth.errors import InputError
 from synth.specs import Validated, parameter
 
@@ -23,6 +24,11 @@ class Options(Validated):
     @classmethod
     def _label(cls, key: str) -> str:
         return f"--{key}"
+
+    @field_validator("device")
+    @classmethod
+    def _check_device(cls, value: str) -> str:
+        return check_device(value)
 
     @field_validator("shard", mode="before")
     @classmethod

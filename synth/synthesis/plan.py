@@ -6,13 +6,12 @@ import numpy as np
 from scipy.fft import next_fast_len
 
 from synth.arrays import Floats
-from synth.backends.plans import TILE, Oscillators, Sensitivity, Shaping
+from synth.backends.plans import MOST_DRIFT_TERMS, TILE, Oscillators, Sensitivity, Shaping
 from synth.job import Job
 from synth.models.psd import Setting
 from synth.periods import PeriodRange, period_values
 
 _FREE_MASS = 200  # an undamped oscillator this many records long follows the ground's displacement
-_MOST_DRIFT_TERMS = 6
 _RIGID_RESPONSE_HZ = 8  # above it, an oscillator also follows the slow part of the ground's motion
 _COARSEST_GRID = 256
 
@@ -63,7 +62,7 @@ class Plan:
         envelope[[0, -1]] = 0
         # Two terms bring the motion to rest. More take out slow drift, but n terms also remove n / 2 cycles.
         cycles = self.strong_duration / self.periods[-1] if self.is_matched else 0
-        terms = int(np.clip(2.2 * cycles, 2, _MOST_DRIFT_TERMS))
+        terms = int(np.clip(2.2 * cycles, 2, MOST_DRIFT_TERMS))
         gauges = _orthonormal_polynomials(envelope, terms)
         return Shaping(envelope, gauges, gauges * envelope, 2 * next_fast_len(self.samples, real=True))
 

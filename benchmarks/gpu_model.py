@@ -1,0 +1,161 @@
+"""A model, not a measurement, of the time a record of the reference workload takes on a GPU.
+
+Each kernel's instructions come from its compiled loops and their trip counts, and its bytes from the arrays that it
+must read and write. It takes the longest of three times: to issue the instructions, to do the float32 ones, and to
+move the bytes. Latency, cache misses and idle warps are all left to one assumed efficiency.
+"""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import synth
+from benchmarks.sass import Kernel
+from benchmarks.workload import REFERENCE
+from synth.backends.plans import TILE, Oscillators
+from synth.synthesis.plan import Plan
+
+EFFICIENCY = 0.6
+SECONDS_A_LAUNCH = 15e-6  # CuPy's call and the driver's, assumed never to overlap the GPU's work
+LAUNCHES_A_PASS = 80  # the bound that tests/test_gpu.py holds
+BATCH = 8192
+FLOAT32 = ("FFMA", "FMUL", "FADD")
+
+
+@dataclass(frozen=True)
+class Gpu:
+    name: str
+    architecture: int
+    multiprocessors: int
+    hertz: float
+    float32_lanes: int  # a multiprocessor; each issues 128 instructions a clock
+    bytes_a_second: float
+
+
+GPUS = [Gpu("A100 40 GB", 80, 108, 1.41e9, 64, 1555e9), Gpu("RTX 4090", 89, 128, 2.52e9, 128, 1008e9)]
+
+
+@dataclass(frozen=True)
+class Work:
+    """One launch's share for one record."""
+
+    threads: float
+    loops: list[tuple[str, int, float, float]]
+    """A marker opcode, the loop's rank by it, markers a step of work (0: a step is a trip), and the steps."""
+    bytes: float
+
+
+def refinement(bank: Oscillators, motions: np.ndarray) -> float:
+    """Substeps that the oscillator kernel's warps spend on a record, by its own rule for suspects."""
+    bank, total = bank.padded(32), 0
+    growth, start, end = bank.step(1.0)
+    for motion in motions:
+        ground = np.pad(motion, (1, -len(motion) % 256 + 256))
+        response = np.zeros((len(ground), len(bank)), complex)
+        for n in range(1, len(ground)):
+            response[n] = response[n - 1] * (1 + growth) + start * ground[n - 1] + end * ground[n]
+        sizes, inputs = (
+            np.lib.stride_tricks.sliding_window_view(abs(values), 17, axis=0)[::16].max(axis=-1).reshape(-1, 16, width)
+            for values, width in ((response.real, len(bank)), (ground, 1))
+        )
+        floors = np.maximum.accumulate(sizes.max(axis=1))[:, None] * 0.999999
+        suspects = (sizes + bank.overshoot * (sizes + inputs) > floors).sum(axis=1)
+        rounds = suspects.reshape(len(suspects), -1, 32).max(axis=2).sum(axis=0)
+        total += 16 * 32 * (rounds * bank.substeps.reshape(-1, 32).max(axis=1)).sum()
+    return total / len(motions)
+
+
+def work_of(plan: Plan, motions: np.ndarray) -> dict[str, Work]:
+    samples, bins, sensitivity = plan.samples, plan.shaping.bins, plan.sensitivity
+    lanes, size, exact = len(plan.rows.padded(32)), TILE * len(sensitivity.grid), sensitivity.grid > 0
+    first, end = sensitivity.first_bin // 64 * 64, -(-sensitivity.end_bin // 64) * 64
+    entries, points = TILE * (end - first), TILE * sensitivity.grid.sum()
+    overlaps = np.triu(np.maximum(np.minimum.outer(end, end) - np.maximum.outer(first, first), 0))
+    pairs, tops = len(end) * (len(end) + 1) / 2, np.arange(0, size, TILE)
+    columns = np.ceil((size + 1 - tops) / 32) * 32
+    steps, refined = lanes * samples, refinement(plan.rows, motions)
+    return {
+        "draw": Work(128, [("FFMA", 0, 0, bins / 4)], 8 * bins),
+        "carrier_spectrum": Work(256, [("LDG", 0, 1, bins)], 16 * bins),
+        "shape": Work(128, [("LDG", 0, 8, samples), ("LDG", 1, 8, samples)], 8 * samples),
+        "oscillators": Work(
+            lanes, [("FFMA", 0, 7, steps), ("MUFU", 0, 0, refined), ("BAR", 0, 0, steps / 256)], 4 * samples
+        ),
+        "transfer_rows": Work(
+            64 * TILE * (~exact).sum(), [("MUFU", 0, 1, entries[~exact].sum())], 4 * entries[~exact].sum()
+        ),
+        "impulse_responses": Work(
+            32 * TILE * exact.sum(), [("MUFU", 0, 1, points / 4), ("LDG", 0, 8, points / 2)], 4 * points
+        ),
+        "adjoint_rows": Work(64 * TILE * exact.sum(), [("STG", 0, 1, entries[exact].sum())], 12 * entries[exact].sum()),
+        "normal_matrix": Work(64 * pairs, [("FFMA", 0, 256, overlaps.sum())], 4 * entries.sum() + 2 * size**2),
+        "cholesky_solve": Work(
+            128,
+            [("LDG", 0, 5, (tops * columns).sum()), ("LDS", 0, 0, columns.sum()), ("SHFL", 0, 0, 2 * 32 * len(tops))],
+            4 * size**2,
+        ),
+        "amplitude_change": Work(bins, [("FFMA", 0, 1, entries.sum())], 4 * entries.sum()),
+        "amplify": Work(bins, [], 20 * bins),
+        "measures": Work(128, [("FSETP", 0, 0, samples), ("FMUL", 0, 1, samples)], 4 * samples),
+    }
+
+
+def instructions(kernel: Kernel, work: Work) -> Counter[str]:
+    total = Counter({opcode: count * work.threads for opcode, count in kernel.outside_loops().items()})
+    for marker, rank, markers_a_step, steps in work.loops:
+        body = kernel.loop(marker, rank)
+        trips = steps * markers_a_step / body[marker] if markers_a_step else steps
+        total.update({opcode: count * trips for opcode, count in body.items()})
+    return total
+
+
+def seconds(gpu: Gpu, counts: Counter[str], moved: float) -> tuple[float, str]:
+    clocks = gpu.multiprocessors * gpu.hertz
+    times = {
+        "issue": counts.total() / (128 * clocks),
+        "float32": sum(counts[opcode] for opcode in FLOAT32) / (gpu.float32_lanes * clocks),
+        "memory": moved / gpu.bytes_a_second,
+    }
+    limit = max(times, key=times.get)
+    return times[limit] / EFFICIENCY, limit
+
+
+def gpu_model(folder: Path) -> None:
+    with synth.generate(**REFERENCE, count=512, device="cpu", output=folder / "suite.h5", overwrite=True) as suite:
+        plan, motions = Plan(suite.job), suite.acceleration[:4, 0]
+        updates, attempts = suite["matching/iterations"][:], suite["matching/attempts"][:]
+    passes, newton = (updates + attempts).mean(), (updates - attempts).mean()
+    runs = {
+        "draw": attempts.mean(),
+        "amplify": updates.mean(),
+        "measures": 1,
+        "carrier_spectrum": passes,
+        "shape": passes,
+    }
+    runs["oscillators"] = passes + attempts.mean() + 1  # also between the periods, and on the stored samples
+    work, length, points = work_of(plan, motions), plan.shaping.carrier_length, TILE * plan.sensitivity.grid.sum()
+    others = {  # No instructions to count: 2.5 n log2 n operations an FFT, and bytes alone for CuPy's copies.
+        "cuFFT, carriers": (passes, Counter(FFMA=2.5 * length * math.log2(length)), 16 * length),
+        "cuFFT, long periods": (newton, Counter(FFMA=2.5 * points * 10), 16 * points),
+        "CuPy's own kernels": (passes, Counter(), 40 * plan.samples + 16 * plan.shaping.bins + 600 * len(plan.rows)),
+    }
+    # A larger batch than the sample has a slower slowest record.
+    launching = 2 * (updates + attempts).max() * LAUNCHES_A_PASS * SECONDS_A_LAUNCH / BATCH
+    for gpu in GPUS:
+        print(f"\n{gpu.name}, modelled       runs  instructions      bytes   us a record  bound by")
+        costs = {
+            name: (runs.get(name, newton), instructions(Kernel(name, gpu.architecture), each), each.bytes)
+            for name, each in work.items()
+        }
+        total = launching
+        for name, (count, counts, moved) in (costs | others).items():
+            each, limit = seconds(gpu, counts, moved)
+            total += count * each
+            print(
+                f"  {name:<22} {count:6.2f} {counts.total():13,.0f} {moved:10,.0f} {1e6 * count * each:13.2f}  {limit}"
+            )
+        print(f"  {'launching':<54} {1e6 * launching:13.2f}")
+        print(f"  {'total':<54} {1e6 * total:13.2f}  {1 / total:,.0f} records a second")

@@ -1,0 +1,44 @@
+// The rows of J for short periods: the transfer function, shifted to the peak's time. A block a row.
+#include "common.cuh"
+#include "jacobian.cuh"
+
+constexpr int THREADS = 64;
+static_assert(THREADS == SLAB);
+
+__global__ void __launch_bounds__(THREADS) transfer_rows(
+    const float2* __restrict__ coefficients,  // (record, bin)
+    const float* __restrict__ peak_times,     // (record, oscillator)
+    const float* __restrict__ scales,         // (record, oscillator)
+    const float* __restrict__ envelope,       // (sample,)
+    const float2* __restrict__ filters,       // (oscillator,): a bin's width over the natural frequency; 2 zeta
+    const int* __restrict__ chosen,           // the rows of this launch, in whole tiles
+    const Index* __restrict__ tiles,
+    int chosen_count,
+    int count,
+    int bins,
+    int samples,
+    Index jacobian_size,
+    float* __restrict__ jacobians
+) {
+    const Index record = blockIdx.x / chosen_count;
+    const int row = chosen[blockIdx.x % chosen_count], oscillator = min(row, count - 1);
+    const Tile tile(tiles, row / TILE);
+    const float2 filter = filters[oscillator];
+    const float time = peak_times[record * count + oscillator];
+    const float level = envelope[min(max(int(time), 1), samples - 2)];
+    const float scale = row < count ? scales[record * count + oscillator] * level : 0.f;
+    const float2* z = coefficients + record * bins;
+    float* out = jacobians + record * jacobian_size + tile.offset(tile.first_slab(), row % TILE);
+
+    const float delay = time / bins;  // half turns a bin
+    const int first = tile.first_slab() * SLAB + threadIdx.x;
+    const float2 turn = half_turns(delay * SLAB), start = half_turns(delay * first);
+    float2 shift = make_float2(scale * start.x, scale * start.y);
+#pragma unroll 4
+    for (int k = first; k < tile.end_slab() * SLAB; k += SLAB, out += TILE * SLAB) {
+        const float ratio = filter.x * k, stiffness = 1.f - ratio * ratio, friction = filter.y * ratio;
+        const float2 shifted = times(shift, tile.holds(k) ? z[k] : make_float2(0.f, 0.f));
+        *out = __fdividef(shifted.x * stiffness + shifted.y * friction, stiffness * stiffness + friction * friction);
+        shift = times(shift, turn);
+    }
+}

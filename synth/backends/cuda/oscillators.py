@@ -1,0 +1,30 @@
+"""The oscillator bank."""
+
+import cupy
+import numpy as np
+
+from synth.arrays import DeviceArray
+from synth.backends.cuda.launcher import launch
+from synth.backends.cuda.sources import source
+from synth.backends.plans import Oscillators
+
+
+class Bank:
+    """Finds the peaks of `oscillators` under any batch of motions."""
+
+    def __init__(self, oscillators: Oscillators) -> None:
+        group, self._count = source("oscillators").threads, len(oscillators)
+        bank = oscillators.padded(group)
+        sweep, fine, substeps = bank.recurrences(group)
+        self._constants = cupy.asarray(np.vstack([sweep, fine, bank.overshoot]).astype(np.float32))
+        self._substeps = cupy.asarray(substeps.astype(np.int32))
+
+    def peaks(self, motions: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
+        """See `backends.interface.Bank`."""
+        (records, samples), groups = motions.shape, len(self._substeps)
+        peaks, times = (cupy.empty((records, self._count), np.float32) for _ in range(2))
+        launch(
+            "oscillators", records * groups, motions=motions, constants=self._constants, substeps=self._substeps,
+            samples=samples, groups=groups, count=self._count, peaks=peaks, peak_times=times,
+        )  # fmt: skip
+        return peaks, times

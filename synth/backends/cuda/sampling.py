@@ -1,0 +1,69 @@
+"""Random Fourier coefficients, and the motions that they make."""
+
+import cupy
+import numpy as np
+
+from synth.arrays import DeviceArray, Floats, Ints
+from synth.backends import philox
+from synth.backends.cuda.fft import Transforms, padded_count
+from synth.backends.cuda.launcher import blocks_for, launch
+from synth.backends.plans import MOST_DRIFT_TERMS, Shaping
+
+
+def random_words(counters: np.ndarray, streams: np.ndarray) -> np.ndarray:
+    """`philox.philox` on the device: shape (count, 4), from counter word 0 (count,) and `philox.streams`."""
+    count, words = len(counters), cupy.empty((len(counters), 4), np.uint32)
+    counters, streams = (cupy.asarray(np.ascontiguousarray(array, np.uint32)) for array in (counters, streams))
+    launch(
+        "random_words", blocks_for("random_words", count), counters=counters, streams=streams, count=count, words=words
+    )
+    return np.asarray(words.get())
+
+
+def draw(seed: int, records: Ints, attempt: int, amplitudes: DeviceArray, gaussian: bool) -> DeviceArray:
+    """See `backends.interface.Backend`."""
+    purposes, bins = (philox.Purpose.PHASE, philox.Purpose.AMPLITUDE), amplitudes.shape[1]
+    streams = np.stack([philox.streams(seed, purpose, records, attempt) for purpose in purposes], axis=1)
+    coefficients = cupy.empty((len(records), bins), np.complex64)
+    launch(
+        "draw", len(records), streams=cupy.asarray(streams.astype(np.uint32)), amplitudes=amplitudes,
+        amplitude_stride=bins if len(amplitudes) > 1 else 0, bins=bins, gaussian=gaussian, coefficients=coefficients,
+    )  # fmt: skip
+    return coefficients
+
+
+def amplify(coefficients: DeviceArray, change: DeviceArray, limit: float) -> None:
+    """See `backends.interface.Backend`."""
+    launch(
+        "amplify", blocks_for("amplify", change.size), change=change, count=change.size, lowest=1 / limit,
+        highest=limit, coefficients=coefficients,
+    )  # fmt: skip
+
+
+def upload_curves(curves: Floats) -> DeviceArray:
+    """`Shaping.on_grid`, a curve a row, with zeros for the drift terms that it lacks."""
+    terms = curves.shape[1] // 2
+    padded = np.zeros((1 + 2 * MOST_DRIFT_TERMS, len(curves)), np.float32)
+    padded[: 1 + terms] = curves.T[: 1 + terms]
+    padded[1 + MOST_DRIFT_TERMS :][:terms] = curves.T[1 + terms :]
+    return cupy.asarray(padded)
+
+
+class Shaper:
+    """Applies one `plans.Shaping`."""
+
+    def __init__(self, shaping: Shaping, transforms: Transforms) -> None:
+        self._length, self._samples, self._transforms = shaping.carrier_length, shaping.samples, transforms
+        self._curves = upload_curves(shaping.on_grid(shaping.carrier_length))
+
+    def motions(self, coefficients: DeviceArray) -> DeviceArray:
+        """See `backends.interface.Shaper`."""
+        records, bins = coefficients.shape
+        spectra = cupy.empty((padded_count(records, self._length), bins + 1), np.complex64)
+        launch("carrier_spectrum", len(spectra), coefficients=coefficients, records=records, bins=bins, spectra=spectra)
+        motions = cupy.empty((records, self._samples), np.float32)
+        launch(
+            "shape", records, carriers=self._transforms.inverse(spectra), curves=self._curves,
+            carrier_length=self._length, samples=self._samples, motions=motions,
+        )  # fmt: skip
+        return motions

@@ -1,0 +1,47 @@
+"""The kernels' text, and what it says of their arguments."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from synth.resources import folder
+
+COMPILER_OPTIONS = ("--std=c++17",)
+_DTYPES = {"float": np.float32, "float2": np.complex64, "int": np.int32, "unsigned": np.uint32, "Index": np.int64}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    dtype: np.dtype
+    is_array: bool
+
+
+@dataclass(frozen=True)
+class Source:
+    text: str
+    threads: int
+    parameters: tuple[Parameter, ...]
+
+
+def kernel_names() -> list[str]:
+    return sorted(path.stem for path in folder("kernels").glob("*.cu"))
+
+
+@cache
+def source(name: str) -> Source:
+    """The kernel in `kernels/NAME.cu`. Its headers are pasted in, because CuPy's cache would miss a change to one."""
+    text = re.sub(r'#include "(.+)"', lambda found: _read(found[1]), _read(f"{name}.cu"))
+    (threads,) = re.findall(r"constexpr int THREADS = (\d+);", text)
+    (signature,) = re.findall(rf"__global__ .*\b{name}\(([^)]*)\)", re.sub(r"//.*", "", text))
+    parameters = []
+    for declaration in signature.split(","):
+        kind, label = (word for word in re.findall(r"\w+", declaration) if word not in ("const", "__restrict__"))
+        parameters.append(Parameter(label, np.dtype(_DTYPES[kind]), "*" in declaration))
+    return Source(text, int(threads), tuple(parameters))
+
+
+def _read(name: str) -> str:
+    return (folder("kernels") / name).read_text("utf-8")

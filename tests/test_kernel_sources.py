@@ -1,0 +1,110 @@
+"""Every kernel compiles cleanly for real GPUs, and runs clean under the address and thread sanitizers."""
+
+import importlib.util
+import re
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+from synth.backends.cuda.sources import kernel_names, source
+from synth.defaults import complete
+from synth.job import Job
+from synth.synthesis.amplitudes import Amplitudes
+from synth.synthesis.plan import Plan
+from tests.support import ROOT, SMALL, need, run, shared, tool
+
+
+@pytest.mark.parametrize("architecture", [75, 80, 90, 120])
+def test_compiles_with_no_warning_spill_or_double(architecture):
+    need(importlib.util.find_spec("cupy"), "NVRTC")
+    from benchmarks.nvrtc import compile_kernel
+
+    for name in kernel_names():
+        _, log = compile_kernel(name, architecture)
+        assert "warning" not in log, log
+        assert set(re.findall(r"(\d+) bytes (?:spill|stack frame)", log)) == {"0"}, log
+        assert not re.search(r"\bdouble\b|\d\.\d*(?![\df]|e-?\d+f)", re.sub(r"//.*", "", source(name).text)), name
+
+
+@pytest.fixture(scope="module")
+def launches(gpu, tmp_path_factory):
+    """A folder with each kernel's launches in one small pass at awkward sizes, as the backend made them."""
+    from synth.backends.cuda import launcher, sampling
+
+    plan, xp = Plan(complete(Job(**SMALL | {"periods": "0.1:2:17", "duration": 11.02}))), gpu.xp
+    recorded, launch = defaultdict(bytes), launcher._run
+
+    def record(name, blocks, values):
+        recorded[name] += np.array([blocks, len(values)]).tobytes()
+        for value in values:
+            recorded[name] += np.array([isinstance(value, xp.ndarray), value.nbytes]).tobytes() + value.tobytes()
+        launch(name, blocks, values)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(launcher, "_run", record)
+        patch.setattr("synth.backends.cuda.fft._LEAST_POINTS", 1)
+        sampling.random_words(np.arange(3), np.ones((3, 5)))
+        coefficients = gpu.draw(1, np.arange(3), 0, xp.asarray(Amplitudes(plan).of({}), np.float32), True)
+        motions = gpu.shaper(plan.shaping).motions(coefficients)
+        gpu.measures(motions)
+        peaks, times = gpu.bank(plan.rows).peaks(motions)
+        small = xp.full_like(peaks, 0.05)
+        first, end, grid = plan.sensitivity.first_bin, plan.sensitivity.end_bin, plan.sensitivity.grid
+        mixed = type(plan.sensitivity)(first + np.array([70, 0]), end, grid * [0, 1])
+        gpu.amplify(
+            coefficients,
+            gpu.newton(plan.shaping, plan.rows, mixed).step(coefficients, times, 1 / peaks, small, small),
+            2,
+        )
+    folder = tmp_path_factory.mktemp("launches")
+    for name, data in recorded.items():
+        (folder / name).write_bytes(data)
+    return folder
+
+
+def replay(launches, name, sanitizer, text):
+    main = (
+        f"int main(int, char** words) {{ return replay(words[1], THREADS, [](void** a) {{ emu::call({name}, a); }}); }}"
+    )
+    options = [
+        "-std=c++20",
+        "-O1",
+        "-g1",
+        "-w",
+        "-fno-strict-aliasing",
+        f"-fsanitize={sanitizer}",
+        "-fno-sanitize-recover=all",
+    ]
+    folders = [f"-I{shared('emulator')}", f"-I{ROOT / 'tests/sanitizers'}"]
+    built = run(
+        [tool("g++"), *options, *folders, "-xc++", "-", "-oreplay"], input=f'#include "replay.h"\n{text}\n{main}'
+    )
+    assert built.returncode == 0, built.stderr
+    # Older sanitizers can't cope with every random address layout.
+    fixed_layout = ["setarch", "-R"] if run(["setarch", "-R", "true"]).returncode == 0 else []
+    settings = ["env", "ASAN_OPTIONS=detect_leaks=0", "TSAN_OPTIONS=halt_on_error=1"]
+    return run([*fixed_layout, *settings, "./replay", launches / name])
+
+
+@pytest.mark.parametrize("sanitizer", ["address,alignment,bounds,signed-integer-overflow", "thread"])
+@pytest.mark.parametrize("name", kernel_names())
+def test_sanitizers_find_nothing(launches, name, sanitizer):
+    assert (launches / name).stat().st_size
+    result = replay(launches, name, sanitizer, source(name).text)
+    assert result.returncode == 0, result.stderr[:3000]
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong", "sanitizer", "report"),
+    [
+        ("shape", "__syncthreads();", "", "thread", "data race"),
+        ("cholesky_solve", "__syncwarp(0xffffu);", "", "thread", "data race"),
+        ("amplify", "i >= count", "i > count", "address", "heap-buffer-overflow"),
+        ("oscillators", "CHUNK / 4 + 1]", "CHUNK / 4]", "address", "global-buffer-overflow"),
+    ],
+)
+def test_sanitizers_catch_planted_faults(launches, name, right, wrong, sanitizer, report):
+    result = replay(launches, name, sanitizer, source(name).text.replace(right, wrong))
+    assert result.returncode != 0
+    assert report in result.stderr

@@ -1,0 +1,82 @@
+"""The manual's commands and code run, and its generated page is current."""
+
+import functools
+import os
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+
+import synth
+from tests.support import ROOT, assert_same_file, run
+
+
+def blocks(page, language):
+    text = (ROOT / page).read_text().replace("1000000", "8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def shell(script, **variables):
+    command = f'synth() {{ {shlex.quote(sys.executable)} -m synth "$@"; }}'
+    result = run(["sh", "-ec", f"{command}\n{script}"], env=os.environ | {"CUDA_VISIBLE_DEVICES": ""} | variables)
+    assert result.returncode == 0, result.stderr
+
+
+@pytest.fixture
+def on_the_cpu(monkeypatch):
+    monkeypatch.setattr("synth.backends.devices._working_gpus", list)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/generating.md", "docs/python.md"])
+def test_examples_run(page, on_the_cpu):
+    scripts, programs = blocks(page, "sh"), blocks(page, "python")
+    assert scripts or programs
+    for script in scripts:
+        shell(script.replace("scripts/synth", "synth").replace("scripts/test", ""))
+    for program in programs:
+        exec(program, {})
+
+
+def test_the_job_file_example(make):
+    (text,) = blocks("docs/generating.md", "toml")
+    assert make(synth.Job.from_toml(text)).matched.tolist() == [True] * 7
+
+
+def test_the_list_of_models_is_current(cli):
+    assert (ROOT / "docs/models.md").read_text() == cli("models", "--markdown").out
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
+            text = (page.parent / name if name else page).read_text().lower()
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text, (page, name, anchor)
+
+
+def test_the_gpu_recipe(gpu, cli):
+    words = shlex.split(blocks("docs/bulk.md", "sh")[0])[1:]
+    assert cli(*words, "--periods=0.5,0.7,1", "--duration=4").status == 0
+
+
+def test_the_slurm_recipe(make):
+    _, task, merge = blocks("docs/bulk.md", "sh")
+    for index in "0123":
+        shell(task, SLURM_ARRAY_TASK_ID=index, SLURM_ARRAY_TASK_COUNT="4")
+    shell(merge)
+    assert_same_file("suite.h5", make(target="ec8:ag=0.3,ground=B", count=8, seed=1).path)
+
+
+def test_the_jobqueue_recipe(monkeypatch):
+    from dask_jobqueue.local import LocalCluster
+
+    loopback = {
+        "scheduler_options": {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"},
+        "worker_extra_args": ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"],
+        "local_directory": str(Path.cwd()),
+    }
+    monkeypatch.setattr("dask_jobqueue.SLURMCluster", functools.partial(LocalCluster, **loopback))
+    exec(blocks("docs/bulk.md", "python")[0], {})
+    with synth.open("suite.h5") as suite:
+        assert suite.matched.tolist() == [True] * 8
