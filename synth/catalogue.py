@@ -48,8 +48,14 @@ def as_markdown(chosen: list[Entry]) -> str:
 def _entry(model: type[Spec]) -> Entry:
     summary = " ".join((inspect.getdoc(model) or "").split())
     return Entry(
-        model.family, model.name, summary, {key: _key(model, key) for key in model.model_fields}, model.facts()
+        model.family, model.name, summary, {key: _key(model, key) for key in _own_keys_first(model)}, model.facts()
     )
+
+
+def _own_keys_first(model: type[Spec]) -> list[str]:
+    """Required keys, then the model's own, then those of its whole family."""
+    fields, common = model.model_fields, FAMILIES[model.family].model_fields
+    return sorted(fields, key=lambda key: (not fields[key].is_required(), key in common or key == "damping_rule"))
 
 
 def _key(model: type[Spec], key: str) -> str:

@@ -2,12 +2,14 @@
 
 import math
 import secrets
+from dataclasses import asdict
 
 from synth import limits
 from synth.errors import InputError, warn
 from synth.job import Job
-from synth.models import CompatiblePsd, Envelope, Jennings
+from synth.models import CompatiblePsd, Envelope, Jennings, Psd, ScenarioEnvelope
 from synth.periods import PeriodRange, Periods, period_values
+from synth.scenario import Scenario
 from synth.targets.target import USUAL_PERIODS
 
 COUNT = 10
@@ -38,9 +40,10 @@ def complete(job: Job) -> Job:
         raise InputError("--periods has 0. Leave it out: the PGA is always stored, and held to the target's.")
     if matching and len(values) == 2 and not isinstance(periods, PeriodRange):
         warn(f"only two periods are matched. For the range between them, write '{values[0]:g}:{values[1]:g}'.")
+    scenario = job.target.scenario if job.target else None
     dt = job.dt or default_dt(values[0])
     longest = float(values[-1]) if matching else 0.0
-    envelope = job.envelope or _default_envelope(longest, job.duration)
+    envelope = job.envelope or _default_envelope(scenario, longest, job.duration)
     duration = job.duration or float(math.ceil(max(envelope.end, _FEWEST_CYCLES * longest) - 1e-9))
     envelope = envelope.within(duration)
     _check_length(dt, duration, envelope)
@@ -48,7 +51,7 @@ def complete(job: Job) -> Job:
         _check_periods(float(values[0]), longest, dt, duration)
     return Job(
         target=job.target,
-        psd=job.psd or CompatiblePsd(),
+        psd=job.psd or _default_psd(scenario),
         envelope=envelope,
         count=job.count or COUNT,
         seed=secrets.randbits(48) if job.seed is None else job.seed,
@@ -90,7 +93,16 @@ def _default_periods(job: Job, matching: bool) -> Periods:
     return PeriodRange(low, high)
 
 
-def _default_envelope(longest: float, duration: float | None) -> Envelope:
+def _default_psd(scenario: Scenario | None) -> Psd:
+    if scenario is None:
+        return CompatiblePsd()
+    sites = (600, "rock"), (360, "alluvium-on-rock"), (180, "alluvium"), (0, "soft")
+    return Psd.parse(f"clough-penzien:site={next(site for least, site in sites if scenario.vs30 >= least)}")
+
+
+def _default_envelope(scenario: Scenario | None, longest: float, duration: float | None) -> Envelope:
+    if scenario:
+        return ScenarioEnvelope(**asdict(scenario))
     usual = Jennings()
     return usual.stretched(duration / usual.end if duration else max(1, longest / _PERIOD_OF_USUAL_ENVELOPE))
 

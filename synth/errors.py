@@ -35,7 +35,7 @@ def suggest(word: object, choices: Iterable[object]) -> str:
     """A sentence that names the nearest choice, and lists them all."""
     names = {str(choice).lower(): str(choice) for choice in choices}
     nearest = difflib.get_close_matches(str(word).lower(), names, n=1, cutoff=0.5)
-    listing = f"Choose from {', '.join(names.values())}."
+    listing = f"Choose from {', '.join(names.values())}." if len(names) <= 20 else "See synth models."
     return f"Did you mean {names[nearest[0]]}? {listing}" if nearest else listing
 
 

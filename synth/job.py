@@ -1,7 +1,6 @@
 """One validated, serialisable description of a run."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
@@ -14,7 +13,7 @@ from synth.errors import InputError
 from synth.models import Envelope, Psd
 from synth.periods import PeriodRange, Periods, parse_periods
 from synth.specs import Spec, Validated, parameter
-from synth.tables.text import read_text
+from synth.tables.text import parse_toml, read_text
 from synth.targets import Target
 
 Fit = Literal["each", "mean", "none"]
@@ -84,10 +83,7 @@ class Job(Validated):
     @classmethod
     def from_toml(cls, text: str, folder: Path = Path(), ignore: frozenset[str] = frozenset()) -> "Job":
         """The job in `text`, without the keys to `ignore`. Its file names start from `folder`."""
-        try:
-            fields = {key: value for key, value in tomllib.loads(text).items() if key not in ignore}
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f'not a TOML job: {error}. A line looks like target = "rg160:pga=0.3".') from None
+        fields = {key: value for key, value in parse_toml(text).items() if key not in ignore}
         for key in FAMILIES.keys() & fields.keys():
             fields[key] = FAMILIES[key].parse(fields[key], folder)
         return cls(**fields)

@@ -5,6 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 
 def folder(name: Literal["data", "kernels"]) -> Path:
     package = Path(__file__).parent
@@ -14,6 +16,12 @@ def folder(name: Literal["data", "kernels"]) -> Path:
 def coefficients(table: str, **where: object) -> list[dict[str, Any]]:
     """The rows of `data/TABLE.csv` whose cells equal `where`. Numbers come as floats."""
     return [row for row in _rows(table) if all(row[column] == value for column, value in where.items())]
+
+
+def columns(table: str, **where: object) -> dict[str, Any]:
+    """The same rows, as an array a column."""
+    rows = coefficients(table, **where)
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
 @cache

@@ -12,7 +12,6 @@ from synth.periods import PeriodRange
 from synth.store.checksums import runs
 from synth.store.ensemble import Ensemble
 from synth.store.layout import pieces
-from synth.synthesis.goal import pga_limits, pgd_limit
 from synth.synthesis.synthesizer import REALISTIC_ATTEMPTS
 
 _VALUES_A_BLOCK = 2**18
@@ -140,12 +139,11 @@ class Summary:
             return "The classic ratio update stalls before it gets this close: leave out --method rascal."
         typical = np.log(np.median(ratios, axis=0))
         offset = typical - np.median(typical)
-        stuck = abs(offset) > max(np.log(job.band[1] / job.band[0]) / 2, 0.6 * abs(offset).max())
+        stuck = abs(offset) > max(np.log(job.band[1] / job.band[0]) / 2, 0.4 * abs(offset).max())
         if not stuck.any():
             return "A spectrum at this damping and duration is rougher than the band allows."
         worst = int(abs(offset).argmax())
-        where = f"The spectra can't {'fall' if offset[worst] > 0 else 'rise'} to the target at "
-        where += self._periods(stuck & (offset * offset[worst] > 0))
+        where = f"The spectra can't follow the target at {self._periods(stuck)}"
         if periods[worst] < 0.99 * STEPS_A_PERIOD * self._ensemble.dt:
             return f"{where}: the time step is too coarse. Try --dt {default_dt(periods[0]):g}."
         if periods[worst] > job.envelope.significant_duration / 2:
@@ -163,13 +161,12 @@ class Summary:
         job, found = self._job, []
         pga, pgd = self._range("measures/pga"), self._range("measures/pgd")
         lowest, highest, largest = (pga[0], pga[2], pgd[2]) if job.fit == "each" else (pga[1], pga[1], pgd[1])
-        if (limits := pga_limits(job)) and not limits[0] <= lowest <= highest <= limits[1]:
+        limits, pgd_limit = (self._ensemble.attrs[name] for name in ("pga_limits", "pgd_limit"))
+        if not limits[0] <= lowest <= highest <= limits[1]:
             wanted = f"{limits[0]:.3g} to {limits[1]:.3g} g"
             found.append(f"PGA runs from {lowest:.3g} to {highest:.3g} g, outside the target's {wanted}.")
-        if largest > pgd_limit(job):
-            found.append(
-                f"PGD reaches {largest:.3g} m, over {pgd_limit(job):.3g} m, 1.5 times the target's largest Sd."
-            )
+        if largest > pgd_limit:
+            found.append(f"PGD reaches {largest:.3g} m, over {pgd_limit:.3g} m, 1.5 times the target's largest Sd.")
         if not found and job.fit == "each" and self._range("matching/attempts")[2] > REALISTIC_ATTEMPTS:
             found.append(
                 f"records with more than {REALISTIC_ATTEMPTS} /matching/attempts meet the band at the job's periods, "

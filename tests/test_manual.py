@@ -29,10 +29,11 @@ def on_the_cpu(monkeypatch):
     monkeypatch.setattr("synth.backends.devices._working_gpus", list)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/generating.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/generating.md", "docs/python.md", "docs/targets.md"])
 def test_examples_run(page, on_the_cpu):
     scripts, programs = blocks(page, "sh"), blocks(page, "python")
     assert scripts or programs
+    Path("sources.toml").write_text(blocks("docs/targets.md", "toml")[0])
     for script in scripts:
         shell(script.replace("scripts/synth", "synth").replace("scripts/test", ""))
     for program in programs:

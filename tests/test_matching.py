@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
@@ -145,13 +147,21 @@ def test_an_impossible_target_is_stored_as_missed(cli, tmp_path, fit):
     (tmp_path / "notch.csv").write_text("T (s),Sa (g)\n0.1,1\n0.29,1\n0.3,0.3\n0.31,1\n1,1\n")
     result = cli("generate", *flags(SMALL | {"target": "notch.csv"}), "-n2", f"--fit={fit}")
     assert result.status == 1
-    assert "can't fall to the target at 0.29" in result.err or "can't fall to the target at 0.3" in result.err
+    assert re.search(r"can't follow the target at 0\.(29|3)\d*(-0\.3\d*)? s: the target bends", result.err)
     with synth.open("suite.h5") as suite:
         ratios = suite.psa[:] / suite.target
         ratios = ratios if fit == "each" else ratios.mean(axis=0)
         assert not suite.matched.any()
         assert ratios.min() >= 1
         assert f"--band 1:{np.ceil(100 * ratios.max()) / 100:g}" in result.err
+
+
+def test_the_band_that_a_miss_names_works(cli, tmp_path):
+    (tmp_path / "spike.csv").write_text("T (s),Sa (g)\n0.1,0.5\n0.29,0.5\n0.3,1\n0.31,0.5\n1,0.5\n")
+    words = "generate", *flags(SMALL | {"target": "spike.csv"}), "--overwrite"
+    missed = cli(*words)
+    assert (missed.status, "can't follow the target at 0.2" in missed.err) == (1, True), missed.err
+    assert cli(*words, "--band", missed.err.split("--band ")[-1].strip().rstrip(".")).status == 0
 
 
 def test_matched_says_exactly_which_records_meet_a_hard_band(make):

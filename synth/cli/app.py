@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from cyclopts import App, CycloptsError, Parameter
 
-from synth.cli import doctor, files, generate, listings
+from synth.cli import doctor, files, generate, hazard, listings
 from synth.errors import SynthError, SynthWarning
 from synth.version import __version__
 
@@ -23,7 +23,15 @@ app = App(
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-for command in (generate.generate, files.info, files.merge, listings.target, listings.models, doctor.doctor):
+for command in (
+    generate.generate,
+    files.info,
+    files.merge,
+    listings.target,
+    listings.models,
+    hazard.hazard,
+    doctor.doctor,
+):
     app.command(command)
 
 

@@ -3,6 +3,8 @@
 import shutil
 import textwrap
 
+from synth.cli.output import print_csv
+
 
 def target(spec: str, /, *, periods: str | None = None, damping: float | None = None) -> None:
     """Print a target spectrum as CSV.
@@ -20,9 +22,9 @@ def target(spec: str, /, *, periods: str | None = None, damping: float | None = 
     ratio = job.damping or job.target.default_damping
     values = period_values(job.periods or PeriodRange(*job.target.default_periods), ratio)
     columns = {"period_s": values, "psa_g": job.target.spectrum(values, ratio)}
-    print(",".join(columns))
-    for row in zip(*columns.values(), strict=True):
-        print(",".join(f"{value:.10g}" for value in row))
+    if (sigma := job.target.sigma(values)) is not None:
+        columns["sigma_ln"] = sigma
+    print_csv(columns)
 
 
 def models(name: str | None = None, /, *, markdown: bool = False) -> None:

@@ -1,6 +1,7 @@
 """What is sampled: power spectral densities and envelopes."""
 
 from synth.models.compatible import CompatiblePsd
+from synth.models.durations import ScenarioEnvelope
 from synth.models.envelope import Envelope
 from synth.models.envelopes import (
     Boore,
@@ -32,5 +33,6 @@ __all__ = [
     "Psd",
     "PsdTable",
     "SaragoniHart",
+    "ScenarioEnvelope",
     "Trapezoid",
 ]

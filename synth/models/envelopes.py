@@ -1,6 +1,8 @@
 """The envelopes."""
 
 import math
+from abc import abstractmethod
+from functools import cached_property
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -49,7 +51,26 @@ class Jennings(Envelope):
         return Jennings(rise=self.rise * factor, hold=self.hold * factor, decay=self.decay / factor)
 
 
-class FittedEnvelope(Envelope):
+class StretchedJennings(Envelope):
+    """The default jennings shape, with a 5-95% duration that a subclass gives."""
+
+    @property
+    @abstractmethod
+    def _wanted_duration(self) -> float: ...
+
+    @cached_property
+    def _shape(self) -> Jennings:
+        return Jennings().stretched(self._wanted_duration / Jennings().significant_duration)
+
+    def amplitude(self, times: Floats) -> Floats:
+        return self._shape.amplitude(times)
+
+    @property
+    def end(self) -> float:
+        return self._shape.end
+
+
+class FittedEnvelope(StretchedJennings):
     """The default jennings shape, stretched to a wanted 5-95% duration."""
 
     name: ClassVar[str] = "fitted"
@@ -58,15 +79,8 @@ class FittedEnvelope(Envelope):
     d595: float = parameter("time from 5 to 95% of the Arias intensity", unit="s", ge=0.1, le=1000)
 
     @property
-    def _shape(self) -> Jennings:
-        return Jennings().stretched(self.d595 / Jennings().significant_duration)
-
-    def amplitude(self, times: Floats) -> Floats:
-        return self._shape.amplitude(times)
-
-    @property
-    def end(self) -> float:
-        return self._shape.end
+    def _wanted_duration(self) -> float:
+        return self.d595
 
 
 class JenningsHousnerTsai(Envelope):

@@ -5,6 +5,7 @@ from importlib import metadata
 import numpy as np
 
 from synth.store.layout import FIELDS, Field, Layout
+from synth.synthesis.goal import pga_limits, pgd_limit
 from synth.synthesis.plan import Plan
 from synth.synthesis.synthesizer import MeanFit
 from synth.version import __version__
@@ -32,6 +33,7 @@ def layout_of(plan: Plan, records: range, fit: MeanFit | None = None) -> Layout:
         constants["target"] = plan.target[None]
     if plan.job.band:
         attributes["band"] = np.array(plan.job.band)
+        attributes |= {"pga_limits": np.array(pga_limits(plan.job) or (0, np.inf)), "pgd_limit": pgd_limit(plan.job)}
         names += ["matched", *(f"matching/{n}" for n in ("iterations", "attempts", "lowest_ratio", "highest_ratio"))]
     if fit:
         attributes["mean_fit"] = np.array([fit.attempt, *fit.unmatched])

@@ -1,5 +1,6 @@
 """Frozen, validated values whose errors are one short sentence."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Literal, get_args, get_origin
 
@@ -45,6 +46,11 @@ class Validated(BaseModel):
         """How the user writes this key."""
         return key
 
+    def stored_fields(self) -> dict[str, Any]:
+        """The keys that describe this value, without those that only helped to make it."""
+        values = {key: getattr(self, key) for key, field in type(self).model_fields.items() if not field.exclude}
+        return {key: value for key, value in values.items() if value is not None}
+
     @classmethod
     def unit(cls, key: str) -> str:
         extra = cls.model_fields[key].json_schema_extra
@@ -67,6 +73,8 @@ class Validated(BaseModel):
             value = value.tolist()
         if isinstance(value, bool) and bool not in (annotation, *get_args(annotation)):
             raise InputError(f"{cls._label(str(info.field_name))} can't be true or false. Give it a value.")
+        if get_origin(annotation) is tuple and isinstance(value, str) and get_args(annotation)[0] is float:
+            return re.split(r"(?<![eE])\+", value)
         spelling = str(value).lower().replace("_", "-") if isinstance(value, str) else None
         return next((option for option in choices(annotation) if str(option).lower() == spelling), value)
 
@@ -86,6 +94,12 @@ class Validated(BaseModel):
             return f"{label} can't be '{value}'. {suggest(value, choices(field.annotation))}"
         if kind.startswith(("greater_than", "less_than")):
             return f"{label} is {value}, but must be {cls.allowed(key) or problem['msg']} ({meaning})."
-        wanted = {"int": "a whole number", "float": "a number", "finite": "a finite number", "string": "text"}
+        wanted = {
+            "int": "a whole number",
+            "float": "a number",
+            "finite": "a finite number",
+            "string": "text",
+            "bool": "true or false",
+        }
         needs = wanted.get(kind.split("_")[0], "a list of numbers")
         return f"{label} is '{str(value)[:40]}', but must be {needs} ({meaning})."

@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.arrays import Floats, Ints
 from synth.errors import InputError
 from synth.specs import Spec, parameter
+from synth.specs.spec import located
 from synth.tables.table import Table, read_table
 
 
@@ -22,13 +23,20 @@ class Curve(Spec):
     """The fields that hold the numbers."""
 
     path: Path | None = parameter("text or CSV file", default=None, exclude=True)
-    column: str | int | None = parameter("heading or number of the column to use", default=None, exclude=True)
+    column: str | int | float | None = parameter(
+        "which column or table, by number or by words in its heading", default=None, exclude=True
+    )
     label: str | None = parameter("what to call the table; by default its file's name", default=None)
 
     @classmethod
     @abstractmethod
     def _convert(cls, table: Table, fields: dict[str, Any]) -> tuple[Floats, Floats]:
         """The table's columns in the package's units, row for row."""
+
+    @classmethod
+    def _stated(cls, table: Table, fields: dict[str, Any], rows: Ints) -> dict[str, Any]:
+        """Other keys that the file gives. `rows` are those kept, in order."""
+        return {}
 
     @model_validator(mode="before")
     @classmethod
@@ -39,7 +47,7 @@ class Curve(Spec):
             raise InputError(f"give either path=FILE, or the lists {x_name} and {y_name}.")
         if not has_path:
             return fields
-        path = Path(fields["path"])
+        path = located(fields["path"])
         table = read_table(path, fields.get("column"))
         x, y = cls._convert(table, fields)
         unique, firsts, groups = np.unique(x, return_index=True, return_inverse=True)
@@ -47,7 +55,9 @@ class Curve(Spec):
             row, other = clashes[0], table.lines[firsts[groups[clashes[0]]]]
             raise table.error(row, f"{table.x[row]:g} is also on line {other}, with another value. Keep one.")
         label = os.fsencode(path.name).decode("utf-8", "replace")
-        return {"label": label, **fields, x_name: unique.tolist(), y_name: y[firsts].tolist()}
+        stated = cls._stated(table, fields, firsts)
+        spent = {key: None for key, field in cls.model_fields.items() if field.exclude}
+        return {"label": label, **stated, **fields, **spent, x_name: unique.tolist(), y_name: y[firsts].tolist()}
 
     @model_validator(mode="after")
     def _check_numbers(self) -> "Curve":
@@ -59,6 +69,13 @@ class Curve(Spec):
         if y.min() < 0 or not y.any():
             raise InputError(f"{y_name} can't be negative, or zero throughout.")
         return self
+
+    def __str__(self) -> str:
+        return f"table {self.label or f'of {len(self.points[0])} rows'}" + "".join(
+            f", {key}={getattr(self, key):g}"
+            for key in ("scale", "rms", "pga")
+            if getattr(self, key, None) not in (None, 1)
+        )
 
     @property
     def points(self) -> tuple[Floats, Floats]:

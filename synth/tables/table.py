@@ -1,4 +1,4 @@
-"""Find the table of numbers among a file's titles, headers, comments and notes."""
+"""Choose one column of a user's file, and check its numbers."""
 
 import re
 from dataclasses import dataclass
@@ -8,7 +8,12 @@ import numpy as np
 
 from synth.arrays import Floats, Ints
 from synth.errors import InputError
-from synth.tables.text import Row, is_number, number, read_rows
+from synth.tables.blocks import Block
+from synth.tables.formats import read_blocks
+from synth.tables.text import Row, is_number, number
+
+_MOST_LISTED = 12
+_OWN_HEADING = "psa_g"  # Our commands print it beside other columns.
 
 
 @dataclass(frozen=True)
@@ -21,50 +26,40 @@ class Table:
     x_heading: str
     y_heading: str
     lines: Ints
+    title: str
+    preamble: str
+    others: dict[str, Floats]
+    """The table's other columns, by their headings in lower case."""
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {problem}")
 
 
-def read_table(path: Path, column: str | int | None = None) -> Table:
-    """The first column and one other: the only other, or `column` by heading or by number from 1."""
-    rows = [_with_zero_period(row) for row in read_rows(path)]
-    numeric = [at for at, row in enumerate(rows) if row.is_numeric]
-    if len(numeric) < 2:
+def read_table(path: Path, column: str | int | float | None = None) -> Table:
+    """A table's first column and one other: the only one in the file, or `column`, by words or by number."""
+    blocks = read_blocks(path)
+    if not blocks:
         raise InputError(f"{path} has no table. It needs two columns of numbers and at least two rows.")
-    width = len(rows[numeric[len(numeric) // 2]].cells)
-    first, last = numeric[0], numeric[-1]
-    while first and _is_damaged_data(rows[first - 1], width):
-        first -= 1
-    last = max([last, *(at for at in range(last, len(rows)) if _is_damaged_data(rows[at], width))])
-    body = [row for row in rows[first : last + 1] if not row.is_comment]
-    for row in body:
-        _check(path, row, width)
-    _check_decimal_marks(path, body)
-    headings = _headings(rows[:first], width)
-    chosen = _choose(path, headings, column)
-    x, y = (np.array([number(row.cells[at]) for row in body]) for at in (0, chosen))
-    table = Table(path, x, y, headings[0], headings[chosen], np.array([row.line for row in body]))
-    for values in (x, y):
+    block, chosen = _choose(path, blocks, column)
+    for row in block.rows:
+        check_row(path, row, len(block.headings))
+    if block.strays:
+        raise InputError(
+            f"{path}, line {block.strays[0].line}: text cuts this row off from its table. Start that text with #."
+        )
+    _check_decimal_marks(path, block.rows)
+    values, headings = np.array([[number(cell) for cell in row.cells] for row in block.rows]).T, block.headings
+    lines, others = np.array([row.line for row in block.rows]), dict(zip(map(str.lower, headings), values, strict=True))
+    table = Table(
+        path, values[0], values[chosen], headings[0], headings[chosen], lines, block.title, block.preamble, others
+    )
+    for values in (table.x, table.y):
         if len(wrong := np.flatnonzero(~np.isfinite(values) | (values < 0))):
             raise table.error(wrong[0], f"{values[wrong[0]]:g} is negative or too large. Correct it.")
     return table
 
 
-def _with_zero_period(row: Row) -> Row:
-    if row.cells[0].upper() in ("PGA", "ZPA"):
-        return Row(row.line, ["0", *row.cells[1:]], row.is_comment)
-    return row
-
-
-def _is_damaged_data(row: Row, width: int) -> bool:
-    """Whether a row beside the table is one of its own with a fault, rather than a title or a note."""
-    first = row.cells[0]
-    starts_like_data = is_number(first) or re.fullmatch(r"|[-+.,\doOl]+\s?s?|nan|-?inf", first, re.IGNORECASE)
-    return not row.is_comment and len(row.cells) <= width and bool(starts_like_data) and any(map(is_number, row.cells))
-
-
-def _check(path: Path, row: Row, width: int) -> None:
+def check_row(path: Path, row: Row, width: int) -> None:
     where = f"{path}, line {row.line}"
     for cell in row.cells:
         if cell and not is_number(cell):
@@ -76,48 +71,44 @@ def _check(path: Path, row: Row, width: int) -> None:
 
 def _check_decimal_marks(path: Path, body: list[Row]) -> None:
     """1,234 beside 0.5 may be a thousand or one."""
-    cells = [(row.line, cell) for row in body for cell in row.cells]
-    with_comma = next(((line, cell) for line, cell in cells if "," in cell), None)
-    if with_comma and any("." in cell for _, cell in cells):
-        raise InputError(
-            f"{path}, line {with_comma[0]}: '{with_comma[1]}' has a comma where other numbers have a point. "
-            "Use one decimal mark and no thousands separator."
-        )
+    for column in zip(*([(row.line, cell) for cell in row.cells] for row in body), strict=True):
+        ambiguous = next(((line, cell) for line, cell in column if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell)), None)
+        if ambiguous and any("." in cell for row in body for cell in row.cells):
+            raise InputError(
+                f"{path}, line {ambiguous[0]}: '{ambiguous[1]}' has a comma where other numbers have a point. "
+                "Use one decimal mark and no thousands separator."
+            )
 
 
-def _headings(above: list[Row], width: int) -> list[str]:
-    """One heading a column. A row of units under the names belongs to them."""
-    headings = [""] * width
-    for row in reversed([row for row in above if any(character.isalpha() for character in "".join(row.cells))]):
-        cells = _regroup(row.cells, width)
-        if len(cells) != width:
-            if any(headings) or not row.is_comment:
-                break
-            continue
-        headings = [f"{cell} {below}".strip() for cell, below in zip(cells, headings, strict=True)]
-        if not re.fullmatch(r"[(\[]?\s*(s|sec|seconds?|hz|rad/s)\s*[)\]]?", cells[0], re.IGNORECASE):
-            break
-    return headings
+def _choose(path: Path, blocks: list[Block], column: str | int | float | None) -> tuple[Block, int]:
+    """In one table a choice's number is its column's. Among several, the choices are counted from 1."""
+    choices = [(block, at) for block in blocks for at in range(1, len(block.headings))]
+    if column is None and len(choices) == 1:
+        return choices[0]
+    first, wanted = 2 if len(blocks) == 1 else 1, str(_OWN_HEADING if column is None else column).strip().lower()
+    wanted = f"{number(wanted):g}" if is_number(wanted) else wanted
+    labels = [_label(block, at, len(blocks) > 1) for block, at in choices]
+    for matches in (
+        [str(count) == wanted for count in range(first, first + len(choices))],
+        [wanted in (block.headings[at].lower(), block.title.lower()) for block, at in choices],
+        [
+            column is not None and bool(re.search(rf"(?<![\w.]){re.escape(wanted)}(?![\w.])", label.lower()))
+            for label in labels
+        ],
+        [column is not None and not is_number(wanted) and wanted in label.lower() for label in labels],
+    ):
+        if sum(matches) == 1:
+            return choices[matches.index(True)]
+    listed = [f"{count} ({label})" if label else str(count) for count, label in enumerate(labels, first)]
+    listing = "; ".join(listed[:_MOST_LISTED]) + (
+        f"; and {len(listed) - _MOST_LISTED} more" if len(listed) > _MOST_LISTED else ""
+    )
+    problem = f"has {len(choices)} columns to choose from" if column is None else f"has no single column '{column}'"
+    raise InputError(f"{path} {problem}. Use table:path={path},column=N, or words for N, from: {listing}.")
 
 
-def _regroup(cells: list[str], width: int) -> list[str]:
-    """Undo what a separator did to a header that uses another: 'Period (s)  Sa (g)' is two headings."""
-    if len(cells) == width:
-        return cells
-    text = " ".join(cells)
-    for pattern in (r"\s*[,;\t]\s*", r"(?<=[)\]])\s+", r"\s+(?![(\[])"):
-        if len(parts := re.split(pattern, text)) == width:
-            return parts
-    # A single text heads both columns of a pair: the units in it still count.
-    return [text, text] if width == 2 and re.search(r"hz|m/s|\bgal\b", text, re.IGNORECASE) else cells
-
-
-def _choose(path: Path, headings: list[str], column: str | int | None) -> int:
-    if column is None and len(headings) == 2:
-        return 1
-    for at, heading in enumerate(headings[1:], 1):
-        if str(column).lower() in (heading.lower(), str(at + 1)):
-            return at
-    listing = ", ".join(f"{at} ({heading})" if heading else str(at) for at, heading in enumerate(headings[1:], 2))
-    problem = f"has {len(headings)} columns" if column is None else f"has no column '{column}'"
-    raise InputError(f"{path} {problem}. Use table:path={path},column=N with N from {listing}.")
+def _label(block: Block, at: int, with_title: bool) -> str:
+    if not with_title:
+        return block.headings[at]
+    title = block.title[:60] or f"line {block.rows[0].line}"
+    return f"{title}: {block.headings[at]}" if len(block.headings) > 2 else title

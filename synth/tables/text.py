@@ -3,8 +3,10 @@
 import codecs
 import csv
 import re
+import tomllib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from synth import limits
 from synth.errors import InputError
@@ -34,8 +36,7 @@ def number(cell: str) -> float:
     return float(cell.lower().replace(",", ".").replace("d", "e"))
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, UTF-16 or a Windows code page."""
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(limits.INPUT_FILE_BYTES + 1)
@@ -45,6 +46,11 @@ def read_text(path: Path) -> str:
         raise InputError(
             f"{path} is over {limits.INPUT_FILE_BYTES >> 20} MiB, the limit for an input file. Thin it out."
         )
+    return raw
+
+
+def decode(raw: bytes, path: Path) -> str:
+    """Text in UTF-8, UTF-16 or a Windows code page."""
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif raw[1:40:2].count(0) > len(raw[:40]) // 3:
@@ -62,13 +68,24 @@ def read_text(path: Path) -> str:
     return text
 
 
-def read_rows(path: Path) -> list[Row]:
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path)
+
+
+def parse_toml(text: str, name: str = "it") -> dict[str, Any]:
+    try:
+        return tomllib.loads(re.sub(r"\r+\n?", "\n", text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f'{name} is not TOML: {error}. Text needs quotes, as in key = "name:a=0.3".') from None
+
+
+def split_rows(text: str) -> list[Row]:
     """The rows that hold anything, cut at the separator that gives the most rows of numbers."""
-    lines = re.split(r"\r*\n|\r", read_text(path).translate(_LOOK_ALIKES))
+    lines = re.split(r"\r*\n|\r", text.translate(_LOOK_ALIKES))
     sample = lines[:: len(lines) // 500 + 1]
     separator = max(_SEPARATORS, key=lambda mark: sum(_row(0, line.lstrip(mark), mark).is_numeric for line in sample))
     rows = [row for at, line in enumerate(lines, 1) if (row := _row(at, line, separator)).cells]
-    return _without_empty_columns(rows)
+    return without_margin(rows)
 
 
 def _row(at: int, line: str, separator: str) -> Row:
@@ -87,7 +104,7 @@ def _row(at: int, line: str, separator: str) -> Row:
     return Row(at, cells, bool(comment))
 
 
-def _without_empty_columns(rows: list[Row]) -> list[Row]:
+def without_margin(rows: list[Row]) -> list[Row]:
     """Drop the margin that a spreadsheet leaves when its table starts further right."""
     margins = [
         next(at for at, cell in enumerate(row.cells) if cell)

@@ -1,9 +1,74 @@
 """Target response spectra."""
 
-from synth.targets.asce7 import Asce7
+from synth.targets.combined import ConditionalMean, EnvelopeOfTargets, Weighted
 from synth.targets.ec8 import Ec8
+from synth.targets.equipment import Ac156, Ieee693
+from synth.targets.hazard.sources import Source
+from synth.targets.hazard.study import Hazard
+from synth.targets.relationships.modern import Pygmm
+from synth.targets.relationships.peaks import (
+    Campbell1981,
+    CampbellBozorgnia1994,
+    IdrissSoftSoil,
+    JoynerBoore1981,
+    Pge1989,
+    SabettaPugliese1987,
+    Sadigh1986,
+)
+from synth.targets.relationships.spectral import (
+    Bjf1997,
+    Campbell1990,
+    Geomatrix1991,
+    Idriss1991,
+    Idriss1994,
+    JoynerBoore1988,
+    JoynerFumal1985,
+    Sadigh1997,
+)
 from synth.targets.rg160 import Rg160
 from synth.targets.table import TargetTable
 from synth.targets.target import Target
+from synth.targets.tripartite import Donovan, DonovanSeaoc, NewmarkHall
+from synth.targets.two_period import Asce7, Fema273, Nehrp1997
+from synth.targets.zone_codes import Atc306, Borcherdt, Nehrp1994, Ubc1994, Ubc1997
 
-__all__ = ["Asce7", "Ec8", "Rg160", "Target", "TargetTable"]
+__all__ = [
+    "Ac156",
+    "Asce7",
+    "Atc306",
+    "Bjf1997",
+    "Borcherdt",
+    "Campbell1981",
+    "Campbell1990",
+    "CampbellBozorgnia1994",
+    "ConditionalMean",
+    "Donovan",
+    "DonovanSeaoc",
+    "Ec8",
+    "EnvelopeOfTargets",
+    "Fema273",
+    "Geomatrix1991",
+    "Hazard",
+    "Idriss1991",
+    "Idriss1994",
+    "IdrissSoftSoil",
+    "Ieee693",
+    "JoynerBoore1981",
+    "JoynerBoore1988",
+    "JoynerFumal1985",
+    "Nehrp1994",
+    "Nehrp1997",
+    "NewmarkHall",
+    "Pge1989",
+    "Pygmm",
+    "Rg160",
+    "SabettaPugliese1987",
+    "Sadigh1986",
+    "Sadigh1997",
+    "Source",
+    "Target",
+    "TargetTable",
+    "Ubc1994",
+    "Ubc1997",
+    "Weighted",
+]

@@ -9,7 +9,7 @@ from synth.arrays import Floats
 from synth.errors import InputError
 from synth.resources import coefficients
 from synth.specs import parameter
-from synth.targets.target import Target, three_branch_spectrum
+from synth.targets.target import Target, ramped_spectrum
 
 
 class Ec8(Target):
@@ -26,7 +26,6 @@ class Ec8(Target):
     tb: float | None = parameter("start of the plateau", unit="s", default=None, gt=0)
     tc: float | None = parameter("end of the plateau", unit="s", default=None, gt=0)
     td: float | None = parameter("start of constant displacement", unit="s", default=None, gt=0)
-    tmax: float = parameter("longest period; the code stops at 4 s", unit="s", default=4.0, ge=1, le=100)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -48,14 +47,11 @@ class Ec8(Target):
         return self.tb or row["tb"], self.tc or row["tc"], self.td or row["td"]
 
     @property
-    def span(self) -> tuple[float, float]:
-        return 0.0, self.tmax
-
-    @property
-    def _wider_span(self) -> str:
-        return ", or add tmax=PERIOD to continue the last branch"
+    def _span(self) -> tuple[float, float]:
+        return 0.0, 4.0
 
     def _psa(self, periods: Floats, damping: float) -> Floats:
         pga = self.ag * (self.s or self._recommended["scale"])
         eta = max(math.sqrt(10 / (5 + 100 * damping)), 0.55)
-        return three_branch_spectrum(periods, pga, pga * self._recommended["amplification"] * eta, self._corners)
+        plateau, (tb, tc, td) = pga * self._recommended["amplification"] * eta, self._corners
+        return ramped_spectrum(periods, pga, plateau, tb, plateau * tc, td)

@@ -1,24 +1,27 @@
 """A target spectrum from the user's table."""
 
+import re
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.arrays import Floats, Ints
 from synth.errors import InputError, suggest, warn
 from synth.specs import parameter
 from synth.tables import units
 from synth.tables.curve import Curve, log_log
 from synth.tables.table import Table
-from synth.targets.target import Target
+from synth.tables.text import is_number, number
+from synth.targets.damping import FixedDampingTarget, Rule
+from synth.targets.relationships.relationship import between_periods
 
 _LARGEST_UNLABELLED = 5.0  # g; above most design spectra, and below most of them in m/s2
 _LARGEST = 1000.0
 _LONGEST_UNLABELLED = 20.0  # s; a column that goes further is more likely in Hz
 
 
-class TargetTable(Curve, Target):
+class TargetTable(Curve, FixedDampingTarget):
     """A table of pseudo-acceleration against period or frequency."""
 
     name: ClassVar[str] = "table"
@@ -32,9 +35,12 @@ class TargetTable(Curve, Target):
     )
     damping: float | None = parameter("damping ratio of the spectrum", default=None, gt=0, lt=1)
     component: Literal["horizontal", "vertical"] = parameter("direction", default="horizontal")
-    interp: Literal["log", "linear"] = parameter("log-log or linear interpolation", default="log")
+    interp: Literal["log", "linear"] = parameter(
+        "interpolation; a USGS or ASCE 7-22 file makes it linear", default="log"
+    )
     periods: tuple[float, ...] = parameter("rising periods, in place of a file", unit="s", default=())
     psa: tuple[float, ...] = parameter("pseudo-acceleration at those periods", unit="g", default=())
+    sigma_ln: tuple[float, ...] = parameter("sigma at those periods; in a file, a column with this name", default=())
 
     @classmethod
     def _convert(cls, table: Table, fields: dict[str, Any]) -> tuple[Floats, Floats]:
@@ -42,30 +48,78 @@ class TargetTable(Curve, Target):
             raise table.error(zeros[0], "no motion has a spectral value of zero. Correct or delete the row.")
         return _periods(table, fields.get("axis")), _accelerations(table, fields.get("units"))
 
+    @classmethod
+    def _stated(cls, table: Table, fields: dict[str, Any], rows: Ints) -> dict[str, Any]:
+        if fields.get("axis") is not None and str(fields["axis"]).lower() not in ("period", "frequency"):
+            raise InputError(f"axis can't be '{fields['axis']}'. Choose from period, frequency.")
+        stated: dict[str, Any] = {"damping": _damping(table, fields.get("damping"))}
+        if re.search(r"usgs|asce.?7.?22|multi.?period", f"{table.preamble} {table.y_heading}", re.IGNORECASE):
+            stated["interp"] = "linear"  # The code says so, and log-log would fall up to 7% below it.
+        if re.search(r"\bvertical\b", table.y_heading, re.IGNORECASE):
+            stated["component"] = "vertical"
+        return stated | ({"sigma_ln": table.others["sigma_ln"][rows]} if "sigma_ln" in table.others else {})
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if min(self.psa) < 1e-12 or max(self.psa) > _LARGEST:
             raise InputError(f"values from {min(self.psa):g} to {max(self.psa):g} g are no spectrum. Check the unit.")
+        if self.sigma_ln and not (
+            len(self.sigma_ln) == len(self.psa) and 0 <= min(self.sigma_ln) <= max(self.sigma_ln) < 3
+        ):
+            raise InputError("sigma_ln needs a value from 0 to 3 for each period.")
         return self
 
     @property
-    def span(self) -> tuple[float, float]:
+    def _span(self) -> tuple[float, float]:
         return self.periods[0], self.periods[-1]
 
     @property
     def default_damping(self) -> float:
-        return self.damping or super().default_damping
+        return self.damping or 0.05
 
-    @property
-    def _wider_span(self) -> str:
-        return ", or add rows to the table"
+    def _default_rule(self, damping: float) -> Rule:
+        if self.damping:
+            raise InputError(
+                f"{self} is for damping {self.damping:g}, not {damping:g}. "
+                f"Use --damping {self.damping:g}, or add damping_rule=idriss or newmark-hall to the target."
+            )
+        warn(
+            f"{self} states no damping, and is taken unchanged as a {100 * damping:g}% spectrum. If it is for 5%, "
+            "add damping_rule=idriss."
+        )
+        return "none"
 
-    def _psa(self, periods: Floats, damping: float) -> Floats:
-        if damping != self.default_damping:
-            if self.damping:
-                raise InputError(f"{self} is not for damping {damping:g}. Use --damping {self.damping:g}.")
-            warn(f"{self} states no damping, and is taken unchanged as a {100 * damping:g}% spectrum.")
+    def _sigma(self, periods: Floats) -> Floats | None:
+        return between_periods(periods, self.points[0], np.array(self.sigma_ln)) if self.sigma_ln else None
+
+    def _own_psa(self, periods: Floats) -> Floats:
         return log_log(periods, *self.points) if self.interp == "log" else np.interp(periods, *self.points)
+
+
+def _damping(table: Table, given: Any) -> float | None:
+    """The ratio that the column's heading gives, or else the text above it."""
+    pattern = r"(\d+(?:[.,]\d+)?) ?(%)[ -]*(?:of )?(?:critical )?damp"
+    pattern += r"|(?:damp\w*(?: ratio)?|ζ|ξ|zeta)\W{0,4}?(\d*[.,]?\d+) ?(%?)"
+    is_bare = re.fullmatch(
+        r"(?:p?sa\W*)?(?:\(g\)\W*)?(0[.,]5|[1257]|10|20) ?%(?:\W*g\W)?", table.y_heading, re.IGNORECASE
+    )
+    found: set[float] = set()
+    for text in (table.y_heading, table.title, table.preamble):
+        for before, percent, after, sign in re.findall(pattern, text, re.IGNORECASE) if not found else ():
+            value = number(before or after)
+            found.add(value / 100 if percent or sign or value >= 0.5 else value)
+    if given is not None:
+        if len(found) == 1 and is_number(str(given)) and abs(min(found) - float(given)) > 1e-9:
+            raise InputError(
+                f"{table.path} states a damping of {min(found):g}, but damping={given}. Correct one of them."
+            )
+        return None
+    if len(found) != 1 and (found or is_bare or re.search(r"damp", table.path.name, re.IGNORECASE)):
+        warn(
+            f"{table.path} hints at a damping but states none clearly. If it isn't 5%, "
+            "add damping=RATIO to table:path=..."
+        )
+    return found.pop() if len(found) == 1 else None
 
 
 def _periods(table: Table, axis: object) -> Floats:

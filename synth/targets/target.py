@@ -1,14 +1,15 @@
 """What every target spectrum offers."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from synth.arrays import Floats
 from synth.errors import InputError
-from synth.specs import Spec
+from synth.scenario import Scenario
+from synth.specs import Spec, parameter
 
 _ROUNDING = 1e-9
 USUAL_PERIODS = 0.02, 10.0
@@ -19,20 +20,37 @@ class Target(Spec):
 
     family: ClassVar[str] = "target"
 
+    scale: float = parameter("factor on the whole spectrum", default=1.0, ge=1e-3, le=1e3)
+    extrapolate: Literal["velocity", "displacement"] | None = parameter(
+        "what stays constant beyond the longest period; below the shortest, acceleration does", default=None
+    )
+
     @abstractmethod
     def _psa(self, periods: Floats, damping: float) -> Floats:
-        """`spectrum`, for periods inside `span`."""
+        """`spectrum` before its scale, for periods inside `_span`."""
+
+    def _sigma(self, periods: Floats) -> Floats | None:
+        """`sigma`, for periods inside `_span`."""
+        return None
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        return 0.0, np.inf
+
+    @property
+    def _usual_periods(self) -> tuple[float, float]:
+        return USUAL_PERIODS
 
     @property
     def span(self) -> tuple[float, float]:
         """The shortest and longest period at which the spectrum is defined, in s."""
-        return 0.0, np.inf
+        return (0.0, np.inf) if self.extrapolate else self._span
 
     @property
     def default_periods(self) -> tuple[float, float]:
         """The range to match when none is given, in s."""
-        low, high = max(self.span[0], USUAL_PERIODS[0]), min(self.span[1], USUAL_PERIODS[1])
-        return (low, high) if low < high else self.span
+        (first, last), (low, high) = self._span, self._usual_periods
+        return (max(first, low), min(last, high)) if first < high and low < last else (first or last / 10, last)
 
     @property
     def default_damping(self) -> float:
@@ -43,28 +61,41 @@ class Target(Spec):
         return getattr(self, "component", None) == "vertical"
 
     @property
-    def _wider_span(self) -> str:
-        """Another cure for periods outside the span, to follow the first."""
-        return ""
+    def scenario(self) -> Scenario | None:
+        """The earthquake behind the spectrum, if there is one."""
+        return None
 
     def spectrum(self, periods: ArrayLike, damping: float | None = None) -> Floats:
-        """Pseudo-acceleration in g at `periods` (s), for a damping ratio. Never extrapolates."""
+        """Pseudo-acceleration in g at `periods` (s), for a damping ratio. It extrapolates only if told to."""
+        damping = self.default_damping if damping is None else damping
+        if not 0.001 <= damping <= 0.5:
+            raise InputError(f"damping is {damping}, but must be a ratio from 0.001 to 0.5: 5% is 0.05.")
         periods = np.asarray(periods, float)
+        inside = self._clipped(periods)
+        fall = (self._span[1] / np.maximum(periods, self._span[1])) if np.isfinite(self._span[1]) else 1
+        power = 1 if self.extrapolate == "velocity" else 2
+        return np.asarray(self.scale * self._psa(inside.ravel(), damping).reshape(periods.shape) * fall**power)
+
+    def sigma(self, periods: ArrayLike) -> Floats | None:
+        """The standard deviation of the spectrum's natural logarithm, where the source gives one."""
+        inside = self._clipped(np.asarray(periods, float))
+        sigma = self._sigma(inside.ravel())
+        return None if sigma is None else sigma.reshape(inside.shape)
+
+    def _clipped(self, periods: Floats) -> Floats:
         low, high = self.span
         if not ((periods >= low * (1 - _ROUNDING)) & (periods <= high * (1 + _ROUNDING))).all():
             usual = ":".join(f"{period:.10g}" for period in self.default_periods)
             raise InputError(
                 f"target {self} spans {low:g} to {high:g} s, but the periods run from {periods.min():g} to "
-                f"{periods.max():g} s. Use --periods {usual}{self._wider_span}."
+                f"{periods.max():g} s. Use --periods {usual}, or add extrapolate=velocity or displacement to the "
+                "target."
             )
-        damping = self.default_damping if damping is None else damping
-        if not 0 <= damping < 1:
-            raise InputError(f"damping is {damping}, but must be a ratio from 0 to 1: 5% is 0.05.")
-        return self._psa(np.clip(periods, low, high), damping)
+        return np.clip(periods, *self._span)
 
     def zero_period_value(self, damping: float) -> float | None:
         """The PGA in g, if the spectrum reaches 0.01 s, where an oscillator follows the ground."""
-        return float(self.spectrum([self.span[0]], damping)[0]) if self.span[0] <= 0.01 else None
+        return float(self.spectrum(self._span[0], damping)) if self._span[0] <= 0.01 else None
 
     def extended(self, periods: Floats, damping: float) -> Floats:
         """The spectrum, held below its span and at constant displacement above. Only for first guesses."""
@@ -72,8 +103,10 @@ class Target(Spec):
         return np.asarray(self.spectrum(inside, damping) * np.minimum(inside / periods, 1) ** 2)
 
 
-def three_branch_spectrum(periods: Floats, pga: float, plateau: float, corners: tuple[float, float, float]) -> Floats:
-    """A ramp from `pga`, then constant acceleration, velocity and displacement, which start at `corners`."""
-    acceleration, velocity, displacement = corners
-    falling = velocity / np.maximum(periods, velocity) * displacement / np.maximum(periods, displacement)
-    return np.where(periods < acceleration, pga + (plateau - pga) * periods / acceleration, plateau * falling)
+def ramped_spectrum(
+    periods: Floats, pga: float, plateau: float, rise: float, psa_at_1s: float, tl: float = np.inf
+) -> Floats:
+    """A ramp from `pga` up to `rise` (s), a plateau, a fall as `psa_at_1s` / T, and from `tl` a fall as 1 / T^2."""
+    periods = np.maximum(periods, 1e-30)
+    falling = psa_at_1s / periods * np.minimum(tl / periods, 1)
+    return np.minimum(pga + (plateau - pga) * np.minimum(periods / rise, 1), falling)

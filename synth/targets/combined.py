@@ -1,0 +1,171 @@
+"""Targets made from other targets."""
+
+import math
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from synth.arrays import Floats
+from synth.errors import InputError
+from synth.scenario import Mechanism, Scenario, Site
+from synth.specs import parameter
+from synth.specs.spec import as_list
+from synth.targets.damping import FixedDampingTarget
+from synth.targets.relationships.relationship import Lognormal
+from synth.targets.target import Target
+
+
+def common_span(members: tuple[Target, ...]) -> tuple[float, float]:
+    low, high = max(member.span[0] for member in members), min(member.span[1] for member in members)
+    if low >= high:
+        raise InputError("the targets share no periods. Add extrapolate=velocity or displacement to one.")
+    return low, high
+
+
+def normalised(weights: tuple[float, ...], count: int) -> Floats:
+    """`count` weights that add up to 1. None means equal ones."""
+    if weights and (len(weights) != count or min(weights) <= 0):
+        raise InputError(f"weights needs {count} numbers above 0, one for each relationship, such as 0.6+0.4.")
+    return np.array(weights) / sum(weights) if weights else np.full(count, 1 / count)
+
+
+def check_medians(members: tuple[Lognormal, ...], cure: str) -> None:
+    for member in members:
+        if member.percentile != 50 or member.damping_rule:
+            raise InputError(f"{member} must be a median at 5% here. {cure}")
+
+
+class EnvelopeOfTargets(Target):
+    """The highest of several targets at each period, over the periods that they share."""
+
+    name: ClassVar[str] = "envelope"
+    source: ClassVar[str] = "those of its parts"
+
+    of: tuple[Target, ...] = parameter("the targets: [SPEC]+[SPEC]", min_length=1)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len({member.is_vertical for member in self.of}) > 1:
+            raise InputError("some of the targets are vertical and some horizontal. Envelope one kind.")
+        return self
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        return common_span(self.of)
+
+    @property
+    def _usual_periods(self) -> tuple[float, float]:
+        return min(member.default_periods[0] for member in self.of), max(
+            member.default_periods[1] for member in self.of
+        )
+
+    @property
+    def default_damping(self) -> float:
+        return self.of[0].default_damping
+
+    @property
+    def is_vertical(self) -> bool:
+        return self.of[0].is_vertical
+
+    def zero_period_value(self, damping: float) -> float | None:
+        known = all(member.zero_period_value(damping) for member in self.of)
+        return super().zero_period_value(damping) if known else None
+
+    def _psa(self, periods: Floats, damping: float) -> Floats:
+        return np.asarray(np.max([member.spectrum(periods, damping) for member in self.of], axis=0))
+
+
+class Weighted(Lognormal):
+    """The weighted mean of relationships' log medians, and of their sigmas. A scenario key given here serves each
+    relationship that lacks it."""
+
+    name: ClassVar[str] = "weighted"
+    source: ClassVar[str] = "those of its parts"
+
+    of: tuple[Lognormal, ...] = parameter("the relationships: [SPEC]+[SPEC]", min_length=1)
+    weights: tuple[float, ...] = parameter("one each, as 0.6+0.4; by default equal", default=())
+    mag: float | None = parameter("magnitude", default=None, exclude=True)
+    dist: float | None = parameter("distance, as each relationship means it", unit="km", default=None, exclude=True)
+    mechanism: Mechanism | None = parameter("style of faulting", default=None, exclude=True)
+    vs30: float | None = parameter("shear-wave velocity of the top 30 m", unit="m/s", default=None, exclude=True)
+    site: Site | None = parameter("ground", default=None, exclude=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _share_scenario(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        shared = {
+            key: fields[key] for key in ("mag", "dist", "mechanism", "vs30", "site") if fields.get(key) is not None
+        }
+        rest = {key: value for key, value in fields.items() if key not in shared}
+        return (
+            rest | {"of": [Lognormal.parse(item, defaults=shared) for item in as_list(rest["of"])]}
+            if "of" in rest
+            else rest
+        )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        normalised(self.weights, len(self.of))
+        check_medians(self.of, "Put percentile and damping_rule on the weighted target.")
+        return self
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        return common_span(self.of)
+
+    @property
+    def scenario(self) -> Scenario | None:
+        return self.of[int(normalised(self.weights, len(self.of)).argmax())].scenario
+
+    def _distribution(self, periods: Floats) -> tuple[Floats, Floats]:
+        each = np.array([(np.log(member.spectrum(periods)), member.sigma(periods)) for member in self.of])
+        ln_median, sigma = np.average(each, axis=0, weights=normalised(self.weights, len(self.of)))
+        return ln_median, sigma
+
+
+def baker_jayaram(first: Any, second: Any) -> Floats:
+    """The correlation of ln Sa at two periods (Baker and Jayaram 2008), which are held within 0.01 to 10 s."""
+    short, long = (np.clip(pick(first, second), 0.01, 10) for pick in (np.minimum, np.maximum))
+    c1 = 1 - np.cos(np.pi / 2 - 0.366 * np.log(long / np.maximum(short, 0.109)))
+    c2 = 1 - 0.105 * (1 - 1 / (1 + np.exp(100 * np.minimum(long, 0.2) - 5))) * (long - short) / (long - 0.0099)
+    c4 = c1 + 0.5 * (np.sqrt(abs(c1)) - c1) * (1 + np.cos(np.pi * short / 0.109))
+    return np.asarray(np.select([long < 0.109, short > 0.109, long < 0.2], [c2, c1, np.minimum(c2, c4)], c4))
+
+
+class ConditionalMean(FixedDampingTarget):
+    """The conditional mean spectrum: what a relationship expects at every period, given its value at one."""
+
+    name: ClassVar[str] = "cms"
+    source: ClassVar[str] = "Baker (2011); Baker and Jayaram (2008)"
+
+    of: Lognormal = parameter("the relationship: [SPEC]")
+    period: float = parameter("the conditioning period", unit="s", ge=0.01, le=10)
+    psa: float | None = parameter("the 5% spectrum there", unit="g", default=None, ge=1e-6, le=20)
+    epsilon: float | None = parameter("or its sigmas above the median", default=None, ge=-4, le=5)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.psa is None) == (self.epsilon is None):
+            raise InputError("give either psa or epsilon, to say how strong the motion is at the period.")
+        check_medians((self.of,), "Use epsilon, and put damping_rule on the cms target.")
+        return self
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        return self.of.span
+
+    @property
+    def scenario(self) -> Scenario | None:
+        return self.of.scenario
+
+    def _own_psa(self, periods: Floats) -> Floats:
+        epsilon = self.epsilon or 0.0
+        if self.psa:
+            epsilon = math.log(self.psa / self.of.spectrum(self.period)) / float(self.of.sigma(self.period))
+        return np.asarray(
+            self.of.spectrum(periods) * np.exp(baker_jayaram(periods, self.period) * epsilon * self.of.sigma(periods))
+        )
+
+    def _sigma(self, periods: Floats) -> Floats:
+        return np.asarray(self.of.sigma(periods) * np.sqrt(np.maximum(1 - baker_jayaram(periods, self.period) ** 2, 0)))

@@ -1,0 +1,1 @@
+"""Cornell's (1968) probabilistic hazard analysis, as Donovan and Mohraz and Sadek describe it."""

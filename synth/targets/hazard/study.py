@@ -1,0 +1,156 @@
+"""A hazard study at one site, whose uniform-hazard spectrum is a target."""
+
+import os
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import field_validator, model_validator
+
+from synth.arrays import Floats
+from synth.errors import InputError, warn
+from synth.scenario import Scenario
+from synth.specs import parameter
+from synth.specs.spec import as_list, files_from, located
+from synth.tables.curve import log_log
+from synth.tables.text import parse_toml, read_text
+from synth.targets.combined import check_medians, common_span, normalised
+from synth.targets.damping import FixedDampingTarget
+from synth.targets.hazard.integral import Deaggregation, Earthquakes, thinned
+from synth.targets.hazard.sources import Point, Source, check_degrees
+from synth.targets.relationships.modern import Pygmm
+from synth.targets.relationships.relationship import Relationship
+from synth.targets.tripartite import Recurring
+
+_PERIODS = np.array([
+    0, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.075, 0.1, 0.12, 0.15, 0.17, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.75, 1,
+    1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10,
+])  # fmt: skip
+_PLACEHOLDERS = {"mag": 6.5, "dist": 20}  # inside every range; the sources give the real ones
+_USUAL_RETURN_PERIOD = 475.0
+
+
+class Hazard(Recurring, FixedDampingTarget):
+    """The uniform-hazard spectrum of a file of sources. Keys given here override the file's."""
+
+    name: ClassVar[str] = "hazard"
+    source: ClassVar[str] = "Cornell (1968); Mohraz and Sadek, 2.5; Donovan"
+
+    path: Path | None = parameter("TOML file with the other keys", default=None, exclude=True)
+    relationship: tuple[Relationship, ...] = parameter("one or more, with no mag or dist", min_length=1)
+    weights: tuple[float, ...] = parameter("of the relationships' hazard curves; by default equal", default=())
+    truncation: float | None = parameter(
+        "sigmas at which the scatter ends; 0 for no scatter", default=None, ge=0, le=10
+    )
+    site_lon_lat: Point | None = parameter("the site, for sources in lon_lat", unit="degrees", default=None)
+    sources: tuple[Source, ...] = parameter("the file's [[sources]] tables", min_length=1, max_length=10_000)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        folder = None
+        if isinstance(fields.get("path"), str | os.PathLike):
+            path = located(fields["path"])
+            folder, stored = path.parent, parse_toml(read_text(path), str(path))
+            if fields.keys() & {"return_period", "probability"}:
+                stored = {key: value for key, value in stored.items() if key not in ("return_period", "probability")}
+            fields = stored | {key: value for key, value in fields.items() if key != "path"}
+        if "relationship" not in fields:
+            return fields
+        with files_from(folder):
+            members = [Relationship.parse(item, defaults=_PLACEHOLDERS) for item in as_list(fields["relationship"])]
+        return fields | {"relationship": members}
+
+    @field_validator("sources", mode="before")
+    @classmethod
+    def _parse_sources(cls, tables: Any) -> list[Source]:
+        sources = []
+        for number, table in enumerate(as_list(tables), 1):
+            if not isinstance(table, dict | Source):
+                raise InputError("each source is a table that starts with [[sources]].")
+            try:
+                sources.append(Source(**dict(table)))
+            except InputError as error:
+                raise InputError(f"source {number}: {error}") from None
+        return sources
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        normalised(self.weights, len(self.relationship))
+        check_medians(self.relationship, "The analysis takes in the whole scatter.")
+        check_degrees((self.site_lon_lat,) if self.site_lon_lat else ())
+        for member in self.relationship:
+            fixed = [key for key in ("dist_rup", "dist_jb", "dist_x", "extrapolate") if getattr(member, key, None)]
+            if fixed := fixed or [key for key, value in _PLACEHOLDERS.items() if getattr(member, key) != value]:
+                raise InputError(
+                    f"{fixed[0]} has no place in a hazard study's relationship. Take it out of {member.name}."
+                )
+        return self
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        low, high = common_span(self.relationship)
+        return low, min(high, _PERIODS[-1])
+
+    @property
+    def periods(self) -> Floats:
+        """Those at which the spectrum is computed, in s. It is log-log between them."""
+        return np.unique(np.clip(_PERIODS, *self._span))
+
+    @property
+    def _interval(self) -> float:
+        if self.mean_interval is None:
+            warn(f"no return period is given, so it is {_USUAL_RETURN_PERIOD:g} years.")
+        return self.mean_interval or _USUAL_RETURN_PERIOD
+
+    def curves(self, levels: ArrayLike, periods: ArrayLike) -> Floats:
+        """Exceedances a year, (level, period), of 5% pseudo-accelerations in g. Period 0 is the PGA."""
+        earthquakes = self._earthquakes(periods)
+        return np.array([earthquakes.exceedance_rate(level / self.scale) for level in np.atleast_1d(levels)])
+
+    def deaggregate(self, periods: ArrayLike) -> Deaggregation:
+        """The 5% uniform-hazard spectrum, and the earthquakes that exceed it."""
+        result = self._earthquakes(periods).deaggregate(self._interval)
+        return replace(result, psa=self.scale * result.psa)
+
+    @cached_property
+    def _result(self) -> Deaggregation:
+        return self._earthquakes(self.periods).deaggregate(self._interval)
+
+    def _own_psa(self, periods: Floats) -> Floats:
+        return log_log(periods, self.periods, self._result.psa)
+
+    @property
+    def scenario(self) -> Scenario:
+        """The mean earthquake at 1 s."""
+        at = abs(self.periods - 1).argmin()
+        mag, dist = round(float(self._result.mean_mag[at]), 2), round(min(float(self._result.mean_dist[at]), 1000), 1)
+        return replace(self.relationship[0].scenario, mag=mag, dist=dist)
+
+    def _earthquakes(self, periods: ArrayLike) -> Earthquakes:
+        periods = self._clipped(np.atleast_1d(np.asarray(periods, float)))
+        truncation = np.inf if self.truncation is None else self.truncation
+        parts = []
+        for member, weight in zip(self.relationship, normalised(self.weights, len(self.relationship)), strict=True):
+            is_slow = isinstance(member, Pygmm)  # It takes one scenario a call.
+            step, count = (0.1, 30) if is_slow else (0.05 if truncation >= 1 else 0.005, 100)
+            mag, dist, rate = np.concatenate([self._cells(source, member, step, count) for source in self.sources]).T[
+                ..., None
+            ]
+            member.warn_outside_range((mag.min(), mag.max()), (dist.min(), dist.max()))
+            ln_median, sigma = member.predict(mag, dist, periods)
+            largest = np.broadcast_to(member.largest_epsilon(mag, dist), mag.shape)
+            parts.append((weight * rate, mag, dist, ln_median + np.log(member.scale), sigma, largest))
+        rate, mag, dist, ln_median, sigma, largest = map(np.concatenate, zip(*parts, strict=True))
+        return Earthquakes(rate, mag, dist, ln_median, sigma, largest, truncation)
+
+    def _cells(self, source: Source, member: Relationship, step: float, count: int) -> Floats:
+        """Rows of magnitude, distance and earthquakes a year."""
+        distances, shares = source.epicentres(self.site_lon_lat)
+        if member.distance != "the rupture's surface projection":
+            distances = np.hypot(distances, source.depth)
+        (mags, rates), (distances, shares) = source.magnitudes(step), thinned(distances, shares, count)
+        return np.stack(np.broadcast_arrays(mags[:, None], distances, rates[:, None] * shares), axis=-1).reshape(-1, 3)

@@ -1,0 +1,1 @@
+"""Attenuation relationships: a spectrum and its scatter, from an earthquake scenario."""

@@ -1,0 +1,173 @@
+"""What every attenuation relationship offers."""
+
+import math
+from abc import abstractmethod
+from statistics import NormalDist
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import model_validator
+
+from synth.arrays import Floats
+from synth.errors import InputError, warn
+from synth.resources import columns
+from synth.scenario import SITE_VS30, Mechanism, Scenario, Site, site_of
+from synth.specs import parameter
+from synth.targets.damping import FixedDampingTarget
+
+Distance = Literal["the rupture", "the rupture's surface projection", "the seismogenic rupture"]
+RIGID_PERIOD = 0.03
+"""The spectrum equals the PGA up to here, in s, as in Idriss's tables."""
+
+
+class Lognormal(FixedDampingTarget):
+    """A spectrum with a median and a scatter."""
+
+    percentile: float = parameter("of the spectrum; 84.13 is one sigma above the median", default=50.0, ge=0.1, le=99.9)
+
+    @abstractmethod
+    def _distribution(self, periods: Floats) -> tuple[Floats, Floats]:
+        """The natural logarithm of the median in g, and its sigma."""
+
+    @property
+    def _epsilon(self) -> float:
+        return NormalDist().inv_cdf(self.percentile / 100)
+
+    def _own_psa(self, periods: Floats) -> Floats:
+        ln_median, sigma = self._distribution(periods)
+        return np.asarray(np.exp(ln_median + self._epsilon * sigma))
+
+    def sigma(self, periods: ArrayLike) -> Floats:
+        return np.asarray(super().sigma(periods))
+
+    def _sigma(self, periods: Floats) -> Floats:
+        return self._distribution(periods)[1]
+
+
+class Relationship(Lognormal):
+    """A subclass declares what it knows, and the scenario is checked against that."""
+
+    distance: ClassVar[Distance]
+    mags: ClassVar[tuple[float, float]]
+    dists: ClassVar[tuple[float, float]] = 0, 100
+    mechanisms: ClassVar[dict[Mechanism, float]] = {"unspecified": 0}
+    """The styles of faulting that it knows, the default first, each with its number in the equation."""
+    sites: ClassVar[tuple[Site, ...]] = ("rock",)
+    """The sites that it knows, the default first."""
+
+    mag: float = parameter("magnitude", ge=3, le=9.5)
+    dist: float = parameter("distance", unit="km", ge=0, le=1000)
+    mechanism: Mechanism | None = parameter("style of faulting", default=None)
+    site: Site | None = parameter("ground", default=None)
+    vs30: float | None = parameter("shear-wave velocity of the top 30 m", unit="m/s", default=None, ge=50, le=4000)
+
+    @abstractmethod
+    def predict(self, mag: Any, dist: Any, periods: Floats) -> tuple[Floats, Floats]:
+        """ln of the median in g, and sigma, each (..., period), for this site and mechanism, before any scale.
+
+        `mag` and `dist` (km) are numbers, or arrays whose last axis has length 1.
+        """
+
+    def largest_epsilon(self, mag: Any, dist: Any) -> Any:
+        """The most sigmas above the median that the ground can carry."""
+        return np.inf
+
+    @classmethod
+    def facts(cls) -> dict[str, str]:
+        return {
+            "Distance": f"to {cls.distance}",
+            "Range": "mag {:g} to {:g}, dist {:g} to {:g} km".format(*cls.mags, *cls.dists),
+            "Knows": f"{', '.join(cls.mechanisms)}; {', '.join(cls.sites)}. The first of each is the default",
+        } | super().facts()
+
+    @model_validator(mode="after")
+    def _check_scenario(self) -> Self:
+        if self.site and self.vs30:
+            raise InputError("site and vs30 both describe the ground. Keep one.")
+        self.warn_outside_range((self.mag, self.mag), (self.dist, self.dist))
+        if self.mechanism not in (None, self._mechanism):
+            used = "has no term for it" if len(self.mechanisms) == 1 else f"uses {self._mechanism}"
+            warn(f"{self.name} doesn't know mechanism={self.mechanism}, and {used}.")
+        if (asked := site_of(self.vs30) if self.vs30 else self.site) not in (None, self._site):
+            warn(
+                f"{self.name} doesn't know site={asked}{f' (vs30={self.vs30:g})' if self.vs30 else ''}, "
+                f"and uses {self._site}."
+            )
+        return self
+
+    def warn_outside_range(self, mags: tuple[float, float], dists: tuple[float, float]) -> None:
+        for key, (least, most), (low, high) in (("mag", mags, self.mags), ("dist", dists, self.dists)):
+            if least < low or most > high:
+                warn(
+                    f"{key}={least if least < low else most:.4g} is outside {low:g} to {high:g}, "
+                    f"the range of {self.name}."
+                )
+
+    @property
+    def _mechanism(self) -> Mechanism:
+        nearest: Mechanism = "reverse" if self.mechanism == "oblique" else "strike-slip"
+        choices: list[Mechanism] = [self.mechanism, "unspecified", nearest] if self.mechanism else list(self.mechanisms)
+        return next(choice for choice in choices if choice in self.mechanisms)
+
+    @property
+    def _fault(self) -> float:
+        return self.mechanisms[self._mechanism]
+
+    @property
+    def _vs30(self) -> float:
+        return self.vs30 or SITE_VS30[self.site or self.sites[0]]
+
+    @property
+    def _site(self) -> Site:
+        asked = SITE_VS30[site_of(self._vs30)]
+        return min(self.sites, key=lambda site: abs(math.log(SITE_VS30[site] / asked)))
+
+    @property
+    def scenario(self) -> Scenario:
+        vs30 = self._vs30 if site_of(self._vs30) == self._site else SITE_VS30[self._site]
+        return Scenario(self.mag, self.dist, self.mechanism or self._mechanism, float(vs30))
+
+    @property
+    def _epsilon(self) -> float:
+        return min(super()._epsilon, float(np.min(self.largest_epsilon(self.mag, self.dist))))
+
+    def _distribution(self, periods: Floats) -> tuple[Floats, Floats]:
+        return self.predict(self.mag, self.dist, periods)
+
+
+class Tabulated(Relationship):
+    """A relationship with a row of coefficients for each period, in `data/`, and the PGA at period 0."""
+
+    table: ClassVar[str]
+
+    @abstractmethod
+    def _at_own_periods(self, c: dict[str, Any], mag: Any, dist: Any) -> tuple[Any, Any]:
+        """`predict`, from the table's columns."""
+
+    @classmethod
+    def facts(cls) -> dict[str, str]:
+        periods = columns(cls.table)["period"]
+        return {"Periods": f"PGA, and {periods[1]:g} to {periods[-1]:g} s"} | super().facts()
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        return 0.0, float(columns(self.table)["period"][-1])
+
+    def predict(self, mag: Any, dist: Any, periods: Floats) -> tuple[Floats, Floats]:
+        c = columns(self.table)
+        ln_median, sigma = np.broadcast_arrays(*self._at_own_periods(c, mag, dist))
+        return between_periods(periods, c["period"], ln_median), between_periods(periods, c["period"], sigma)
+
+
+def between_periods(periods: Floats, own: Floats, values: Floats) -> Floats:
+    """Interpolate the last axis in log period. A first period of 0 stands at `RIGID_PERIOD`, or below the second."""
+    knots = np.where(own > 0, own, RIGID_PERIOD if own[1] > RIGID_PERIOD else own[1] / 2)
+    places = np.interp(np.log(np.maximum(periods, knots[0])), np.log(knots), np.arange(len(own)))
+    below, above = values[..., np.floor(places).astype(int)], values[..., np.ceil(places).astype(int)]
+    return np.asarray(below + places % 1 * (above - below))
+
+
+def from_pseudo_velocity(periods: Floats) -> Floats:
+    """What to add to ln PSV (cm/s) for ln PSA (g), with Idriss's g of 981. Period 0 is in g already."""
+    return np.log(2 * np.pi / 981 / np.where(periods > 0, periods, 2 * np.pi / 981))
