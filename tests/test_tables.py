@@ -23,6 +23,8 @@ def read(tmp_path, content, keys=""):
     [
         CLEAN,
         CLEAN.replace("0.5,1", "period_s,psa_g\n0.5,1"),
+        "Sa (g),Period (s)\n0.4,0\n1,0.1\n1,0.5\n0.25,2\n",
+        ",T,Sa(T) (g),note\n0,0,0.4,peak\n1,0.1,1,\n2,0.5,1,end of plateau\n3,2,0.25,last\n",
         CLEAN.upper().replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", ";").replace(".", ","),
@@ -78,6 +80,9 @@ def test_missing_units_are_announced(tmp_path):
         ('{"periods": [0.1, 1], "ordinates": [1, null]}', "'None' is not a number"),
         ('{"response": ', "not valid JSON"),
         (b"PK\x03\x04 broken", "not an xlsx"),
+        (CLEAN.replace("0,0.4", "#N/A,0.4"), "line 2"),
+        (CLEAN.replace("0,0.4", "about 0,0.4"), "line 2"),
+        (CLEAN.replace("2,0.25", "n/a,0.25"), "line 5"),
         ("", "has no table"),
         (b"\x89HDF\r\n\x1a\n\0\0\0\1\2\3" + bytes(range(99)), "not a text file"),
     ],

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from synth.tables.text import Row, is_number, number
-from synth.tables.units import acceleration_unit, axis_unit
+from synth.tables.units import acceleration_unit, names_axis
 
 
 @dataclass
@@ -60,13 +60,15 @@ def _data_marks(rows: list[Row]) -> list[bool]:
     marks = [row.is_numeric or _is_damaged(row) for row in rows]
     for at in range(1, len(rows) - 1):
         has_a_number = not rows[at].is_comment and any(map(is_number, rows[at].cells))
-        marks[at] |= has_a_number and marks[at - 1] and marks[at + 1] and len(rows[at].cells) == len(rows[at - 1].cells)
+        follows_table = marks[at - 1] or (names_axis(rows[at - 1].cells[0]) and not names_axis(rows[at].cells[0]))
+        fits = len(rows[at - 1].cells) == len(rows[at].cells) == len(rows[at + 1].cells)
+        marks[at] |= has_a_number and follows_table and marks[at + 1] and fits
     return marks
 
 
 def _is_damaged(row: Row) -> bool:
     starts_like_data = is_number(row.cells[0]) or re.fullmatch(
-        r"|[-+.,\doOl]+\s?s?|nan|-?inf", row.cells[0], re.IGNORECASE
+        r"|[-+.,\doOl]+\s?s?|nan|-?inf|n/?a|null|none|[#?].*", row.cells[0], re.IGNORECASE
     )
     words = sum(not is_number(cell) and bool(cell) for cell in row.cells)
     return not row.is_comment and bool(starts_like_data) and any(map(is_number, row.cells)) and words <= 1
@@ -99,7 +101,7 @@ def _headings(above: list[Row], width: int) -> tuple[list[str], int]:
 
 def _names_a_column(text: str) -> bool:
     """Whether this is a first column's heading, and not the first word of a two-word title."""
-    return axis_unit(text) is not None or acceleration_unit(text) is not None or len(text) < 3
+    return names_axis(text) or acceleration_unit(text) is not None or len(text) < 3
 
 
 def _regroup(cells: list[str], width: int) -> list[str]:

@@ -11,10 +11,10 @@ from synth import limits
 from synth.errors import InputError, warn
 from synth.extras import require
 from synth.tables.blocks import Block, find_blocks
-from synth.tables.text import Row, decode, is_number, number, read_bytes, split_rows, without_margin
+from synth.tables.text import Row, decode, is_number, number, numeric_columns, read_bytes, split_rows
 
 _SPECTRUM = ["period (s)", "Sa (g)"]
-_OPENQUAKE_HEADING = re.compile(r"(?:([\d.e+-]+)~)?(?:PGA|SA\(([\d.]+)\))", re.IGNORECASE)
+_OPENQUAKE_HEADING = re.compile(r"(?:(\d\.?\d*(?:e[+-]?\d+)?)~)?(?:PGA|SA\(([\d.]+)\))", re.IGNORECASE)
 
 
 def read_blocks(path: Path) -> list[Block]:
@@ -42,7 +42,7 @@ def _spreadsheet(path: Path) -> dict[str, list[Row]]:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             for sheet in book:
                 sheet.reset_dimensions()  # Some programs write wrong ones.
-            return {sheet.title: without_margin(list(_sheet_rows(sheet))) for sheet in book}
+            return {sheet.title: numeric_columns(list(_sheet_rows(sheet))) for sheet in book}
     except InputError:
         raise
     except Exception as error:  # openpyxl lets every parser's own error through.
@@ -92,9 +92,9 @@ def _openquake(rows: list[Row]) -> list[Block]:
     for site in sites:
         place = f"site {' '.join(site.cells[: min(found)])} " if len(sites) > 1 else ""
         cells = site.cells + [""] * len(header.cells)
-        for chance in dict.fromkeys(match[1] for match in found.values()):
+        for chance in sorted({match[1] for match in found.values()}, key=lambda text: -number(text or "0")):
             own = [Row(site.line, [match[2] or "0", cells[at]]) for at, match in found.items() if match[1] == chance]
-            blocks.append(Block(own, _SPECTRUM, place + (f"poe {number(chance):g}" if is_number(chance or "") else "")))
+            blocks.append(Block(own, _SPECTRUM, place + (f"poe {number(chance):g}" if chance else "")))
     return blocks
 
 

@@ -11,6 +11,7 @@ from synth.errors import InputError
 from synth.tables.blocks import Block
 from synth.tables.formats import read_blocks
 from synth.tables.text import Row, is_number, number
+from synth.tables.units import names_axis
 
 _MOST_LISTED = 12
 _OWN_HEADING = "psa_g"  # Our commands print it beside other columns.
@@ -41,6 +42,7 @@ def read_table(path: Path, column: str | int | float | None = None) -> Table:
     if not blocks:
         raise InputError(f"{path} has no table. It needs two columns of numbers and at least two rows.")
     block, chosen = _choose(path, blocks, column)
+    axis = _axis_column(block)
     for row in block.rows:
         check_row(path, row, len(block.headings))
     if block.strays:
@@ -51,7 +53,7 @@ def read_table(path: Path, column: str | int | float | None = None) -> Table:
     values, headings = np.array([[number(cell) for cell in row.cells] for row in block.rows]).T, block.headings
     lines, others = np.array([row.line for row in block.rows]), dict(zip(map(str.lower, headings), values, strict=True))
     table = Table(
-        path, values[0], values[chosen], headings[0], headings[chosen], lines, block.title, block.preamble, others
+        path, values[axis], values[chosen], headings[axis], headings[chosen], lines, block.title, block.preamble, others
     )
     for values in (table.x, table.y):
         if len(wrong := np.flatnonzero(~np.isfinite(values) | (values < 0))):
@@ -80,16 +82,30 @@ def _check_decimal_marks(path: Path, body: list[Row]) -> None:
             )
 
 
+def _axis_column(block: Block) -> int:
+    """The first, unless the headings say otherwise."""
+    return next((at for at, heading in enumerate(block.headings) if names_axis(heading)), 0)
+
+
+def _value_columns(block: Block) -> list[int]:
+    """All but the axis, a second axis beside it, and a row number."""
+    axis = _axis_column(block)
+    others = [at for at in range(len(block.headings)) if at != axis]
+    is_index = axis > 0 and re.fullmatch(r"|#|no\.?|index|row|id", block.headings[0], re.IGNORECASE)
+    return [at for at in others if not names_axis(block.headings[at]) and not (at == 0 and is_index)] or others
+
+
 def _choose(path: Path, blocks: list[Block], column: str | int | float | None) -> tuple[Block, int]:
     """In one table a choice's number is its column's. Among several, the choices are counted from 1."""
-    choices = [(block, at) for block in blocks for at in range(1, len(block.headings))]
+    choices = [(block, at) for block in blocks for at in _value_columns(block)]
     if column is None and len(choices) == 1:
         return choices[0]
-    first, wanted = 2 if len(blocks) == 1 else 1, str(_OWN_HEADING if column is None else column).strip().lower()
+    wanted = str(_OWN_HEADING if column is None else column).strip().lower()
     wanted = f"{number(wanted):g}" if is_number(wanted) else wanted
+    counts = [at + 1 for _, at in choices] if len(blocks) == 1 else list(range(1, len(choices) + 1))
     labels = [_label(block, at, len(blocks) > 1) for block, at in choices]
     for matches in (
-        [str(count) == wanted for count in range(first, first + len(choices))],
+        [str(count) == wanted for count in counts],
         [wanted in (block.headings[at].lower(), block.title.lower()) for block, at in choices],
         [
             column is not None and bool(re.search(rf"(?<![\w.]){re.escape(wanted)}(?![\w.])", label.lower()))
@@ -99,7 +115,7 @@ def _choose(path: Path, blocks: list[Block], column: str | int | float | None) -
     ):
         if sum(matches) == 1:
             return choices[matches.index(True)]
-    listed = [f"{count} ({label})" if label else str(count) for count, label in enumerate(labels, first)]
+    listed = [f"{count} ({label})" if label else str(count) for count, label in zip(counts, labels, strict=True)]
     listing = "; ".join(listed[:_MOST_LISTED]) + (
         f"; and {len(listed) - _MOST_LISTED} more" if len(listed) > _MOST_LISTED else ""
     )

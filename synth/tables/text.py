@@ -12,7 +12,7 @@ from synth import limits
 from synth.errors import InputError
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
-_COMMENT = re.compile(r"""\s*["']?(#|%|!|//|\$)""")
+_COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|%|!|//|\$)""")
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _LOOK_ALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""})
 
@@ -83,9 +83,14 @@ def split_rows(text: str) -> list[Row]:
     """The rows that hold anything, cut at the separator that gives the most rows of numbers."""
     lines = re.split(r"\r*\n|\r", text.translate(_LOOK_ALIKES))
     sample = lines[:: len(lines) // 500 + 1]
-    separator = max(_SEPARATORS, key=lambda mark: sum(_row(0, line.lstrip(mark), mark).is_numeric for line in sample))
+
+    def score(mark: str) -> tuple[int, int]:
+        rows = [_row(0, line.lstrip(mark), mark) for line in sample]
+        return sum(row.is_numeric for row in rows), sum(_holds_numbers(row) for row in rows)
+
+    separator = max(_SEPARATORS, key=score)
     rows = [row for at, line in enumerate(lines, 1) if (row := _row(at, line, separator)).cells]
-    return without_margin(rows)
+    return numeric_columns(rows)
 
 
 def _row(at: int, line: str, separator: str) -> Row:
@@ -104,12 +109,16 @@ def _row(at: int, line: str, separator: str) -> Row:
     return Row(at, cells, bool(comment))
 
 
-def without_margin(rows: list[Row]) -> list[Row]:
-    """Drop the margin that a spreadsheet leaves when its table starts further right."""
-    margins = [
-        next(at for at, cell in enumerate(row.cells) if cell)
-        for row in rows
-        if not row.is_comment and sum(map(is_number, row.cells)) > 1
+def _holds_numbers(row: Row) -> bool:
+    return not row.is_comment and sum(map(is_number, row.cells)) > 1
+
+
+def numeric_columns(rows: list[Row]) -> list[Row]:
+    """Drop a spreadsheet's margin and columns of notes: those where no row of data starts a cell with a number."""
+    data = [row for row in rows if _holds_numbers(row)]
+    used = {at for row in data for at, cell in enumerate(row.cells) if _NUMBER.match(cell)}
+    unused = set(range(max((len(row.cells) for row in data), default=0))) - used
+    kept = ([cell for at, cell in enumerate(row.cells) if at not in unused] for row in rows)
+    return [
+        Row(row.line, cells if any(cells) else row.cells, row.is_comment) for row, cells in zip(rows, kept, strict=True)
     ]
-    margin = min(margins, default=0)
-    return [Row(row.line, row.cells[0 if any(row.cells[:margin]) else margin :], row.is_comment) for row in rows]

@@ -52,3 +52,9 @@ def axis_unit(heading: str) -> str | None:
         if _has_word(heading, words):
             return unit
     return None
+
+
+def names_axis(heading: str) -> bool:
+    """Whether this heads a column of periods, frequencies or times, and not of values against them."""
+    is_value = acceleration_unit(heading) or _has_word(heading, r"p?s[avde]|s ?\(t|psd|density|amplitude")
+    return axis_unit(heading) is not None and not is_value and "/hz" not in _plain(heading)
