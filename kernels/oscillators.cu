@@ -16,6 +16,7 @@ struct Peak {
 // Oscillators.recurrences defines the tables.
 struct Fine {
     float2 growth, start, end, pole, whole_end;
+    float feed;
 };
 
 // Run one chunk in substeps, and take each turning point from a cubic through u and u'.
@@ -24,7 +25,7 @@ __device__ __forceinline__ void refine(
 ) {
     float a = motion[0];
     float re = z.x + fine.whole_end.x * a, im = z.y + fine.whole_end.y * a;
-    float slope = fine.pole.x * re - fine.pole.y * im;
+    float slope = fine.feed * a + fine.pole.x * re - fine.pole.y * im;
 #pragma unroll 1
     for (int n = 0; n < CHUNK; ++n) {
         const float sample = motion[n], rise = (motion[n + 1] - sample) * length;
@@ -37,7 +38,7 @@ __device__ __forceinline__ void refine(
             im += fine.start.y * a + fine.end.y * b + fine.growth.x * im + fine.growth.y * re;
             re += change;
             a = b;
-            slope = fine.pole.x * re - fine.pole.y * im;
+            slope = fine.feed * a + fine.pole.x * re - fine.pole.y * im;
             float value = re, where = 1.f;
             // The cubic rises above its ends by less than a quarter of its end slopes.
             const float reach = fmaxf(fabsf(before), fabsf(re)) + 0.25f * (fabsf(slope_before) + fabsf(slope));
@@ -69,7 +70,7 @@ __device__ __forceinline__ void ring_down(float2 pole, float2 q, float origin, P
 
 __global__ void __launch_bounds__(THREADS) oscillators(
     const float* __restrict__ motions,     // (record, sample)
-    const float* __restrict__ constants,   // (16, group * THREADS): the sweep's 5, the refinement's 10, overshoot
+    const float* __restrict__ constants,   // (17, group * THREADS): the sweep's 5, the refinement's 11, overshoot
     const int* __restrict__ substeps,      // (group,)
     int samples,
     int groups,
@@ -89,8 +90,8 @@ __global__ void __launch_bounds__(THREADS) oscillators(
     const auto constant = [&](int row) { return constants[Index(row) * groups * THREADS + oscillator]; };
     const auto pair = [&](int row) { return make_float2(constant(row), constant(row + 1)); };
     const float2 growth = pair(0), drive = pair(2);
-    const float feedthrough = constant(4), overshoot = constant(15);
-    const Fine fine = {pair(5), pair(7), pair(9), pair(11), pair(13)};
+    const float feedthrough = constant(4), overshoot = constant(16);
+    const Fine fine = {pair(5), pair(7), pair(9), pair(11), pair(13), constant(15)};
     const int parts = substeps[group], all_chunks = samples / CHUNK + 1;
     const float length = 1.f / parts;
 

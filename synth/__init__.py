@@ -11,8 +11,14 @@ from synth.version import __version__
 
 if TYPE_CHECKING:
     from synth import models, targets
+    from synth.checks.verdict import Verdict, check
     from synth.job import Job
-    from synth.measures.spectra import response_spectrum
+    from synth.measures.description import measure
+    from synth.measures.spectra import response_spectrum, rotd_spectrum
+    from synth.records.match import match
+    from synth.records.reading import read_record, read_records
+    from synth.records.record import Record, rotate
+    from synth.records.select import select
     from synth.run.batches import Batch, batches
     from synth.run.generate import generate
     from synth.store.ensemble import Ensemble, open
@@ -23,20 +29,40 @@ __all__ = [
     "Ensemble",
     "InputError",
     "Job",
+    "Record",
     "ResourceError",
     "SynthError",
     "SynthWarning",
+    "Verdict",
     "__version__",
     "batches",
+    "check",
     "generate",
+    "match",
+    "measure",
     "merge",
     "models",
     "open",
+    "read_record",
+    "read_records",
     "response_spectrum",
+    "rotate",
+    "rotd_spectrum",
+    "select",
     "targets",
 ]
 
 _HOMES = {
+    "Record": "records.record",
+    "rotate": "records.record",
+    "read_record": "records.reading",
+    "read_records": "records.reading",
+    "measure": "measures.description",
+    "match": "records.match",
+    "select": "records.select",
+    "check": "checks.verdict",
+    "Verdict": "checks.verdict",
+    "rotd_spectrum": "measures.spectra",
     "Batch": "run.batches",
     "batches": "run.batches",
     "Ensemble": "store.ensemble",

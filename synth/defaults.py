@@ -3,6 +3,7 @@
 import math
 import secrets
 from dataclasses import asdict
+from typing import Any
 
 from synth import limits
 from synth.errors import InputError, warn
@@ -10,9 +11,10 @@ from synth.job import Job
 from synth.models import CompatiblePsd, Envelope, Jennings, Psd, ScenarioEnvelope
 from synth.periods import PeriodRange, Periods, period_values
 from synth.scenario import Scenario
-from synth.targets.target import USUAL_PERIODS
+from synth.targets.target import USUAL_PERIODS, Target
 
 COUNT = 10
+_SCATTER_BAND, _FAMILY_BAND = (0.9, 1.1), (1.0, 1.35)
 STEPS_A_PERIOD = 4
 _FEWEST_STEPS_A_PERIOD = 2.5
 _FEWEST_CYCLES = 2
@@ -26,43 +28,138 @@ def complete(job: Job) -> Job:
     """`job` with every setting filled in. Completing it again changes nothing."""
     if job.target is None and job.psd is None:
         raise InputError("nothing to generate. Add --target, such as --target ec8:ag=0.3,ground=B, or --psd.")
+    job = _with_suite(_with_code(job))
     fit = job.fit or ("each" if job.target else "none")
     matching = fit != "none"
     _check_fit(job, fit)
-    damping = job.damping or (job.target.default_damping if job.target else 0.05)
-    periods = job.periods or _default_periods(job, matching)
-    if isinstance(periods, PeriodRange):
-        periods = periods.counted(damping)
-    values = period_values(periods, damping)
-    if job.target:
-        job.target.spectrum(values, damping)
-    if values[0] == 0:
-        raise InputError("--periods has 0. Leave it out: the PGA is always stored, and held to the target's.")
+    job = _with_spectra(job, fit)
+    assert job.periods and job.damping
+    periods, values = job.periods, period_values(job.periods, job.damping)
     if matching and len(values) == 2 and not isinstance(periods, PeriodRange):
         warn(f"only two periods are matched. For the range between them, write '{values[0]:g}:{values[1]:g}'.")
     scenario = job.target.scenario if job.target else None
     dt = job.dt or default_dt(values[0])
     longest = float(values[-1]) if matching else 0.0
     envelope = job.envelope or _default_envelope(scenario, longest, job.duration)
-    duration = job.duration or float(math.ceil(max(envelope.end, _FEWEST_CYCLES * longest) - 1e-9))
+    delay = float(job.coherency.delays(job.stations).max()) if job.coherency else 0.0
+    pulse_end = (job.pulse.time or job.pulse.length) + job.pulse.length / 2 if job.pulse else 0
+    duration = job.duration or float(math.ceil(max(envelope.end, _FEWEST_CYCLES * longest, pulse_end) + delay - 1e-9))
     envelope = envelope.within(duration)
-    _check_length(dt, duration, envelope)
+    _check_length(dt, duration, envelope, delay)
     if matching:
         _check_periods(float(values[0]), longest, dt, duration)
-    return Job(
-        target=job.target,
-        psd=job.psd or _default_psd(scenario),
+    psd = job.psd or _default_psd(scenario)
+    return Job.load(
+        job,
+        psd=psd,
+        vertical_psd=job.vertical_psd or psd.as_vertical() if job.components == 3 else None,
         envelope=envelope,
         count=job.count or COUNT,
         seed=secrets.randbits(48) if job.seed is None else job.seed,
         dt=dt,
         duration=duration,
-        periods=periods,
-        damping=damping,
-        band=job.band or default_band(damping) if matching else None,
-        fit=fit,
-        method=job.method or "gauss-newton" if matching else None,
     )
+
+
+def complete_for_records(job: Job, fit: str) -> Job:
+    """The settings that recorded motions need."""
+    if job.other_dampings:
+        raise InputError("recorded motions are matched and selected at one damping. Give one.")
+    return _with_spectra(_with_suite(job), fit)
+
+
+def component_names(job: Job) -> list[str]:
+    source = job.target or job.psd
+    return ["V"] if source and source.is_vertical else ["H1", "H2", "V"][: job.components or 1]
+
+
+def vertical_target(job: Job) -> Target | None:
+    if job.vertical_ratio and job.target:
+        return job.target.model_copy(update={"scale": job.target.scale * job.vertical_ratio})
+    return job.vertical_target
+
+
+def _with_spectra(job: Job, fit: str) -> Job:
+    """Settle the dampings, the periods and the band."""
+    dampings = job.dampings or (job.target.default_damping if job.target else 0.05,)
+    periods = job.periods or _default_periods(job, fit != "none")
+    if isinstance(periods, PeriodRange):
+        periods = periods.counted(min(dampings))
+    values = period_values(periods, min(dampings))
+    for target in filter(None, (job.target, job.vertical_target)):
+        for damping in dampings:
+            target.spectrum(values, damping)
+    if values[0] == 0:
+        raise InputError("--periods has 0. Leave it out: the PGA is always stored, and held to the target's.")
+    if len(values) * len(dampings) > limits.PERIODS:
+        raise InputError(
+            f"{len(values)} periods at {len(dampings)} dampings are over the limit of {limits.PERIODS}. "
+            "Narrow --periods."
+        )
+    usual = _SCATTER_BAND if fit == "scatter" else _FAMILY_BAND if dampings[1:] else default_band(dampings[0])
+    settled: dict[str, Any] = {"periods": periods, "damping": dampings, "fit": fit, "band": None, "method": None}
+    if fit != "none":
+        settled |= {"band": job.band or usual, "method": job.method or "gauss-newton"}
+    return Job(**dict(job) | settled)
+
+
+def _with_code(job: Job) -> Job:
+    """Fill in what the standard needs, and widen the periods to its own."""
+    if job.code is None:
+        return job
+    if job.target is None:
+        raise InputError(f"code {job.code.name} needs a spectrum. Add --target.")
+    needed, periods = job.code.period_range(job.t1), job.periods or PeriodRange(*job.target.default_periods)
+    values = period_values(periods, 0.05)
+    if not (
+        isinstance(periods, PeriodRange) and values[0] <= needed[0] * 1.000001 and needed[1] <= values[-1] * 1.000001
+    ):
+        periods = PeriodRange(min(float(values[0]), needed[0]), max(float(values[-1]), needed[1]))
+    given = {key: value for key, value in job if value is not None}
+    return Job.load(job.code.defaults(job) | given, periods=periods)
+
+
+def _with_suite(job: Job) -> Job:
+    """Settle the components and the supports, and refuse settings that don't go together."""
+    components = job.components or (3 if job.vertical_target or job.vertical_ratio else 2 if job.rotd else 1)
+    source = job.target or job.psd
+    for is_wrong, problem in (
+        (components > 1 and source and source.is_vertical, "--components needs a horizontal --target or --psd."),
+        (
+            components < 3 and (job.vertical_target or job.vertical_ratio or job.vertical_psd),
+            "a vertical needs --components 3.",
+        ),
+        (
+            job.vertical_target and (job.vertical_ratio or not job.target),
+            "--vertical-target needs --target, and no ratio.",
+        ),
+        (job.rotd and components < 2, "--rotd needs --components 2 or 3."),
+        (job.rotd and (job.stations or job.other_dampings), "--rotd works at one damping and one support."),
+        (job.fit == "scatter" and job.other_dampings, "--fit scatter works at one damping."),
+        (job.pulse and job.fit in ("scatter", "mean"), "--pulse needs --fit each or none."),
+        (
+            job.fit != "scatter" and (job.sigma or job.tau or job.event_size),
+            "--sigma, --tau and --event-size need --fit scatter.",
+        ),
+        (job.coherency and not job.stations, "--coherency needs --stations, such as 0,50,120."),
+        (len(set(job.stations)) < len(job.stations), "--stations has a place twice. Keep one."),
+    ):
+        if is_wrong:
+            raise InputError(problem)
+    settled: dict[str, Any] = {"components": components if components > 1 else None}
+    if components == 3 and job.target and not vertical_target(job):
+        if vertical := job.target.as_vertical():
+            settled["vertical_target"] = vertical
+        else:
+            warn(
+                f"target {job.target} has no vertical, so that is 2/3 of it. "
+                "--vertical-target takes a spectrum or a ratio."
+            )
+            settled["vertical_ratio"] = 2 / 3
+    if job.stations and not job.coherency:
+        warn("no --coherency is given, so it is harichandran-vanmarcke, with no wave passage.")
+        settled["coherency"] = "harichandran-vanmarcke"
+    return Job(**dict(job) | settled)
 
 
 def default_band(damping: float) -> tuple[float, float]:
@@ -81,7 +178,9 @@ def _check_fit(job: Job, fit: str) -> None:
         return
     if job.target is None:
         raise InputError(f"--fit {fit} needs a spectrum to match. Add --target, or use --fit none.")
-    if job.psd and (job.psd.rms or job.psd.pga):
+    if fit == "scatter" and getattr(job.target, "percentile", 50) != 50:
+        raise InputError("--fit scatter draws about the median. Take percentile out of the target.")
+    if job.psd and job.psd.name != "record" and (job.psd.rms or job.psd.pga):
         warn("the target sets the level, so the PSD's rms or pga is ignored. They serve --fit none.")
 
 
@@ -107,7 +206,7 @@ def _default_envelope(scenario: Scenario | None, longest: float, duration: float
     return usual.stretched(duration / usual.end if duration else max(1, longest / _PERIOD_OF_USUAL_ENVELOPE))
 
 
-def _check_length(dt: float, duration: float, envelope: Envelope) -> None:
+def _check_length(dt: float, duration: float, envelope: Envelope, delay: float) -> None:
     samples = round(duration / dt)
     if not _FEWEST_SAMPLES <= samples <= limits.SAMPLES:
         raise InputError(
@@ -116,9 +215,9 @@ def _check_length(dt: float, duration: float, envelope: Envelope) -> None:
         )
     if envelope.significant_duration < _FEWEST_SAMPLES / 2 * dt:
         raise InputError(f"envelope {envelope} lasts only a few steps of {dt:g} s. Lengthen it, or lower --dt.")
-    lost = envelope.share_after(duration)
+    lost = envelope.share_after(duration - delay)
     problem = f"--duration {duration:g} cuts off {lost:.0%} of the energy of envelope {envelope}."
-    cure = f"Use --duration {math.ceil(envelope.end)}, or a shorter envelope."
+    cure = f"Use --duration {math.ceil(envelope.end + delay)}, or a shorter envelope."
     if lost > 0.05:
         raise InputError(f"{problem} {cure}")
     if lost > 0.01:

@@ -133,7 +133,7 @@ def _whole_match(backend: Backend) -> tuple[np.ndarray, np.ndarray]:
     plan = Plan(complete(Job.load(_SMALL_WORKLOAD)))
     assert plan.target is not None
     with backend.active():
-        arrays = backend.download(Synthesizer(plan, Amplitudes(plan), backend).batch(range(2)))()
+        arrays = backend.download(Synthesizer(plan, backend).batch(range(2)))()
     found = response_spectrum(arrays["acceleration"], plan.dt, plan.periods) / plan.target
     return np.array([arrays["psa"] / plan.target, found]), np.clip(found, 1, 1.1)
 
@@ -142,7 +142,7 @@ def records_a_second(backend: Backend) -> tuple[float, int]:
     """The rate on the reference workload with no file, and the batch that gave it. Batches grow until time is up."""
     plan = Plan(complete(Job.load(REFERENCE_WORKLOAD)))
     with backend.active():
-        synthesizer, count = Synthesizer(plan, Amplitudes(plan), backend), 1
+        synthesizer, count = Synthesizer(plan, backend), 1
         largest = backend.batch_size(plan.shaping, plan.sensitivity)
         while True:
             for _ in range(2):  # The first makes the kernels and the FFT plans.

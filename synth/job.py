@@ -5,20 +5,31 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 import tomli_w
-from pydantic import SkipValidation, ValidationInfo, field_validator
+from pydantic import SkipValidation, ValidationInfo, field_validator, model_validator
 
 from synth import limits
+from synth.checks import Code
 from synth.errors import InputError
-from synth.models import Envelope, Psd
+from synth.models import Coherency, Envelope, Psd, Pulse
 from synth.periods import PeriodRange, Periods, parse_periods
 from synth.specs import Spec, Validated, parameter
-from synth.tables.text import parse_toml, read_text
+from synth.tables.text import is_number, parse_toml, read_text
 from synth.targets import Target
 
-Fit = Literal["each", "mean", "none"]
+Fit = Literal["each", "mean", "scatter", "none"]
 Method = Literal["gauss-newton", "rascal"]
-FAMILIES: dict[str, type[Spec]] = {"target": Target, "psd": Psd, "envelope": Envelope}
+FAMILIES: dict[str, type[Spec]] = {
+    "target": Target,
+    "psd": Psd,
+    "envelope": Envelope,
+    "pulse": Pulse,
+    "coherency": Coherency,
+    "code": Code,
+    "vertical_target": Target,
+    "vertical_psd": Psd,
+}
 
 
 class Job(Validated):
@@ -36,10 +47,49 @@ class Job(Validated):
     band: tuple[float, float] | None = parameter("lowest and highest ratio to the target", default=None)
     fit: Fit | None = parameter("what lies inside the band", default=None)
     method: Method | None = parameter("how the Fourier amplitudes are updated", default=None)
+    other_dampings: tuple[float, ...] = parameter("further dampings to match at once", default=())
+    components: Literal[1, 2, 3] | None = parameter("two horizontals, and a vertical", default=None)
+    vertical_target: Target | None = parameter("the third component's spectrum", default=None)
+    vertical_ratio: float | None = parameter("or its ratio to the target", default=None, ge=0.05, le=3)
+    vertical_psd: Psd | None = parameter("the third component's PSD", default=None)
+    rotd: Literal[50, 100] | None = parameter("match the horizontal pair's RotD50 or RotD100", default=None)
+    sigma: float | None = parameter("scatter of ln(spectrum), in place of the target's", default=None, gt=0, le=1.5)
+    tau: float | None = parameter("the part of that scatter which an event's records share", default=None, ge=0, le=1.5)
+    event_size: int | None = parameter("records an event", default=None, ge=1, le=limits.RECORDS)
+    pulse: Pulse | None = parameter("near-fault velocity pulse in the first component", default=None)
+    stations: tuple[float, ...] = parameter(
+        "places of the supports along a line", unit="m", default=(), max_length=limits.STATIONS
+    )
+    coherency: Coherency | None = parameter("how alike the supports' motions are", default=None)
+    code: Code | None = parameter("standard that the suite must meet", default=None)
+    t1: float | None = parameter("the structure's first period", unit="s", default=None, ge=0.02, le=20)
+
+    @property
+    def dampings(self) -> tuple[float, ...]:
+        return (self.damping, *self.other_dampings) if self.damping else ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _split(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        """Lists may be text with commas, the damping may be a list, and the vertical target a ratio."""
+        for key in ("damping", "stations"):
+            if isinstance(fields.get(key), str):
+                fields = fields | {key: fields[key].split(",")}
+        if isinstance(fields.get("damping"), list | tuple | np.ndarray) and len(fields["damping"]):
+            fields = fields | {"damping": fields["damping"][0], "other_dampings": list(fields["damping"][1:])}
+        if is_number(str(fields.get("vertical_target"))):
+            fields = fields | {"vertical_target": None, "vertical_ratio": fields["vertical_target"]}
+        return fields
+
+    @model_validator(mode="after")
+    def _check_dampings(self) -> "Job":
+        if len(set(self.dampings)) < len(self.dampings) or not all(0.001 <= each <= 0.5 for each in self.dampings):
+            raise InputError("--damping needs different ratios from 0.001 to 0.5, with decimal points: 0.02,0.05.")
+        return self
 
     @classmethod
     def _label(cls, key: str) -> str:
-        return f"--{key}"
+        return f"--{key.replace('other_dampings', 'damping').replace('_', '-')}"
 
     @field_validator(*FAMILIES, mode="before")
     @classmethod
@@ -70,7 +120,7 @@ class Job(Validated):
     @classmethod
     def load(cls, source: "JobSource" = None, **overrides: Any) -> "Job":
         """A job from another, a mapping or a TOML file, with each override that isn't None put in."""
-        given = {key: value for key, value in overrides.items() if value is not None}
+        given = {key: value for key, value in overrides.items() if value is not None and not _is_empty(value)}
         if isinstance(source, str | os.PathLike):
             path = Path(source)
             text = read_text(path)
@@ -78,18 +128,24 @@ class Job(Validated):
                 source = cls.from_toml(text, path.parent, ignore=frozenset(given))
             except InputError as error:
                 raise InputError(f"{path}: {error}") from None
-        return cls(**dict(source or {}) | given)
+        replaced = {
+            "damping": "other_dampings",
+            "vertical_target": "vertical_ratio",
+            "vertical_ratio": "vertical_target",
+        }
+        stale = {replaced.get(key) for key in given}
+        return cls(**{key: value for key, value in dict(source or {}).items() if key not in stale} | given)
 
     @classmethod
     def from_toml(cls, text: str, folder: Path = Path(), ignore: frozenset[str] = frozenset()) -> "Job":
         """The job in `text`, without the keys to `ignore`. Its file names start from `folder`."""
         fields = {key: value for key, value in parse_toml(text).items() if key not in ignore}
         for key in FAMILIES.keys() & fields.keys():
-            fields[key] = FAMILIES[key].parse(fields[key], folder)
+            fields[key] = fields[key] if is_number(str(fields[key])) else FAMILIES[key].parse(fields[key], folder)
         return cls(**fields)
 
     def to_table(self) -> dict[str, Any]:
-        table = {key: value for key, value in self if value is not None}
+        table = {key: value for key, value in self if value is not None and not _is_empty(value)}
         if isinstance(self.periods, PeriodRange):
             table["periods"] = str(self.periods)
         return {key: value.to_table() if isinstance(value, Spec) else value for key, value in table.items()}
@@ -104,6 +160,10 @@ class Job(Validated):
 
 
 JobSource = Job | Mapping[str, Any] | str | os.PathLike[str] | None
+
+
+def _is_empty(value: object) -> bool:
+    return isinstance(value, tuple) and not value
 
 
 def _difference(ours: Any, theirs: Any, name: str) -> str | None:

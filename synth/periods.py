@@ -66,6 +66,14 @@ def parse_periods(value: object) -> Periods:
     return PeriodRange(low, high, int(count[0]) if count else None)
 
 
+def midpoints(periods: Periods, damping: float) -> Floats | None:
+    """The periods halfway between these, if they are dense enough to stand for a whole range."""
+    values = period_values(periods, damping)
+    if not isinstance(periods, PeriodRange) or values[1] / values[0] > 10**0.0101:
+        return None
+    return np.asarray(np.sqrt(values[1:] * values[:-1]))
+
+
 def period_values(periods: Periods, damping: float) -> Floats:
     """The periods in s, rising."""
     if isinstance(periods, PeriodRange):

@@ -12,7 +12,8 @@ from synth.periods import PeriodRange
 from synth.store.checksums import runs
 from synth.store.ensemble import Ensemble
 from synth.store.layout import pieces
-from synth.synthesis.synthesizer import REALISTIC_ATTEMPTS
+from synth.store.ratios import ratios_of
+from synth.synthesis.matcher import REALISTIC_ATTEMPTS
 
 _VALUES_A_BLOCK = 2**18
 _MOST_SAMPLED = 500
@@ -28,34 +29,47 @@ _MEASURES = {
 class Summary:
     def __init__(self, ensemble: Ensemble) -> None:
         self._ensemble, self._job = ensemble, ensemble.job
-        self._statistics: dict[str, tuple[float, float, float]] = {}
+        self._statistics: dict[str, Floats] = {}
 
     def _blocks(self, name: str) -> Iterator[tuple[range, np.ndarray]]:
         dataset = self._ensemble[name]
         for span in pieces(range(len(dataset)), max(_VALUES_A_BLOCK // math.prod(dataset.shape[1:]), 1)):
             yield span, dataset[span.start : span.stop]
 
-    def _range(self, name: str) -> tuple[float, float, float]:
-        """The lowest, mean and highest value of a dataset."""
+    def _range(self, name: str, first: bool = False) -> tuple[float, float, float]:
+        """The lowest, mean and highest value of a dataset (record, component), or of its `first` component."""
         if name not in self._statistics:
-            parts = np.array([(v.min(), v.sum(dtype=float), v.max()) for _, v in self._blocks(name)], float)
-            mean = parts[:, 1].sum() / self._ensemble[name].size
-            self._statistics[name] = parts[:, 0].min(), mean, parts[:, 2].max()
-        return self._statistics[name]
+            parts = np.array(
+                [(v.min(axis=0), v.sum(axis=0, dtype=float), v.max(axis=0)) for _, v in self._blocks(name)]
+            )
+            self._statistics[name] = np.array(
+                [parts[:, 0].min(axis=0), parts[:, 1].sum(axis=0) / len(self._ensemble), parts[:, 2].max(axis=0)]
+            )
+        lowest, mean, highest = self._statistics[name][:, : 1 if first else None]
+        return lowest.min(), mean.mean(), highest.max()
 
     @cached_property
     def missed(self) -> int:
         """How many records are marked as outside the band."""
         return sum(int((~marks).sum()) for _, marks in self._blocks("matched")) if self._job.band else 0
 
+    def _ratios(self, rows: slice | list[int]) -> Floats:
+        """Those that the band applies to, (record, any, period)."""
+        ensemble, constants = self._ensemble, self._ensemble.layout.constants
+        ratios = ratios_of(lambda name: constants[name] if name in constants else ensemble[name][rows], self._job)
+        return np.asarray(ratios.reshape(len(ratios), -1, ratios.shape[-1]))
+
     @cached_property
     def _mean_ratio(self) -> Floats:
-        total = sum(psa.sum(axis=0, dtype=float) for _, psa in self._blocks("psa"))
-        return np.asarray(total / len(self._ensemble) / self._ensemble["target"][:])
+        layout = self._ensemble.layout
+        return np.asarray(
+            sum(self._ratios(layout.rows(span)).sum(axis=0, dtype=float) for span in layout.blocks())
+            / len(self._ensemble)
+        )
 
     @property
     def _ratio_range(self) -> tuple[float, float]:
-        if self._job.fit == "each":
+        if self._job.fit in ("each", "scatter"):
             return self._range("matching/lowest_ratio")[0], self._range("matching/highest_ratio")[2]
         return float(self._mean_ratio.min()), float(self._mean_ratio.max())
 
@@ -63,11 +77,18 @@ class Summary:
         ensemble, job = self._ensemble, self._job
         records, periods, samples = ensemble.layout.records, ensemble.period, len(ensemble.time)
         part = f" ({records.start:,} to {records.stop - 1:,} of {job.count:,})" if len(records) != job.count else ""
+        dampings = ", ".join(f"{100 * each:g}%" for each in job.dampings)
         rows: dict[str, object] = {
             "target": job.target,
             "psd": job.psd,
             "envelope": job.envelope,
-            "periods": f"{len(periods)} from {periods[0]:g} to {periods[-1]:g} s, {100 * ensemble.damping:g}% damping",
+            "components": ", ".join(dict.fromkeys(ensemble.component)) if len(ensemble.component) > 1 else None,
+            "vertical": job.vertical_target or (job.vertical_ratio and f"{job.vertical_ratio:.3g} times the target"),
+            "stations": f"{', '.join(f'{each:g}' for each in job.stations)} m, {job.coherency}"
+            if job.stations
+            else None,
+            "pulse": job.pulse,
+            "periods": f"{len(periods)} from {periods[0]:g} to {periods[-1]:g} s, {dampings} damping",
             "match": self._match(),
             "note": self._low_damping_note(),
         }
@@ -80,15 +101,36 @@ class Summary:
         }
         count = f"{len(records):,} record{'s' * (len(records) > 1)}{part}"
         title = f"{ensemble.path}: {count} of {samples * ensemble.dt:g} s ({samples:,} samples at {ensemble.dt:g} s)"
-        return [title, *(f"  {label:<11} {value}" for label, value in rows.items() if value is not None)]
+        return [
+            title,
+            *(f"  {label:<11} {value}" for label, value in rows.items() if value is not None),
+            *self._originals(),
+        ]
+
+    def _originals(self) -> Iterator[str]:
+        if "original" in self._ensemble:
+            yield f"  {'record':<11} {'scale':>7} {'misfit':>7} {'correlation':>12}  from"
+            columns = (
+                self._ensemble[f"original/{name}"][:] for name in ("scale", "misfit", "correlation", "name", "channel")
+            )
+            for record, rows in enumerate(zip(*columns, strict=True)):
+                for scale, misfit, correlation, name, channel in zip(*rows, strict=True):
+                    figures = f"{scale:7.3f} {misfit:7.3f} {correlation:12.3f}"
+                    yield f"  {record:<11} {figures}  {name.decode()} ({channel.decode()})"
 
     def _match(self) -> str:
         band, count = self._job.band, len(self._ensemble)
         if not band and self._job.target is None:
             return "none: plain samples of the PSD"
-        span = "{:.3f} to {:.3f} times the target".format(*self._ratio_range)
+        whose = "each record's own target" if self._job.fit == "scatter" else "the target"
+        span = (
+            "{:.3f} to {:.3f} times ".format(*self._ratio_range)
+            + whose
+            + (f", in RotD{self._job.rotd}" if self._job.rotd else "")
+        )
         if not band:
-            return f"none: plain samples of the PSD, whose mean spectrum is {span}"
+            kind = "plain samples of the PSD" if self._job.psd else "scaled records"
+            return f"none: {kind}, whose mean spectrum is {span}"
         inside = f"the band {band[0]:.4g}:{band[1]:.4g}"
         if self._job.fit == "mean":
             return f"the mean is {'outside' if self.missed else 'inside'} {inside}, at {span}"
@@ -122,19 +164,21 @@ class Summary:
         return (
             f"{who} missed the band {job.band[0]:g}:{job.band[1]:g}, most often at "
             f"{self._periods(shares >= shares.max() / 2)}, and /matched is false there. {self._cause(ratios)} "
-            f"The narrowest band that holds this file is --band {job.band[0]:g}:{holds:g}."
+            "The narrowest band that holds this file is --band "
+            f"{min(job.band[0], math.floor(100 * self._ratio_range[0]) / 100):g}:{holds:g}."
         )
 
     def _missed_ratios(self) -> Floats:
         rows: list[int] = []
         for span, marks in self._blocks("matched"):
             rows += (span.start + np.flatnonzero(~marks))[: _MOST_SAMPLED - len(rows)].tolist()
-        return np.asarray((self._ensemble.psa[rows] / self._ensemble.target)[:, 0])
+        ratios, (low, high) = self._ratios(rows).reshape(-1, len(self._ensemble.period)), self._job.band or (0, 0)
+        return np.asarray(ratios[((ratios < low * 1.00001) | (ratios > high * 0.99999)).any(axis=1)])
 
     def _cause(self, ratios: Floats) -> str:
         """A record is scaled to envelope the target, so one period that it can't reach lifts all the others."""
         job, periods = self._job, self._ensemble.period
-        assert job.band and job.envelope
+        assert job.band
         if job.method == "rascal":
             return "The classic ratio update stalls before it gets this close: leave out --method rascal."
         typical = np.log(np.median(ratios, axis=0))
@@ -146,8 +190,8 @@ class Summary:
         where = f"The spectra can't follow the target at {self._periods(stuck)}"
         if periods[worst] < 0.99 * STEPS_A_PERIOD * self._ensemble.dt:
             return f"{where}: the time step is too coarse. Try --dt {default_dt(periods[0]):g}."
-        if periods[worst] > job.envelope.significant_duration / 2:
-            return f"{where}: the shaking lasts too few cycles. Try a longer --envelope, or end --periods sooner."
+        if periods[worst] > self._range("measures/duration_5_95")[1] / 2:
+            return f"{where}: the shaking lasts too few cycles. Try longer records, or end --periods sooner."
         return f"{where}: the target bends more sharply there than a motion's spectrum can. Smooth it."
 
     def _periods(self, marks: Bools) -> str:
@@ -159,7 +203,9 @@ class Summary:
     def _unrealistic(self) -> list[str]:
         """The loop gives up its limits on PGA and PGD before it gives up the band."""
         job, found = self._job, []
-        pga, pgd = self._range("measures/pga"), self._range("measures/pgd")
+        if job.rotd:  # The limits are then on the pair.
+            return []
+        pga, pgd = self._range("measures/pga", first=True), self._range("measures/pgd", first=True)
         lowest, highest, largest = (pga[0], pga[2], pgd[2]) if job.fit == "each" else (pga[1], pga[1], pgd[1])
         limits, pgd_limit = (self._ensemble.attrs[name] for name in ("pga_limits", "pgd_limit"))
         if not limits[0] <= lowest <= highest <= limits[1]:
@@ -167,7 +213,7 @@ class Summary:
             found.append(f"PGA runs from {lowest:.3g} to {highest:.3g} g, outside the target's {wanted}.")
         if largest > pgd_limit:
             found.append(f"PGD reaches {largest:.3g} m, over {pgd_limit:.3g} m, 1.5 times the target's largest Sd.")
-        if not found and job.fit == "each" and self._range("matching/attempts")[2] > REALISTIC_ATTEMPTS:
+        if not found and job.fit == "each" and job.psd and self._range("matching/attempts")[2] > REALISTIC_ATTEMPTS:
             found.append(
                 f"records with more than {REALISTIC_ATTEMPTS} /matching/attempts meet the band at the job's periods, "
                 "but were not checked between them."

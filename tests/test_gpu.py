@@ -10,7 +10,6 @@ import pytest
 import synth
 from synth.backends.cuda.probe import gpu_count
 from synth.defaults import complete
-from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
 from synth.synthesis.synthesizer import Synthesizer
 from tests.support import PHILOX_ANSWERS, REFERENCE, ROOT, SMALL, assert_judge_accepts, command, flags, need, run
@@ -90,7 +89,7 @@ def test_batches_are_never_copied_to_the_host(gpu, emulated):
 
 def test_launches_and_copies_a_pass_do_not_grow_with_the_batch(gpu, emulated, monkeypatch):
     plan = Plan(complete(synth.Job(**TINY, band="1:1.006")))
-    synthesizer, to_host, passes = Synthesizer(plan, Amplitudes(plan), gpu), gpu.to_host, []
+    synthesizer, to_host, passes = Synthesizer(plan, gpu), gpu.to_host, []
 
     def counted(array):
         passes[-1].append((emulated.calls["launchKernel"], emulated.calls["D2H"], array.nbytes / len(array)))
@@ -101,7 +100,7 @@ def test_launches_and_copies_a_pass_do_not_grow_with_the_batch(gpu, emulated, mo
     for count in (2, 5, 37):
         passes.append([])
         # Copies of one record take the same branches, so the counts can be compared exactly.
-        synthesizer._loops[True].run(synthesizer.draw(np.zeros(count, int), 0))
+        synthesizer.matchers[0].loops[True].run(synthesizer.matchers[0].draw(np.zeros(count, int), 0, [])[0])
     launches, copies = np.diff(passes, axis=1).T[:2]
     assert (launches == launches[:, :1]).all()
     assert 0 < launches.max() < 80

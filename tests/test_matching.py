@@ -7,7 +7,6 @@ from scipy.integrate import cumulative_trapezoid
 import synth
 from synth.backends.cpu.backend import CpuBackend
 from synth.defaults import complete
-from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
 from synth.synthesis.synthesizer import Synthesizer
 from tests import reference
@@ -108,8 +107,8 @@ def test_seeds(cli, make):
 
 def test_matching_changes_no_phase():
     plan = Plan(complete(synth.Job(**SMALL)))
-    synthesizer = Synthesizer(plan, Amplitudes(plan), backend := CpuBackend())
-    start, seen, amplify = synthesizer.draw(np.arange(1), 0), [], backend.amplify
+    synthesizer = Synthesizer(plan, backend := CpuBackend())
+    start, seen, amplify = synthesizer.matchers[0].draw(np.arange(1), 0, [])[0][0], [], backend.amplify
     backend.amplify = lambda coefficients, *rest: (amplify(coefficients, *rest), seen.append(coefficients))
     arrays = synthesizer.batch(range(1))
     gains = seen[-1][0, 1:] / start[0, 1:]

@@ -58,7 +58,9 @@ class Backend(Hashable, Protocol):
     def release(self) -> None:
         """Give back cached memory, after a `MemoryError`."""
 
-    def draw(self, seed: int, records: Ints, attempt: int, amplitudes: DeviceArray, gaussian: bool) -> DeviceArray:
+    def draw(
+        self, seed: int, records: Ints, attempt: int, amplitudes: DeviceArray, gaussian: bool, channel: int = 0
+    ) -> DeviceArray:
         """Coefficients (record, bin): `amplitudes`, (record, bin) or (1, bin), at random phases from `philox`.
 
         If `gaussian`, each is also multiplied by a Rayleigh number whose mean square is 1.

@@ -22,11 +22,13 @@ _BITS = np.uint64(32)
 
 
 class Purpose(IntEnum):
-    """What a stream is for. Values from 3 to 255 are spare."""
+    """What a stream is for. Values from 5 to 255 are spare."""
 
     PHASE = 0
     AMPLITUDE = 1
     PSD_PARAMETER = 2
+    RECORD_TARGET = 3
+    EVENT_TARGET = 4
 
 
 def philox(c0: Any, c1: Any, c2: Any, c3: Any, k0: Any, k1: Any) -> tuple[Any, Any, Any, Any]:

@@ -5,6 +5,7 @@ Time is counted in samples and frequency in radians a sample.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -58,6 +59,8 @@ class Oscillators:
 
     periods: Floats  # (oscillator,), in samples
     damping: Floats  # (oscillator,), below 1
+    quantity: Literal["pseudo", "absolute", "velocity"] = "pseudo"
+    """What Re q is: u, the absolute acceleration, or u' / w. Each is the same q times a constant."""
 
     def __len__(self) -> int:
         return len(self.periods)
@@ -65,7 +68,7 @@ class Oscillators:
     def padded(self, multiple: int) -> "Oscillators":
         """The same bank with its last oscillator repeated up to a multiple of `multiple`."""
         extra = (0, -len(self) % multiple)
-        return Oscillators(np.pad(self.periods, extra, "edge"), np.pad(self.damping, extra, "edge"))
+        return Oscillators(np.pad(self.periods, extra, "edge"), np.pad(self.damping, extra, "edge"), self.quantity)
 
     @cached_property
     def rigid(self) -> np.ndarray:
@@ -81,6 +84,12 @@ class Oscillators:
         return np.asarray(self.omega * (-self.damping + 1j * np.sqrt(1 - self.damping**2)))
 
     @cached_property
+    def gain(self) -> np.ndarray:
+        direction = -self.damping + 1j * np.sqrt(1 - self.damping**2)
+        readout = {"pseudo": 1, "absolute": 1 + 2 * self.damping * direction, "velocity": direction}[self.quantity]
+        return np.asarray(-1j * self.omega / np.sqrt(1 - self.damping**2) * readout)
+
+    @cached_property
     def substeps(self) -> Ints:
         """How many parts a step needs before a cubic fits the response in each."""
         return np.maximum(np.ceil(self.omega / _LARGEST_SUBSTEP), 1).astype(np.int64)
@@ -91,33 +100,35 @@ class Oscillators:
         Float32 keeps the small `growth` of a long period, where it would round 1 + growth.
         """
         x = np.where(self.rigid, 1, self.pole * length)
-        gain = -1j * self.omega * length / np.sqrt(1 - self.damping**2)
+        gain = self.gain * length
         growth = np.expm1(x)
         ramp = np.where(np.abs(x) < 1e-3, 1 / 2 + x / 6 + x**2 / 24, (growth - x) / x**2)
         start, end = gain * (growth / x - ramp), gain * ramp
         return np.where(self.rigid, -1, growth), start, np.where(self.rigid, 1, end)
 
     def recurrences(self, group: int) -> tuple[Floats32, Floats32, Ints]:
-        """The constants of a sweep (5, oscillator) and of its refinement (10, oscillator), and each group's substeps.
+        """The constants of a sweep (5, oscillator) and of its refinement (11, oscillator), and each group's substeps.
 
         A sweep carries z = q - end a, whose step needs only the current sample: z += growth z + drive a. Its rows
         are growth and drive, each real and imaginary, and the real part of `end`. The refinement's are a substep's
-        growth, start, end and pole, and the whole step's `end`. `group` oscillators in a row share their substeps.
+        growth, start, end and pole, the whole step's `end`, and the real part of a substep's gain.
+        `group` oscillators in a row share their substeps.
         """
         substeps = self.substeps.reshape(-1, group).max(axis=1)
         length = 1 / np.repeat(substeps, group)
         growth, start, end = self.step(1.0)
         sweep = _split(growth, start + (1 + growth) * end, end)[:5]
-        return sweep, _split(*self.step(length), self.pole * length, end), substeps
+        return sweep, _split(*self.step(length), self.pole * length, end, self.gain * length)[:11], substeps
 
     @cached_property
     def overshoot(self) -> Floats:
         """k such that a peak inside a step exceeds the step's ends by at most k (|u| + |a|).
 
-        The response bends by w^2 (a - u - 2 zeta u' / w), and a peak is within half a step of a sample.
+        The response bends by w^2 (a - u - 2 zeta u' / w), and a peak is within half a step of a sample. A real
+        gain passes on the input's slope as well.
         """
         bend = self.omega**2 / 8 * (1 + self.damping * self.omega)
-        return np.asarray(bend / np.maximum(1 - bend, 1e-9))
+        return np.asarray(bend / np.maximum(1 - bend, 1e-9) + abs(self.gain.real) / 2)
 
 
 def _split(*columns: np.ndarray) -> Floats32:

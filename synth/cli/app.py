@@ -10,7 +10,8 @@ from contextlib import contextmanager
 
 from cyclopts import App, CycloptsError, Parameter
 
-from synth.cli import doctor, files, generate, hazard, listings
+from synth.cli import check, doctor, files, generate, hazard, listings, records
+from synth.cli.output import printable
 from synth.errors import SynthError, SynthWarning
 from synth.version import __version__
 
@@ -25,6 +26,11 @@ app = App(
 )
 for command in (
     generate.generate,
+    check.check,
+    records.measure,
+    records.spectrum,
+    records.match,
+    records.select,
     files.info,
     files.merge,
     listings.target,
@@ -71,8 +77,7 @@ def _fail(message: str, status: int) -> int:
 def _say(message: str) -> None:
     from tqdm import tqdm
 
-    # A file's own text can reach a message, and must not steer the terminal.
-    tqdm.write("".join(mark if mark.isprintable() else "?" for mark in message), sys.stderr)
+    tqdm.write(printable(message), sys.stderr)
 
 
 class _Notes(logging.Handler):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
+from synth.cli.output import printable
 from synth.errors import warn
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def report(ensemble: "Ensemble") -> bool:
 
     summary = Summary(ensemble)
     for line in summary.lines():
-        print("".join(mark if mark.isprintable() else "?" for mark in line), flush=True)
+        print(printable(line), flush=True)
     for problem in summary.problems:
         warn(problem)
     return summary.missed > 0

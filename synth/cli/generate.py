@@ -6,10 +6,12 @@ from typing import Annotated
 
 from cyclopts import Group, Parameter
 
+from synth.cli.check import check
 from synth.cli.files import report
 
 _What = Annotated[str | None, Parameter(group=Group("What to generate", sort_key=1))]
-_RUNNING = Parameter(group=Group("How to run", sort_key=2))
+_Suite = Annotated[str | None, Parameter(group=Group("Suites", sort_key=2))]
+_RUNNING = Parameter(group=Group("How to run", sort_key=3))
 _How = Annotated[str | None, _RUNNING]
 
 
@@ -29,6 +31,19 @@ def generate(
     band: _What = None,
     fit: _What = None,
     method: _What = None,
+    like: _What = None,
+    components: _Suite = None,
+    vertical_target: _Suite = None,
+    vertical_psd: _Suite = None,
+    rotd: _Suite = None,
+    sigma: _Suite = None,
+    tau: _Suite = None,
+    event_size: _Suite = None,
+    pulse: _Suite = None,
+    stations: _Suite = None,
+    coherency: _Suite = None,
+    code: _Suite = None,
+    t1: _Suite = None,
     output: Annotated[str, _RUNNING, Parameter(alias="-o")] = "suite.h5",
     overwrite: Annotated[bool, _RUNNING] = False,
     resume: Annotated[bool, _RUNNING] = False,
@@ -53,10 +68,23 @@ def generate(
         dt: Time step in s. By default a quarter of the shortest period or less.
         duration: Length of a record in s. By default the envelope's.
         periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default the target's, within 0.02:10.
-        damping: As a ratio. By default the target's own, or 0.05.
+        damping: As a ratio, or several with commas between. By default the target's own, or 0.05.
         band: LOW:HIGH, the allowed ratios to the target. By default 1.0:1.1, and wider at low damping.
-        fit: What must lie in the band: each (record, the default), mean, or none.
+        fit: What must lie in the band: each (record, the default), mean, scatter, or none.
         method: gauss-newton (the default), or rascal for the classic ratio update.
+        like: A record, whose fitted PSD and envelope become the defaults.
+        components: 2 for two horizontals, or 3 for a vertical as well.
+        vertical_target: A spectrum, or a ratio to the target. By default the code's own, or 2/3.
+        vertical_psd: By default the site's vertical preset, or the horizontal PSD.
+        rotd: 50 or 100: the horizontal pair's RotD spectrum is matched, not each component's.
+        sigma: For --fit scatter: the sigma of ln(spectrum), if not the target's.
+        tau: The part of it that an event's records share. By default PG&E's, for the magnitude.
+        event_size: Records an event. By default 1.
+        pulse: A near-fault pulse, such as mavroeidis-papageorgiou:mag=6.5.
+        stations: The supports' places along a line in m, with commas between.
+        coherency: Between the stations, such as luco-wong:velocity=2000.
+        code: A standard to meet (see synth models code). It sets defaults, and the suite is checked.
+        t1: The structure's first period in s, for the building codes.
         output: The file to write. By default suite.h5.
         overwrite: Replace the output, once the new one is complete.
         resume: Finish an interrupted run, or extend a finished one to a larger -n.
@@ -73,9 +101,13 @@ def generate(
     from synth.store.ensemble import Ensemble
 
     started = time.perf_counter()
+    fitted = {"name": "record", "path": like} if like else None
     settings = Job.load(
-        job, target=target, psd=psd, envelope=envelope, count=count, seed=seed, dt=dt, duration=duration,
-        periods=periods, damping=damping, band=band, fit=fit, method=method,
+        job, target=target, psd=psd or fitted, envelope=envelope or fitted, count=count, seed=seed, dt=dt,
+        duration=duration, periods=periods, damping=damping, band=band, fit=fit, method=method,
+        components=components, vertical_target=vertical_target, vertical_psd=vertical_psd, rotd=rotd, sigma=sigma,
+        tau=tau, event_size=event_size, pulse=pulse,
+        stations=stations, coherency=coherency, code=code, t1=t1,
     )  # fmt: skip
     options = Options.load(
         device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
@@ -91,7 +123,9 @@ def generate(
         )
         raise
     with Ensemble(output) as ensemble:
-        missed = report(ensemble)
+        missed, has_code = report(ensemble), ensemble.job.code is not None
+    if has_code and not shard:
+        missed |= bool(check(output))
     if sys.stderr.isatty():
         print(f"took {time.perf_counter() - started:.1f} s", file=sys.stderr)
     return int(missed)

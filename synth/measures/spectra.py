@@ -2,25 +2,73 @@
 
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from synth.arrays import GRAVITY, Floats
 from synth.backends.devices import backend_of
 from synth.backends.interface import Backend, Bank
 from synth.backends.plans import Oscillators
-from synth.errors import InputError
+from synth.errors import InputError, suggest
 from synth.periods import parse_periods, period_values
+from synth.synthesis.rotation import rotd_spectra
+
+Quantity = Literal["psa", "sa", "psv", "sv", "sd"]
+_READOUTS: dict[str, tuple[Any, int]] = {  # the oscillator's output, and the power of T / 2 pi that it needs
+    "psa": ("pseudo", 0),
+    "sa": ("absolute", 0),
+    "psv": ("pseudo", 1),
+    "sv": ("velocity", 1),
+    "sd": ("pseudo", 2),
+}
 
 
-def response_spectrum(acceleration: Any, dt: float, periods: str | ArrayLike, damping: float = 0.05) -> Any:
-    """Pseudo-acceleration, in the unit of `acceleration`: float32, shape (..., period), from (..., time).
+def response_spectrum(
+    acceleration: Any, dt: float, periods: str | ArrayLike, damping: float = 0.05, quantity: Quantity = "psa"
+) -> Any:
+    """A spectrum, float32 (..., period), of accelerations in g (..., time).
+
+    `quantity` is the pseudo-acceleration or the absolute one in g, the pseudo-velocity or the relative one in m/s,
+    or the relative displacement in m.
 
     Exact for a motion that is linear between samples `dt` seconds apart and still before and after them
     (Nigam and Jennings 1969). Peaks between samples and in the free vibration count. `periods` are in s, in any
     order, or "LOW:HIGH"; a period of 0 gives the PGA. `damping` is a ratio. A CuPy array gives a CuPy array.
     """
+    if quantity not in _READOUTS:
+        raise InputError(f"quantity can't be '{quantity}'. {suggest(quantity, _READOUTS)}")
+    (readout, power), values = _READOUTS[quantity], _checked_periods(dt, periods, damping)
+    backend = backend_of(acceleration)
+    with backend.active():
+        motions = _checked_motions(backend, acceleration)
+        bank, order = _bank(backend, (values / dt).tobytes(), float(damping), readout)
+        peaks = abs(bank.peaks(motions.reshape(-1, motions.shape[-1]))[0].take(order, axis=1))
+        if power:
+            peaks = peaks * backend.xp.asarray(GRAVITY * (values.ravel() / (2 * np.pi)) ** power, np.float32)
+        return peaks.reshape(*motions.shape[:-1], *values.shape)
+
+
+def rotd_spectrum(pairs: Any, dt: float, periods: str | ArrayLike, damping: float = 0.05) -> tuple[Any, Any]:
+    """RotD50 and RotD100 in g, each (..., period), of two horizontal accelerations in g (..., 2, time).
+
+    They are the median and the largest pseudo-acceleration over 180 directions (Boore 2010).
+    """
+    values, backend = _checked_periods(dt, periods, damping), backend_of(pairs)
+    with backend.active():
+        motions = _checked_motions(backend, pairs)
+        if motions.ndim < 2 or motions.shape[-2] != 2:
+            raise InputError("pairs needs its two horizontal components along the last axis but one.")
+        bank, order = _bank(backend, (values / dt).tobytes(), float(damping), "pseudo")
+        median, largest = (
+            backend.xp.asarray(each).take(order, axis=1).reshape(*motions.shape[:-2], *values.shape)
+            for each in rotd_spectra(backend, bank, motions.reshape(-1, *motions.shape[-2:]))
+        )
+        return median, largest
+
+
+def _checked_periods(dt: float, periods: str | ArrayLike, damping: float) -> Floats:
     if not (math.isfinite(dt) and dt > 0):
         raise InputError(f"dt is {dt}, but must be a time step above 0, in s.")
     if not 0 <= damping < 1:
@@ -28,18 +76,18 @@ def response_spectrum(acceleration: Any, dt: float, periods: str | ArrayLike, da
     values = period_values(parse_periods(periods), damping) if isinstance(periods, str) else np.asarray(periods, float)
     if not (values.size and values.min() >= 0 and np.isfinite(values.max())):
         raise InputError("periods must be one or more finite numbers, 0 or above, in s.")
-    backend = backend_of(acceleration)
-    with backend.active():
-        motions = backend.xp.asarray(acceleration, np.float32)
-        if not (motions.ndim and motions.shape[-1] and backend.xp.isfinite(motions).all()):
-            raise InputError("acceleration must be finite numbers, with time along the last axis.")
-        bank, order = _bank(backend, (values / dt).tobytes(), float(damping))
-        peaks = bank.peaks(backend.xp.ascontiguousarray(motions).reshape(-1, motions.shape[-1]))[0]
-        return abs(peaks.take(order, axis=1)).reshape(*motions.shape[:-1], *values.shape)
+    return values
 
 
-@lru_cache(maxsize=16)
-def _bank(backend: Backend, periods: bytes, damping: float) -> tuple[Bank, Any]:
+def _checked_motions(backend: Backend, acceleration: Any) -> Any:
+    motions = backend.xp.asarray(acceleration, np.float32)
+    if not (motions.ndim and motions.size and backend.xp.isfinite(motions).all()):
+        raise InputError("acceleration must be finite numbers, with time along the last axis.")
+    return backend.xp.ascontiguousarray(motions)
+
+
+@lru_cache(maxsize=32)
+def _bank(backend: Backend, periods: bytes, damping: float, readout: Any) -> tuple[Bank, Any]:
     """A bank of rising periods, whose neighbours then need like work, and the way back to the caller's order."""
     rising, order = np.unique(np.frombuffer(periods), return_inverse=True)
-    return backend.bank(Oscillators(rising, np.full(len(rising), damping))), backend.xp.asarray(order)
+    return backend.bank(Oscillators(rising, np.full(len(rising), damping), readout)), backend.xp.asarray(order)

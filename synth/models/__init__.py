@@ -1,5 +1,6 @@
 """What is sampled: power spectral densities and envelopes."""
 
+from synth.models.coherency import Coherency, HarichandranVanmarcke, LucoWong
 from synth.models.compatible import CompatiblePsd
 from synth.models.durations import ScenarioEnvelope
 from synth.models.envelope import Envelope
@@ -14,24 +15,33 @@ from synth.models.envelopes import (
     SaragoniHart,
     Trapezoid,
 )
+from synth.models.from_record import RecordEnvelope, RecordPsd
 from synth.models.ground_filters import CloughPenzien, KanaiTajimi
 from synth.models.psd import Psd
 from synth.models.psd_table import PsdTable
+from synth.models.pulse import MavroeidisPapageorgiou, Pulse
 
 __all__ = [
     "Boore",
     "Boxcar",
     "CloughPenzien",
+    "Coherency",
     "CompatiblePsd",
     "DoubleExponential",
     "Envelope",
     "EnvelopeTable",
     "FittedEnvelope",
+    "HarichandranVanmarcke",
     "Jennings",
     "JenningsHousnerTsai",
     "KanaiTajimi",
+    "LucoWong",
+    "MavroeidisPapageorgiou",
     "Psd",
     "PsdTable",
+    "Pulse",
+    "RecordEnvelope",
+    "RecordPsd",
     "SaragoniHart",
     "ScenarioEnvelope",
     "Trapezoid",

@@ -35,11 +35,15 @@ class Envelope(Spec):
         energy = np.cumsum(self.amplitude((edges[1:] + edges[:-1]) / 2) ** 2)
         return edges, np.concatenate([[0], energy / energy[-1]])
 
+    def times_of(self, shares: list[float]) -> Floats:
+        """When the expected Arias intensity reaches these shares, in s."""
+        times, reached = self._build_up()
+        return np.asarray(np.interp(shares, reached, times))
+
     @property
     def significant_duration(self) -> float:
         """Seconds from 5 to 95% of the expected Arias intensity."""
-        times, shares = self._build_up()
-        return float(np.diff(np.interp([0.05, 0.95], shares, times))[0])
+        return float(np.diff(self.times_of([0.05, 0.95]))[0])
 
     def share_after(self, time: float) -> float:
         """The share of the expected Arias intensity that comes after `time` (s)."""

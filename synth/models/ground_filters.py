@@ -12,6 +12,7 @@ from synth.models.psd import Psd, Setting
 from synth.resources import coefficients
 from synth.specs import parameter
 
+_STAGES = 16
 _Site = Literal["alluvium", "alluvium-on-rock", "rock", "firm", "medium", "soft"]
 
 
@@ -29,6 +30,12 @@ class KanaiTajimi(Psd):
     mag: float | None = parameter("local magnitude, for Lai's frequency", default=None, ge=3, le=8.5)
     frequency_sigma: float = parameter("scatter of ln(frequency) between records", default=0.0, ge=0, le=1)
     damping_sigma: float = parameter("scatter of ln(damping) between records", default=0.0, ge=0, le=1)
+    final_share: float = parameter(
+        "ground frequency at 95% of the energy, over that at 5%; below 1, it falls with time",
+        default=1.0,
+        ge=0.05,
+        le=2,
+    )
     cutoff: float | None = parameter("no power above this frequency", unit="Hz", default=None, gt=0)
 
     @model_validator(mode="after")
@@ -70,6 +77,19 @@ class KanaiTajimi(Psd):
     @property
     def drawn_units(self) -> dict[str, str]:
         return {"frequency": "Hz", "damping": "1"} if self.frequency_sigma or self.damping_sigma else {}
+
+    def stages(self, drawn: Mapping[str, Floats]) -> dict[str, Floats]:
+        if self.final_share == 1:
+            return {}
+        frequency, damping = drawn.get("frequency", self.ground_frequency), drawn.get("damping", self.ground_damping)
+        return {
+            "frequency": frequency * np.linspace(1, self.final_share, _STAGES),
+            "damping": damping * np.ones(_STAGES),
+        }
+
+    def as_vertical(self) -> Psd:
+        has_preset = self.site and coefficients("site_filters", site=self.site, component="vertical")
+        return self.model_copy(update={"component": "vertical"}) if has_preset else self
 
     def draw(self, normals: Floats) -> dict[str, Floats]:
         return {

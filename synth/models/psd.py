@@ -52,6 +52,14 @@ class Psd(Spec):
         """Those parameters, each (record,), from standard normal numbers (record, parameter)."""
         return {}
 
+    def stages(self, drawn: Mapping[str, Floats]) -> dict[str, Floats]:
+        """If the density changes with time, one record's parameters at even steps over the strong shaking."""
+        return {}
+
+    def as_vertical(self) -> "Psd":
+        """The vertical preset of the same site, if there is one."""
+        return self
+
     @property
     def is_vertical(self) -> bool:
         return getattr(self, "component", None) == "vertical"

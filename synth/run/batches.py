@@ -14,7 +14,6 @@ from synth.run.mean import fit_mean
 from synth.run.options import Options
 from synth.run.pool import LocalPool
 from synth.run.worker import Worker, make_records
-from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
 
 
@@ -48,7 +47,7 @@ def batches(
     A batch is made when it is asked for, on the caller's current CUDA stream.
     """
     options, plan = Options(device=device, batch=batch), Plan(complete(Job.load(job, **settings)))
-    return _batches(plan, Worker(plan, Amplitudes(plan), backends(options.device, 1)[0], options.batch))
+    return _batches(plan, Worker(plan, backends(options.device, 1)[0], options.batch))
 
 
 def _batches(plan: Plan, worker: Worker) -> Iterator[Batch]:

@@ -4,48 +4,57 @@ from importlib import metadata
 
 import numpy as np
 
+from synth.job import Job
 from synth.store.layout import FIELDS, Field, Layout
-from synth.synthesis.goal import pga_limits, pgd_limit
 from synth.synthesis.plan import Plan
-from synth.synthesis.synthesizer import MeanFit
+from synth.synthesis.synthesizer import MeanFit, target_arrays
 from synth.version import __version__
 
 _LIBRARIES = "numpy", "scipy", "numba", "h5py"
 
 
+def common_attributes(job: Job) -> dict[str, object]:
+    """The root's attributes that every kind of ensemble has."""
+    versions = ", ".join([f"quakesynth {__version__}", *(f"{name} {metadata.version(name)}" for name in _LIBRARIES)])
+    attributes = {"dt": job.dt, "damping": job.damping, "fit": job.fit, "seed": job.seed, "job": job.to_toml()}
+    attributes |= {"version": __version__, "versions": versions}
+    return {key: value for key, value in attributes.items() if value is not None} | (
+        {"band": np.array(job.band)} if job.band else {}
+    )
+
+
 def layout_of(plan: Plan, records: range, fit: MeanFit | None = None) -> Layout:
-    attributes: dict[str, object] = {
-        "dt": plan.dt,
-        "damping": plan.damping,
-        "fit": plan.fit,
-        "seed": plan.seed,
-        "job": plan.job.to_toml(),
-        "version": __version__,
-        "versions": ", ".join([f"quakesynth {__version__}", *(f"{n} {metadata.version(n)}" for n in _LIBRARIES)]),
-    }
+    job, attributes = plan.job, common_attributes(plan.job)
+    names = ["record", "acceleration", "psa", "device", "checksum", *(n for n in FIELDS if n.startswith("measures/"))]
     constants = {
-        "component": np.array(["V" if plan.is_vertical else "H1"], object),
+        "component": np.array([channel.name for channel in plan.channels], object),
         "time": plan.times,
         "period": plan.periods,
+        **target_arrays(plan),
     }
-    names = ["record", "acceleration", "psa", "device", "checksum", *(n for n in FIELDS if n.startswith("measures/"))]
-    if plan.target is not None:
-        constants["target"] = plan.target[None]
-    if plan.job.band:
-        attributes["band"] = np.array(plan.job.band)
-        attributes |= {"pga_limits": np.array(pga_limits(plan.job) or (0, np.inf)), "pgd_limit": pgd_limit(plan.job)}
-        names += ["matched", *(f"matching/{n}" for n in ("iterations", "attempts", "lowest_ratio", "highest_ratio"))]
+    if job.band:
+        attributes |= {"pga_limits": np.array(plan.limits[0] or (0, np.inf)), "pgd_limit": plan.limits[1]}
+        names += ["matched", *(name for name in FIELDS if name.startswith("matching/"))]
+    if job.other_dampings:
+        constants["by_damping/damping"] = plan.dampings
+        names.append("by_damping/psa")
+    if job.stations:
+        constants["station"] = np.array([job.stations[channel.station] for channel in plan.channels])
+    if plan.pulse is not None:
+        constants["pulse"] = plan.pulse
     if fit:
-        attributes["mean_fit"] = np.array([fit.attempt, *fit.unmatched])
+        attributes["mean_attempt"], constants["unmatched_mean"] = fit.attempt, fit.unmatched.ravel()
+    names += ["rotd50", "rotd100"] * bool(job.rotd) + ["record_target", "event"] * (job.fit == "scatter")
     fields = {name: FIELDS[name] for name in (*constants, *names)}
     for name, units in plan.psd.drawn_units.items():
         fields[f"parameters/{name}"] = Field(("record",), "<f8", units, f"the record's own PSD {name}")
     return Layout(attributes, records, fields, constants)
 
 
-def mean_fit_of(layout: Layout) -> MeanFit | None:
+def mean_fit_of(layout: Layout, plan: Plan) -> MeanFit | None:
     """The fit that `layout_of` stored."""
-    if "mean_fit" not in layout.attributes:
+    if "mean_attempt" not in layout.attributes:
         return None
-    stored = layout.attributes["mean_fit"]
-    return MeanFit(int(stored[0]), stored[1:])
+    return MeanFit(
+        int(layout.attributes["mean_attempt"]), layout.constants["unmatched_mean"].reshape(-1, len(plan.rows))
+    )

@@ -24,7 +24,6 @@ from synth.store.claim import Claim
 from synth.store.ensemble import Ensemble
 from synth.store.merge import merge_into
 from synth.store.writer import Writer
-from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
 from synth.version import __version__
 
@@ -71,7 +70,7 @@ def _advance(given: Job, output: str | os.PathLike[str], options: Options) -> bo
                 writer = Writer.create(claim, layout_of(plan, records, fit), options.overwrite or bool(stored))
             if stored:
                 gaps = resuming.copy_finished(claim.path, job, writer, gaps)
-            _fill(writer, gaps, pool, options.progress)
+            _fill(writer, gaps, plan, pool, options.progress)
         if plan.fit == "mean":
             settle_mean(plan, writer)
         writer.finish()
@@ -90,10 +89,11 @@ def _new_job(given: Job, options: Options) -> Job:
 
 @contextmanager
 def _pool(plan: Plan, options: Options) -> Iterator[Pool]:
-    amplitudes = Amplitudes(plan)  # Here on a cluster too, where its errors and warnings reach the user.
+    for channel in plan.channels:  # Here on a cluster too, where their errors and warnings reach the user.
+        _ = channel.amplitudes, plan.fit == "scatter" and channel.scatter
     if options.scheduler is None:
         chosen = backends(options.device, options.threads)
-        with closing(LocalPool([Worker(plan, amplitudes, backend, options.batch) for backend in chosen])) as pool:
+        with closing(LocalPool([Worker(plan, backend, options.batch) for backend in chosen])) as pool:
             yield pool
     else:
         with connect(options) as cluster:
@@ -130,12 +130,12 @@ def _write_part(text: str, path: Path, options: Options) -> int:
     return len(options.records(job.count or 0))
 
 
-def _fill(writer: Writer, gaps: list[range], pool: Pool, progress: bool | None) -> None:
+def _fill(writer: Writer, gaps: list[range], plan: Plan, pool: Pool, progress: bool | None) -> None:
     total = len(writer.layout.records)
     if kept := total - sum(map(len, gaps)):
         _log.info("keeping %s of %s records", f"{kept:,}", f"{total:,}")
     with progress_bar(progress, total, initial=kept) as bar:
-        for arrays in pool.map(partial(make_records, fit=mean_fit_of(writer.layout)), gaps):
+        for arrays in pool.map(partial(make_records, fit=mean_fit_of(writer.layout, plan)), gaps):
             writer.write(arrays)
             bar.update(len(arrays["record"]))
 

@@ -6,9 +6,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from synth.checks import Code
+from synth.checks.verdict import check
 from synth.errors import warn
 from synth.job import Job, JobSource
-from synth.models import Envelope, Psd
+from synth.models import Coherency, Envelope, Psd, Pulse
 from synth.run.execute import execute
 from synth.run.options import Options
 from synth.store.ensemble import Ensemble
@@ -30,10 +32,22 @@ def generate(
     dt: float | None = None,
     duration: float | None = None,
     periods: str | ArrayLike | None = None,
-    damping: float | None = None,
+    damping: float | Sequence[float] | None = None,
     band: str | Sequence[float] | None = None,
     fit: str | None = None,
     method: str | None = None,
+    components: int | None = None,
+    vertical_target: Target | SpecSource | float = None,
+    vertical_psd: Psd | SpecSource = None,
+    rotd: int | None = None,
+    sigma: float | None = None,
+    tau: float | None = None,
+    event_size: int | None = None,
+    pulse: Pulse | SpecSource = None,
+    stations: Sequence[float] | None = None,
+    coherency: Coherency | SpecSource = None,
+    code: Code | SpecSource = None,
+    t1: float | None = None,
     device: str = "auto",
     threads: int | None = None,
     batch: int | None = None,
@@ -56,6 +70,8 @@ def generate(
     settings = Job.load(
         job, target=target, psd=psd, envelope=envelope, count=count, seed=seed, dt=dt, duration=duration,
         periods=periods, damping=damping, band=band, fit=fit, method=method,
+        components=components, vertical_target=vertical_target, vertical_psd=vertical_psd, rotd=rotd, sigma=sigma,
+        tau=tau, event_size=event_size, pulse=pulse, stations=stations, coherency=coherency, code=code, t1=t1,
     )  # fmt: skip
     options = Options.load(
         device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
@@ -65,4 +81,7 @@ def generate(
     ensemble = Ensemble(output)
     for problem in Summary(ensemble).problems:
         warn(problem)
+    for finding in check(output).findings if ensemble.job.code and not shard else ():
+        if not finding.passed:
+            warn(f"the suite fails {ensemble.job.code}, {finding.clause}: {finding.rule} is {finding.value:.4g}.")
     return ensemble

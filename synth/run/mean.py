@@ -13,9 +13,11 @@ import numpy as np
 from synth.arrays import Floats
 from synth.run.pool import Pool, progress_bar
 from synth.run.worker import make_records
+from synth.store.ratios import ratios_of
 from synth.store.writer import Writer
+from synth.synthesis.matcher import MOST_ATTEMPTS
 from synth.synthesis.plan import Plan
-from synth.synthesis.synthesizer import MOST_ATTEMPTS, Arrays, MeanFit, Synthesizer
+from synth.synthesis.synthesizer import Arrays, MeanFit, Synthesizer, target_arrays
 
 _PILOT = 32  # in a larger ensemble, a record that stalls hardly moves the mean
 _QUANTUM = 2.0**-24  # of a row's usual value; ten billion records still fit in 63 bits
@@ -27,7 +29,8 @@ def fit_mean(plan: Plan, pool: Pool, progress: bool | None) -> MeanFit:
     for attempt in range(MOST_ATTEMPTS):
         fit = _unmatched_mean(plan, pool, pilot, attempt, progress=False)
         batches = sorted(pool.map(partial(make_records, fit=fit), [pilot]), key=lambda arrays: arrays["record"][0])
-        tries.append((_excess(plan, [np.concatenate([arrays["psa"] for arrays in batches])]), attempt, fit))
+        ratios = [ratios_of((arrays | target_arrays(plan)).__getitem__, plan.job) for arrays in batches]
+        tries.append((_excess(plan, [np.concatenate(ratios)]), attempt, fit))
         if tries[-1][0] <= 1:
             break
     _, attempt, fit = min(tries)
@@ -37,7 +40,11 @@ def fit_mean(plan: Plan, pool: Pool, progress: bool | None) -> MeanFit:
 def settle_mean(plan: Plan, writer: Writer) -> None:
     """Make `/matched` say whether the stored spectra's mean is inside the band."""
     layout = writer.layout
-    inside = _excess(plan, (writer.read("psa", span) for span in layout.blocks())) <= 1
+
+    def read(span: range, name: str) -> np.ndarray:
+        return layout.constants[name] if name in layout.constants else writer.read(name, span)
+
+    inside = _excess(plan, (ratios_of(partial(read, span), plan.job) for span in layout.blocks())) <= 1
     for span in layout.blocks():
         if (writer.read("matched", span) != inside).any():
             rows = {name: writer.read(name, span) for name in layout.record_fields}
@@ -45,12 +52,12 @@ def settle_mean(plan: Plan, writer: Writer) -> None:
 
 
 def _excess(plan: Plan, blocks: Iterable[np.ndarray]) -> float:
-    """The factor by which the mean of these spectra leaves the band: 1 or less if it doesn't."""
-    assert plan.job.band and plan.target is not None
-    total, count = np.zeros(len(plan.periods)), 0
-    for psa in blocks:
-        total, count = total + psa[:, 0].sum(axis=0, dtype=float), count + len(psa)
-    ratios = total / count / plan.target
+    """The factor by which the mean of these ratios to the target leaves the band: 1 or less if it doesn't."""
+    assert plan.job.band
+    total, count = np.zeros(1), 0
+    for block in blocks:
+        total, count = total + block.sum(axis=0, dtype=float), count + len(block)
+    ratios = total / count
     return float(np.maximum(plan.job.band[0] / ratios, ratios / plan.job.band[1]).max())
 
 
@@ -58,7 +65,7 @@ def _unmatched_mean(plan: Plan, pool: Pool, records: range, attempt: int, progre
     total = np.zeros(len(plan.rows), np.int64)
     with progress_bar(progress, len(records), desc="measuring the mean", leave=False) as bar:
         for arrays in pool.map(partial(_sum_spectra, attempt=attempt), [records]):
-            total += arrays["sums"]
+            total = total + arrays["sums"]
             bar.update(len(arrays["record"]))
     return MeanFit(attempt, np.maximum(total, 1) * _quanta(plan) / len(records))
 
@@ -66,11 +73,10 @@ def _unmatched_mean(plan: Plan, pool: Pool, records: range, attempt: int, progre
 def _sum_spectra(synthesizer: Synthesizer, span: range, attempt: int) -> Arrays:
     """As whole numbers, which add up alike in any order and any batches."""
     records, quanta = np.arange(span.start, span.stop), _quanta(synthesizer.plan).astype(np.float32)
-    counts = synthesizer.spectra(synthesizer.draw(records, attempt)) / synthesizer.backend.xp.asarray(quanta)
+    counts = synthesizer.unmatched_spectra(records, attempt) / synthesizer.backend.xp.asarray(quanta)
     return {"sums": counts.astype(np.int64).sum(axis=0), "record": records}
 
 
 def _quanta(plan: Plan) -> Floats:
-    assert plan.target is not None
-    displacement = (plan.target * (plan.periods / plan.free_mass_period) ** 2).max()
-    return np.array([plan.target.max(), *plan.target, displacement], np.float64) * _QUANTUM
+    displacement = (plan.targets[:, 0] * (plan.periods / plan.free_mass_period) ** 2).max()
+    return np.array([plan.targets.max(), *plan.targets.ravel(), displacement], np.float64) * _QUANTUM

@@ -8,7 +8,6 @@ from synth.backends.devices import backends
 from synth.job import Job
 from synth.run.pool import HostArrays
 from synth.run.worker import Task, Worker
-from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
 
 _thread = threading.local()
@@ -38,6 +37,6 @@ def _worker(setup: Setup) -> Worker:
         choices, name = backends(setup.device, 1), get_worker().name
         backend = choices[(next(_turns) + (name if isinstance(name, int) else 0)) % len(choices)]
         plan = Plan(Job.from_toml(setup.job))
-        _thread.worker, _thread.setup = Worker(plan, Amplitudes(plan), backend, setup.batch), setup
+        _thread.worker, _thread.setup = Worker(plan, backend, setup.batch), setup
     worker: Worker = _thread.worker
     return worker

@@ -15,6 +15,8 @@ from synth.version import __version__
 
 def continued_job(given: Job, options: Options, stored: Layout, name: str) -> Job:
     """The complete job that `given` means for an output that has the layout `stored`. Refuses another job."""
+    if "original/name" in stored.fields:
+        raise InputError(f"can't resume {name}: it holds recorded motions. Choose another output.")
     old = Job.from_toml(stored.attributes["job"])
     assert old.count
     inherited = {"seed": old.seed, "count": old.count} if given.target or given.psd else old

@@ -8,7 +8,6 @@ import numpy as np
 from synth.backends.interface import Backend, Download
 from synth.errors import ResourceError
 from synth.store.layout import DEVICE_NAME
-from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
 from synth.synthesis.synthesizer import Arrays, MeanFit, Synthesizer
 
@@ -24,15 +23,16 @@ def make_records(synthesizer: Synthesizer, span: range, fit: MeanFit | None) -> 
 class Worker:
     """Runs tasks in batches that fit its device. One thread uses it at a time."""
 
-    def __init__(self, plan: Plan, amplitudes: Amplitudes, backend: Backend, batch: int | None) -> None:
-        self.backend, self._plan, self._amplitudes = backend, plan, amplitudes
+    def __init__(self, plan: Plan, backend: Backend, batch: int | None) -> None:
+        self.backend, self._plan = backend, plan
         with backend.active():
-            self.batch = batch or backend.batch_size(plan.shaping, plan.sensitivity if plan.is_matched else None)
+            usual = backend.batch_size(plan.shaping, plan.sensitivity if plan.is_matched else None)
+        self.batch = batch or max(usual // (len(plan.channels) * (8 if plan.rotd else 1)), 1)
 
     @cached_property
     def synthesizer(self) -> Synthesizer:
         with self.backend.active():
-            return Synthesizer(self._plan, self._amplitudes, self.backend)
+            return Synthesizer(self._plan, self.backend)
 
     def batches(self, task: Task, span: range) -> Iterator[Arrays]:
         """The task's results, left on the device. When memory runs out, the batch is halved and made again."""

@@ -123,8 +123,9 @@ class Ensemble:
         return float(self.layout.attributes["damping"])
 
     @property
-    def seed(self) -> int:
-        return int(self.layout.attributes["seed"])
+    def seed(self) -> int | None:
+        """None for recorded motions."""
+        return int(self.layout.attributes["seed"]) if "seed" in self.layout.attributes else None
 
     @cached_property
     def job(self) -> Job:

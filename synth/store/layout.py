@@ -33,7 +33,7 @@ def _by_component(units: str, long_name: str, dtype: Any = "<f4") -> Field:
 
 FIELDS = {
     "record": Field(("record",), "<i8", "1", "index of the record in its job"),
-    "component": Field(("component",), h5py.string_dtype(), "1", "direction: H1 is horizontal and V vertical"),
+    "component": Field(("component",), h5py.string_dtype(), "1", "direction: H1 and H2 are horizontal, and V vertical"),
     "time": Field(("time",), "<f8", "s", "time"),
     "period": Field(("period",), "<f8", "s", "oscillator period"),
     "acceleration": Field(("record", "component", "time"), "<f4", "g", "ground acceleration"),
@@ -52,7 +52,33 @@ FIELDS = {
     "matching/attempts": _by_component("1", "draws of the phases", "<i4"),
     "matching/lowest_ratio": _by_component("1", "lowest psa / target"),
     "matching/highest_ratio": _by_component("1", "highest psa / target"),
+    "station": Field(("component",), "<f8", "m", "place of the support along its line"),
+    "record_target": Field(("record", "component", "period"), "<f4", "g", "the record's own target"),
+    "event": Field(("record",), "<i8", "1", "index of the record's earthquake"),
+    "rotd50": Field(("record", "period"), "<f4", "g", "median pseudo-acceleration over the horizontal directions"),
+    "rotd100": Field(("record", "period"), "<f4", "g", "largest pseudo-acceleration over the horizontal directions"),
+    "pulse": Field(("time",), "<f4", "g", "acceleration of the near-fault pulse"),
+    "by_damping/damping": Field(("by_damping/damping",), "<f8", "1", "damping ratio"),
+    "by_damping/target": Field(("component", "by_damping/damping", "period"), "<f8", "g", "target pseudo-acceleration"),
+    "by_damping/psa": Field(("record", "component", "by_damping/damping", "period"), "<f4", "g", "pseudo-acceleration"),
+    "unmatched_mean": Field(("unmatched_mean",), "<f8", "g", "mean spectra of the draws, for resuming a mean"),
+    "npts": Field(("record",), "<i8", "1", "samples before the padding of zeros"),
+    "statistics/median": Field(("component", "period"), "<f8", "g", "geometric mean of psa over the records"),
+    "statistics/percentile_84": Field(("component", "period"), "<f8", "g", "that, times exp(sigma of ln psa)"),
+    "original/acceleration": Field(
+        ("record", "component", "time"), "<f4", "g", "the recording, unscaled, at this time step"
+    ),
+    "original/psa": Field(("record", "component", "period"), "<f4", "g", "its pseudo-acceleration"),
+    "original/name": _by_component("1", "its file", "S"),
+    "original/channel": _by_component("1", "its channel", "S"),
+    "original/header": _by_component("1", "what its file said, and the steps of its processing, as JSON", "S"),
+    "original/dt": _by_component("s", "its own time step", "<f8"),
+    "original/npts": _by_component("1", "its own count of samples", "<i8"),
+    "original/scale": _by_component("1", "the factor on it; before a match, the one that fits best"),
+    "original/misfit": _by_component("1", "RMS of ln(its scaled psa / target)"),
+    "original/correlation": _by_component("1", "between it and the stored acceleration"),
 }
+FIELDS |= {f"original/{name}": field for name, field in FIELDS.items() if name.startswith("measures/")}
 
 MakeDataset = Callable[[Any, str, tuple[int, ...], Any], Any]
 """Creates a per-record dataset from the file, its name, its shape and its dtype."""

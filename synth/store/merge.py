@@ -75,6 +75,10 @@ def _survey(paths: Sequence[_Path]) -> tuple[Layout, list[_Part]]:
         job, layout, parts = first.job, first.layout, []
     for path in paths:
         with Ensemble(path) as part:
+            if "original/name" in part.layout.fields and len(paths) > 1:
+                raise InputError(
+                    f"{path} holds recorded motions, and is no shard. Match or select them all in one run."
+                )
             versions = [of.attributes["version"] for of in (part.layout, layout)]
             other_version = "version is {}, not {}".format(*versions) if versions[0] != versions[1] else None
             if difference := part.job.difference(job) or other_version:

@@ -1,5 +1,7 @@
 """The Fourier amplitudes that a record starts from."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy.special import ndtri
 
@@ -8,7 +10,9 @@ from synth.backends import philox
 from synth.backends.cpu.backend import CpuBackend
 from synth.errors import InputError, warn
 from synth.models.compatible import peak_factor
-from synth.synthesis.plan import Plan
+
+if TYPE_CHECKING:
+    from synth.synthesis.plan import Plan
 
 _USUAL_PGA = 0.3  # g
 _PEAK_OVER_RMS = 7  # of a spectrum over its motion; it only keeps the first pass near the target
@@ -21,7 +25,7 @@ _PILOT_SAMPLES = 2**24
 class Amplitudes:
     """sqrt(2 S df) in g at each bin of the carrier, for a one-sided density S."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: "Plan") -> None:
         self._plan = plan
         self._floor: Floats | float = 0.0
         self._filter: Floats | float = 1.0
@@ -73,10 +77,10 @@ class Amplitudes:
         if psd.rms or (psd.has_level and not psd.pga):
             return psd.rms or own_rms
         pga = psd.pga
-        if pga is None and plan.job.target:
-            pga = plan.job.target.zero_period_value(plan.damping)
+        if pga is None and plan.aimed:
+            pga = plan.aimed.zero_period_value(plan.damping)
             if pga is None:
-                raise InputError(f"target {plan.job.target} has no PGA to scale to. Add pga=G or rms=G to --psd.")
+                raise InputError(f"target {plan.aimed} has no PGA to scale to. Add pga=G or rms=G to --psd.")
         if pga is None:
             warn(f"no level is given, so the expected PGA is {_USUAL_PGA:g} g. Add pga=G or rms=G to --psd.")
         return (pga or _USUAL_PGA) / self._expected_peak()

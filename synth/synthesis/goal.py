@@ -1,20 +1,21 @@
-"""The limits that a matched record keeps to, one for each row of `Plan.rows`."""
+"""The limits that a matched record keeps to, one for each row of `Problem.rows`."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from synth.arrays import GRAVITY, Floats
-from synth.job import Job
-from synth.periods import period_values
-from synth.synthesis.plan import Plan
+from synth.synthesis.problem import Problem
+from synth.targets import Target
 
+Band = tuple[float, float]
 MARGIN = 1e-3
 """Kept inside each limit, so that rounding and other programs' spectra stay inside it too."""
 LOWEST_BETWEEN = 0.94
 """Of the band's lower edge, halfway between two periods."""
 HIGHEST_BETWEEN = 1.04
 """Of its upper edge."""
+_ROTD_MARGINS: dict[int | None, float] = {50: 6e-3, 100: 2e-3}  # The loop looks in fewer directions than the file.
 _PGA_ROOM = 1.2 / 1.1
 _PGD_OVER_SD = 1.5
 
@@ -27,26 +28,21 @@ class Goal:
     high: Floats
 
 
-def pga_limits(job: Job) -> tuple[float, float] | None:
+def pga_limits(target: Target, band: Band, damping: float) -> Band | None:
     """The range of PGA, in g, that suits the target: 1.0 to 1.2 times its own in the default band."""
-    assert job.target and job.band and job.damping
-    pga = job.target.zero_period_value(job.damping)
-    return None if pga is None else (pga * job.band[0], pga * job.band[1] * _PGA_ROOM)
+    pga = target.zero_period_value(damping)
+    return None if pga is None else (pga * band[0], pga * band[1] * _PGA_ROOM)
 
 
-def pgd_limit(job: Job) -> float:
-    """The largest PGD, in m: 1.5 times the target's largest Sd, over the job's periods and its own usual ones."""
-    assert job.target and job.band and job.damping and job.periods
-    periods = np.append(period_values(job.periods, job.damping), np.geomspace(*job.target.default_periods, 200))
-    displacements = job.target.spectrum(periods, job.damping) * GRAVITY * (periods / (2 * np.pi)) ** 2
-    return _PGD_OVER_SD * job.band[0] * float(displacements.max())
+def pgd_limit(target: Target, band: Band, damping: float, periods: Floats) -> float:
+    """The largest PGD, in m: 1.5 times the target's largest Sd, over `periods` and its own usual ones."""
+    periods = np.append(periods, np.geomspace(*target.default_periods, 200))
+    displacements = target.spectrum(periods, damping) * GRAVITY * (periods / (2 * np.pi)) ** 2
+    return _PGD_OVER_SD * band[0] * float(displacements.max())
 
 
-def goal(plan: Plan, realistic: bool) -> Goal:
-    """The band, and if `realistic` the limits on PGA and PGD too."""
-    assert plan.target is not None and plan.job.band
-    pga = (pga_limits(plan.job) if realistic else None) or (0, np.inf)
-    pgd = pgd_limit(plan.job) / GRAVITY * (2 * np.pi / plan.free_mass_period) ** 2 if realistic else np.inf
-    low = np.array([pga[0], *(plan.job.band[0] * plan.target), 0])
-    high = np.array([pga[1], *(plan.job.band[1] * plan.target), pgd * 0.99])
-    return Goal(low * (1 + MARGIN), high * (1 - MARGIN))
+def goal_of(problem: Problem, low: Floats, high: Floats, pga: Band | None, pgd: float, rotd: int | None = None) -> Goal:
+    """From limits on the spectra and the PGA, in g, and on the PGD, in m."""
+    pga, margin = pga or (0, np.inf), _ROTD_MARGINS.get(rotd, MARGIN)
+    free_mass = 0.99 * pgd / GRAVITY * (2 * np.pi / problem.free_mass_period) ** 2
+    return Goal(np.array([pga[0], *low, 0]) * (1 + margin), np.array([pga[1], *high, free_mass]) * (1 - margin))

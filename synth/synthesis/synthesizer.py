@@ -4,17 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.arrays import GRAVITY, DeviceArray, Floats, Ints
+from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.interface import Backend
-from synth.synthesis import goal
-from synth.synthesis.amplitudes import Amplitudes
-from synth.synthesis.loop import Loop
+from synth.measures.stored import measures_of
+from synth.store.ratios import ratios_of, verdict
+from synth.synthesis.matcher import Made, Matcher
 from synth.synthesis.plan import Plan
-
-REALISTIC_ATTEMPTS = 6
-"""Draws that must also keep PGA, PGD and the spectrum between the periods in bounds."""
-MOST_ATTEMPTS = 12
-_ROUNDING = 1e-6  # float32 must not round a ratio into the band
+from synth.synthesis.rotation import rotd_spectra
 
 Arrays = dict[str, DeviceArray]
 """Arrays by the name of their dataset in the file, with records along the first axis."""
@@ -22,113 +18,90 @@ Arrays = dict[str, DeviceArray]
 
 @dataclass(frozen=True)
 class MeanFit:
-    """What all the records of a `--fit mean` job share. `synthesis.mean` explains it."""
+    """What all the records of a `--fit mean` job share. `run.mean` explains it."""
 
     attempt: int
-    unmatched: Floats  # (row,): the mean spectrum of that attempt's draws
+    unmatched: Floats  # (matcher, row): the mean spectrum of that attempt's draws
+
+
+def target_arrays(plan: Plan) -> dict[str, np.ndarray]:
+    """The file's datasets of targets."""
+    if plan.aimed is None:
+        return {}
+    targets = np.array([channel.targets.T for channel in plan.channels])
+    return {"target": targets[:, 0]} | ({"by_damping/target": targets} if plan.job.other_dampings else {})
 
 
 class Synthesizer:
     """A plan's tables on one device. Make and use it inside `backend.active()`."""
 
-    def __init__(self, plan: Plan, amplitudes: Amplitudes, backend: Backend) -> None:
+    def __init__(self, plan: Plan, backend: Backend) -> None:
         self.plan, self.backend, self._xp = plan, backend, backend.xp
-        self._amplitudes, self._common_amplitudes = amplitudes, self._upload(amplitudes.of({}))
-        self._shaper, self._bank = backend.shaper(plan.shaping), backend.bank(plan.rows)
-        if not plan.is_matched:
-            return
-        assert plan.target is not None and plan.job.target and plan.job.band
-        tools = backend, self._shaper, self._bank, backend.newton(plan.shaping, plan.rows, plan.sensitivity)
-        self._loops = {realistic: Loop(plan, goal.goal(plan, realistic), *tools) for realistic in (True, False)}
-        self._target = self._upload(plan.target)
-        if (midpoints := plan.midpoints) is not None:
-            self._between_bank = backend.bank(plan.oscillators(midpoints))
-            # A reader who knows only the stored periods interpolates, and cuts the target's corners.
-            targets = plan.job.target.spectrum(midpoints, plan.damping), np.sqrt(plan.target[1:] * plan.target[:-1])
-            self._between_low = self._upload(np.maximum(*targets) * plan.job.band[0] * goal.LOWEST_BETWEEN)
-            self._between_high = self._upload(np.minimum(*targets) * plan.job.band[1] * goal.HIGHEST_BETWEEN)
+        channels = plan.channels
+        groups = [channels[:2], *([each] for each in channels[2:])] if plan.rotd else [[each] for each in channels]
+        self.matchers = [Matcher(group, backend) for group in groups]
+        self._tools = self.matchers[0].tools
+        self._targets = {name: self._tools.upload(values) for name, values in target_arrays(plan).items()}
 
-    def _upload(self, array: np.ndarray) -> DeviceArray:
-        return self._xp.asarray(array.astype(np.float32))
+    def _neighbours(self, matcher: Matcher, made: list[Made]) -> tuple[list[Made], list[Made]]:
+        """Of those made so far: the same station's, and the same component's."""
+        own, earlier = (
+            matcher.plans[0],
+            [(other.plans[0], each) for other, each in zip(self.matchers, made, strict=False)],
+        )
+        beside = [each for plan, each in earlier if plan.station == own.station]
+        return beside, [each for plan, each in earlier if plan.component == own.component]
 
-    def draw(self, records: Ints, attempt: int) -> DeviceArray:
-        """Unmatched Fourier coefficients, (record, bin)."""
-        drawn = self._amplitudes.drawn(records)
-        amplitudes = self._upload(self._amplitudes.of(drawn)) if drawn else self._common_amplitudes
-        # Scatter in the amplitudes makes a sample Gaussian, but matching each record would only have to undo it.
-        return self.backend.draw(self.plan.seed, records, attempt, amplitudes, self.plan.fit != "each")
-
-    def spectra(self, coefficients: DeviceArray) -> DeviceArray:
-        """Shape (record, row)."""
-        return abs(self._bank.peaks(self._shaper.motions(coefficients))[0])
-
-    def _is_realistic(self, attempt: int) -> bool:
-        return attempt < REALISTIC_ATTEMPTS and self.plan.job.method != "rascal"
+    def unmatched_spectra(self, records: Ints, attempt: int) -> DeviceArray:
+        """Shape (record, matcher, row)."""
+        made: list[Made] = []
+        for matcher in self.matchers:
+            start, noise = matcher.draw(records, attempt, [each.noise for each in self._neighbours(matcher, made)[1]])
+            made.append(Made(start, matcher.spectra(start), noise, records, records))
+        return self._xp.stack([each.motions for each in made], axis=1)
 
     def batch(self, span: range, fit: MeanFit | None = None) -> Arrays:
         """Records `span` of the job, with all that the file keeps of them. A mean is marked as matched on trust."""
-        plan, records = self.plan, np.arange(span.start, span.stop)
-        if plan.fit == "each":
-            motions, passes, attempts = self._match_each(records)
-        elif fit:
-            start = self.draw(records, fit.attempt)
-            shares = self.spectra(start) / self._upload(fit.unmatched)
-            outcome = self._loops[self._is_realistic(fit.attempt)].run(start, shares)
-            motions, passes, attempts = outcome.motions, outcome.passes, np.full(len(span), fit.attempt + 1)
-        else:
-            motions = self._shaper.motions(self.draw(records, 0))
-        # Whatever the loop believed, what is reported comes from the samples as they will be stored.
-        psa = abs(self._bank.peaks(motions)[0][:, 1:-1])
-        arrays = {"record": records, "acceleration": motions[:, None], "psa": psa[:, None], **self._measures(motions)}
-        arrays |= {f"parameters/{name}": values for name, values in self._amplitudes.drawn(records).items()}
-        if plan.job.band:
-            ratios = psa / self._target
-            lowest, highest = ratios.min(axis=1), ratios.max(axis=1)
-            inside = (lowest >= plan.job.band[0] * (1 + _ROUNDING)) & (highest <= plan.job.band[1] * (1 - _ROUNDING))
-            arrays |= {
-                "matched": np.ones(len(span), bool) if fit else inside,
-                "matching/iterations": passes.astype(np.int32)[:, None],
-                "matching/attempts": attempts.astype(np.int32)[:, None],
-                "matching/lowest_ratio": lowest[:, None],
-                "matching/highest_ratio": highest[:, None],
-            }
-        return arrays
+        plan, xp, records = self.plan, self._xp, np.arange(span.start, span.stop)
+        made: list[Made] = []
+        for at, matcher in enumerate(self.matchers):
+            neighbours = self._neighbours(matcher, made)
+            if fit:
+                made.append(matcher.match_mean(records, *neighbours, fit.attempt, fit.unmatched[at]))
+            elif plan.fit == "scatter":
+                shares = np.pad(matcher.plans[0].scatter.shares(records), [(0, 0), (1, 1)], "edge")
+                made.append(matcher.match_each(records, *neighbours, self._tools.upload(shares)))
+            else:
+                made.append((matcher.match_each if plan.is_matched else matcher.sample)(records, *neighbours))
+        motions = xp.concatenate([each.motions for each in made], axis=1) if len(made) > 1 else made[0].motions
+        arrays = self._describe(records, motions)
+        if plan.is_matched:
+            arrays |= verdict(ratios_of((arrays | self._targets).__getitem__, plan.job, xp), plan.job)
+            each_channel = [each for each in made for _ in range(each.motions.shape[1])]
+            arrays["matching/iterations"] = np.stack([each.passes for each in each_channel], axis=1)
+            arrays["matching/attempts"] = np.stack([each.attempts for each in each_channel], axis=1)
+        return arrays | ({"matched": np.ones(len(span), bool)} if fit else {})
 
-    def _match_each(self, records: Ints) -> tuple[DeviceArray, Ints, Ints]:
-        """Each record's best motion, and the passes and attempts spent on it."""
-        plan, xp = self.plan, self._xp
-        motions = xp.zeros((len(records), plan.samples), np.float32)
-        misfit = np.full(len(records), np.inf)
-        passes, attempts = np.zeros((2, len(records)), np.int64)
-        waiting = np.arange(len(records))
-        for attempt in range(MOST_ATTEMPTS):
-            outcome = self._loops[self._is_realistic(attempt)].run(self.draw(records[waiting], attempt))
-            accepted = outcome.misfit <= 1
-            if self._is_realistic(attempt) and plan.midpoints is not None:
-                between = abs(self._between_bank.peaks(outcome.motions)[0])
-                excess = xp.maximum(self._between_low / between, between / self._between_high).max(axis=1)
-                accepted &= self.backend.to_host(excess) <= 1
-            kept = np.flatnonzero(accepted | (outcome.misfit <= misfit[waiting]))
-            motions[xp.asarray(waiting[kept])] = outcome.motions[xp.asarray(kept)]
-            misfit[waiting[kept]] = outcome.misfit[kept]
-            passes[waiting] += outcome.passes
-            attempts[waiting] += 1
-            waiting = waiting[~accepted]
-            if attempt + 1 >= REALISTIC_ATTEMPTS:
-                waiting = waiting[misfit[waiting] > 1]
-            if not len(waiting):
-                break
-        return motions, passes, attempts
-
-    def _measures(self, motions: DeviceArray) -> Arrays:
-        dt = self.plan.dt
-        scales = {
-            "pga": 1.0,
-            "pgv": GRAVITY * dt,
-            "pgd": GRAVITY * dt**2,
-            "arias_intensity": np.pi * GRAVITY / 2 * dt,
-            "duration_5_75": dt,
-            "duration_5_95": dt,
+    def _describe(self, records: Ints, motions: DeviceArray) -> Arrays:
+        """Whatever the loop believed, what is reported comes from the samples as they will be stored."""
+        plan, tools = self.plan, self._tools
+        peaks = abs(tools.bank.peaks(motions.reshape(-1, plan.samples))[0][:, 1:-1])
+        psa = peaks.reshape(*motions.shape[:2], len(plan.periods), -1).transpose(0, 1, 3, 2)
+        arrays = {
+            "record": records,
+            "acceleration": motions,
+            "psa": psa[:, :, 0],
+            **measures_of(self.backend, motions, plan.dt),
         }
-        rows = zip(scales.items(), self.backend.measures(motions), strict=True)
-        return {f"measures/{name}": row[:, None] * scale for (name, scale), row in rows}
+        arrays |= {f"parameters/{name}": values for name, values in plan.amplitudes.drawn(records).items()}
+        if plan.job.other_dampings:
+            arrays["by_damping/psa"] = psa
+        if plan.rotd:
+            spectra = rotd_spectra(self.backend, tools.bank, motions)
+            arrays |= {
+                name: tools.upload(each[:, 1:-1]) for name, each in zip(("rotd50", "rotd100"), spectra, strict=True)
+            }
+        if plan.fit == "scatter":
+            own = np.stack([each.scatter.shares(records) * each.targets[:, 0] for each in plan.channels], axis=1)
+            arrays |= {"record_target": tools.upload(own), "event": plan.scatter.events(records)}
+        return arrays

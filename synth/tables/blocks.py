@@ -86,7 +86,7 @@ def _headings(above: list[Row], width: int) -> tuple[list[str], int]:
     """One heading a column, and how many of the last rows they took. A row of units under the names belongs to them."""
     headings, used = [""] * width, 0
     for count, row in enumerate(reversed(above), 1):
-        cells = _regroup(row.cells, width)
+        cells = regroup(row.cells, width)
         if not any(map(str.isalpha, "".join(cells))):
             continue
         if len(cells) != width or (width == 2 and cells is not row.cells and not _names_a_column(cells[0])):
@@ -104,7 +104,7 @@ def _names_a_column(text: str) -> bool:
     return names_axis(text) or acceleration_unit(text) is not None or len(text) < 3
 
 
-def _regroup(cells: list[str], width: int) -> list[str]:
+def regroup(cells: list[str], width: int) -> list[str]:
     """Undo what a separator did to a header that uses another: 'Period (s)  Sa (g)' is two headings."""
     if len(cells) == width:
         return cells

@@ -24,7 +24,7 @@ def read_blocks(path: Path) -> list[Block]:
     elif (text := decode(raw, path)).lstrip().startswith("{"):
         return _usgs(text, path)
     else:
-        sheets = {"": split_rows(text)}
+        sheets = {"": numeric_columns(split_rows(text))}
     return [
         block
         for name, rows in sheets.items()

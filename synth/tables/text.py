@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 import tomllib
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,8 @@ from synth.errors import InputError
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|%|!|//|\$)""")
-_SEPARATORS = ("\t", ";", ",", "|", " ")
+_SEPARATORS = "\t;,| "
+_WITH_UNIT = re.compile(_NUMBER.pattern + r" ?[a-z%/^²2]{0,6}", re.IGNORECASE)
 _LOOK_ALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""})
 
 
@@ -79,18 +81,25 @@ def parse_toml(text: str, name: str = "it") -> dict[str, Any]:
         raise InputError(f'{name} is not TOML: {error}. Text needs quotes, as in key = "name:a=0.3".') from None
 
 
-def split_rows(text: str) -> list[Row]:
+def split_lines(text: str) -> list[str]:
+    return re.split(r"\r*\n|\r", text.translate(_LOOK_ALIKES))
+
+
+def split_rows(text: str, separators: str = _SEPARATORS) -> list[Row]:
     """The rows that hold anything, cut at the separator that gives the most rows of numbers."""
-    lines = re.split(r"\r*\n|\r", text.translate(_LOOK_ALIKES))
+    lines = split_lines(text)
     sample = lines[:: len(lines) // 500 + 1]
 
-    def score(mark: str) -> tuple[int, int]:
+    def score(mark: str) -> tuple[int, ...]:
         rows = [_row(0, line.lstrip(mark), mark) for line in sample]
-        return sum(row.is_numeric for row in rows), sum(_holds_numbers(row) for row in rows)
+        return (
+            sum(row.is_numeric for row in rows),
+            sum(map(_holds_numbers, rows)),
+            sum(len(row.cells) > 1 for row in rows),
+        )
 
-    separator = max(_SEPARATORS, key=score)
-    rows = [row for at, line in enumerate(lines, 1) if (row := _row(at, line, separator)).cells]
-    return numeric_columns(rows)
+    separator = max(separators, key=score)
+    return [row for at, line in enumerate(lines, 1) if (row := _row(at, line, separator)).cells]
 
 
 def _row(at: int, line: str, separator: str) -> Row:
@@ -114,9 +123,11 @@ def _holds_numbers(row: Row) -> bool:
 
 
 def numeric_columns(rows: list[Row]) -> list[Row]:
-    """Drop a spreadsheet's margin and columns of notes: those where no row of data starts a cell with a number."""
+    """Drop a spreadsheet's margin and columns of notes: those where no row of data has a number."""
     data = [row for row in rows if _holds_numbers(row)]
-    used = {at for row in data for at, cell in enumerate(row.cells) if _NUMBER.match(cell)}
+    widths = Counter(len(row.cells) for row in data)
+    data = [row for row in data if widths[len(row.cells)] > len(data) / 50]  # Prose may hold numbers too.
+    used = {at for row in data for at, cell in enumerate(row.cells) if _WITH_UNIT.fullmatch(cell)}
     unused = set(range(max((len(row.cells) for row in data), default=0))) - used
     kept = ([cell for at, cell in enumerate(row.cells) if at not in unused] for row in rows)
     return [

@@ -11,10 +11,11 @@ ACCELERATION_IN_G = {
     "m/s2": 1 / GRAVITY,
     "cm/s2": 0.01 / GRAVITY,
     "mm/s2": 0.001 / GRAVITY,
+    "nm/s2": 1e-9 / GRAVITY,
     "in/s2": 0.0254 / GRAVITY,
     "ft/s2": 0.3048 / GRAVITY,
 }
-_PER_SECOND_SQUARED = r"(?:/s(?:ec)?\^?2|/s(?:ec)?/s(?:ec)?|/ss|[ _.·*]?s\^?-2|_s_?2|ps2)"
+_PER_SECOND_SQUARED = r"(?:/s(?:ec)?\^?2|/s(?:ec)?/s(?:ec)?|/ss|/s[*.]s|[ _.·*]?s\^?-2|_s_?2|ps2)"
 
 
 def _plain(heading: str) -> str:
@@ -27,7 +28,7 @@ def _has_word(heading: str, words: str) -> bool:
 
 def acceleration_unit(heading: str) -> str | None:
     """The key of `ACCELERATION_IN_G` that the heading names, if any."""
-    if found := re.search(rf"(?<![a-z])(m|cm|mm|in|ft){_PER_SECOND_SQUARED}", _plain(heading)):
+    if found := re.search(rf"(?<![a-z])(m|cm|mm|nm|in|ft){_PER_SECOND_SQUARED}", _plain(heading)):
         return f"{found[1]}/s2"
     if _has_word(heading, "gals?"):
         return "cm/s2"

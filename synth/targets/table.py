@@ -103,7 +103,7 @@ def _damping(table: Table, given: Any) -> float | None:
     is_bare = re.fullmatch(
         r"(?:p?sa\W*)?(?:\(g\)\W*)?(0[.,]5|[1257]|10|20) ?%(?:\W*g\W)?", table.y_heading, re.IGNORECASE
     )
-    found: set[float] = set()
+    found: set[float] = set(table.others.get("damping", np.empty(0)).tolist())
     for text in (table.y_heading, table.title, table.preamble):
         for before, percent, after, sign in re.findall(pattern, text, re.IGNORECASE) if not found else ():
             value = number(before or after)

@@ -10,6 +10,7 @@ from synth.arrays import Floats
 from synth.errors import InputError
 from synth.scenario import Scenario
 from synth.specs import Spec, parameter
+from synth.specs.validated import choices
 
 _ROUNDING = 1e-9
 USUAL_PERIODS = 0.02, 10.0
@@ -59,6 +60,17 @@ class Target(Spec):
     @property
     def is_vertical(self) -> bool:
         return getattr(self, "component", None) == "vertical"
+
+    def as_vertical(self) -> "Target | None":
+        """The source's own vertical spectrum, if it has one."""
+        field = type(self).model_fields.get("component")
+        if self.name == "table" or field is None or "vertical" not in choices(field.annotation):
+            return None
+        horizontal_only = ("s", "tb", "tc", "td", "pgv", "pgd")
+        return self.parse(
+            {key: value for key, value in self.to_table().items() if key not in horizontal_only}
+            | {"component": "vertical"}
+        )
 
     @property
     def scenario(self) -> Scenario | None:

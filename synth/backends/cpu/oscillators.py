@@ -155,7 +155,7 @@ def _refine(
     start_re, start_im = load(table, (2, lane), TILE), load(table, (3, lane), TILE)
     end_re, end_im = load(table, (4, lane), TILE), load(table, (5, lane), TILE)
     pole_re, pole_im = load(table, (6, lane), TILE), load(table, (7, lane), TILE)
-    length = np.float32(1 / substeps)
+    feed, length = load(table, (10, lane), TILE), np.float32(1 / substeps)
     peak = when = fill(0, TILE)
     rounds = 0
     for i in range(TILE):
@@ -171,7 +171,7 @@ def _refine(
         a, origin = load(gathered, 0, TILE), load(gathered, _BLOCK + 3, TILE)
         re = fma(load(table, (8, lane), TILE), a, load(gathered, _BLOCK + 1, TILE))
         im = fma(load(table, (9, lane), TILE), a, load(gathered, _BLOCK + 2, TILE))
-        slope = fma(pole_re, re, -pole_im * im)
+        slope = fma(pole_re, re, fma(-pole_im, im, feed * a))
         for n in range(_BLOCK):
             sample = load(gathered, n, TILE)
             rise = (load(gathered, n + 1, TILE) - sample) * length
@@ -181,7 +181,7 @@ def _refine(
                 change_im = fma(growth_im, re, fma(growth_re, im, fma(start_im, a, end_im * b)))
                 before, slope_before = re, slope
                 re, im, a = re + change_re, im + change_im, b
-                slope = fma(pole_re, re, -pole_im * im)
+                slope = fma(pole_re, re, fma(-pole_im, im, feed * a))
                 cubic = fma(change_re, -2, slope_before + slope)
                 square = change_re - slope_before - cubic
                 share = slope_before / (slope_before - slope)

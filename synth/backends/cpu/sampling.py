@@ -17,11 +17,11 @@ _philox = inline(philox.philox)
 _FFT_GROUP = 8
 
 
-def draw(seed: int, records: Ints, attempt: int, amplitudes: Floats32, gaussian: bool) -> Complexes64:
+def draw(seed: int, records: Ints, attempt: int, amplitudes: Floats32, gaussian: bool, channel: int = 0) -> Complexes64:
     """See `backends.interface.Backend`."""
     out = np.empty((len(records), amplitudes.shape[1]), np.complex64)
-    phases = philox.streams(seed, philox.Purpose.PHASE, records, attempt)
-    _draw(phases, philox.streams(seed, philox.Purpose.AMPLITUDE, records, attempt), amplitudes, gaussian, out)
+    phases = philox.streams(seed, philox.Purpose.PHASE, records, attempt, channel)
+    _draw(phases, philox.streams(seed, philox.Purpose.AMPLITUDE, records, attempt, channel), amplitudes, gaussian, out)
     return out
 
 

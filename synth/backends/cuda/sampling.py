@@ -20,10 +20,12 @@ def random_words(counters: np.ndarray, streams: np.ndarray) -> np.ndarray:
     return np.asarray(words.get())
 
 
-def draw(seed: int, records: Ints, attempt: int, amplitudes: DeviceArray, gaussian: bool) -> DeviceArray:
+def draw(
+    seed: int, records: Ints, attempt: int, amplitudes: DeviceArray, gaussian: bool, channel: int = 0
+) -> DeviceArray:
     """See `backends.interface.Backend`."""
     purposes, bins = (philox.Purpose.PHASE, philox.Purpose.AMPLITUDE), amplitudes.shape[1]
-    streams = np.stack([philox.streams(seed, purpose, records, attempt) for purpose in purposes], axis=1)
+    streams = np.stack([philox.streams(seed, purpose, records, attempt, channel) for purpose in purposes], axis=1)
     coefficients = cupy.empty((len(records), bins), np.complex64)
     launch(
         "draw", len(records), streams=cupy.asarray(streams.astype(np.uint32)), amplitudes=amplitudes,

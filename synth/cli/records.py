@@ -1,0 +1,219 @@
+"""Commands on recorded motions."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cyclopts import Parameter
+
+from synth.cli.files import report
+from synth.cli.output import as_cell, printable
+from synth.errors import InputError
+
+if TYPE_CHECKING:
+    from synth.records.record import Record
+
+_Output = Annotated[str, Parameter(alias="-o")]
+
+
+@Parameter(name="*", group="How to read records")
+@dataclass(frozen=True)
+class Reading:
+    """Args:
+    dt: The time step in s, for files that lack it.
+    units: The unit of acceleration, for files that lack it: g, m/s2, cm/s2, ...
+    channel: The one channel to read, by its label or its number from 1.
+    layout: For plain text that doesn't show it: columns, or wrapped for one series over many lines.
+    process: A step such as bandpass:low=0.1,high=25 (see synth models process). Repeat it for more.
+    """
+
+    dt: str | None = None
+    units: str | None = None
+    channel: str | None = None
+    layout: str | None = None
+    process: list[str] | None = None
+
+
+_AS_THEY_ARE = Reading()
+
+
+def _channels(file: str, reading: Reading) -> Iterator[tuple[int, "Record"]]:
+    """Each channel of a record's file, a folder or an ensemble, with the index of its record."""
+    import os
+
+    import h5py
+
+    from synth.records.reading import Reading as Reader
+    from synth.records.record import Record
+    from synth.store.ensemble import Ensemble
+
+    reader = Reader(**asdict(reading))
+    if not (file.endswith((".h5", ".partial")) or (os.path.isfile(file) and h5py.is_hdf5(file))):
+        names: dict[str, int] = {}
+        yield from ((names.setdefault(record.name, len(names)), record) for record in reader.gather(file))
+        return
+    with Ensemble(file) as ensemble:
+        for row, index in enumerate(ensemble.layout.records):
+            length = ensemble["npts"][row] if "npts" in ensemble else None
+            for at, (label, values) in enumerate(zip(ensemble.component, ensemble.acceleration[row], strict=True), 1):
+                if (reader.channel or label).upper() in (label, str(at)):
+                    yield (
+                        index,
+                        Record(values[:length], ensemble.dt, ensemble.path.name, label).process(*reader.process),
+                    )
+
+
+def measure(*files: str, json: bool = False, reading: Reading = _AS_THEY_ARE) -> int:
+    """Print peaks, intensities, durations and frequency content, for records and ensembles.
+
+    Args:
+        files: Records, folders of them, or ensembles.
+        json: Print a list with one object a channel.
+    """
+    from synth.measures.description import measure
+
+    if not files:
+        raise InputError("there is nothing to measure. Name a record, a folder or an ensemble.")
+    faults, count = [], 0
+    for file in files:
+        try:
+            for index, record in _channels(file, reading):
+                _print_measures({"record": index} | measure(record), json, count)
+                count += 1
+        except InputError as error:
+            faults.append(error)
+    if json and count:
+        print("\n]")
+    for fault in faults:
+        print(f"error: {printable(str(fault))}", file=sys.stderr)
+    return InputError.exit_status if faults else 0
+
+
+def _print_measures(found: dict[str, Any], as_json: bool, count: int) -> None:
+    if as_json:
+        print(",\n" if count else "[\n", json.dumps(found), sep="", end="")
+        return
+    print(
+        "\n" * bool(count)
+        + printable(f"{found.pop('name')}: record {found.pop('record')}, channel {found.pop('channel')}")
+    )
+    for name, value in found.items():
+        if value is not None and value != []:
+            print(f"  {name:<26} {f'{value:.5g}' if isinstance(value, float) else value}")
+
+
+def spectrum(
+    file: str,
+    /,
+    *,
+    periods: str = "0.01:10",
+    damping: str = "0.05",
+    fourier: bool = False,
+    reading: Reading = _AS_THEY_ARE,
+) -> None:
+    """Print the response spectra of a record or an ensemble, as CSV.
+
+    Args:
+        file: A record, a folder of them, or an ensemble.
+        periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default 0.01:10.
+        damping: Ratios from 0, with commas between. By default 0.05.
+        fourier: Print the Fourier amplitude and the PSD instead.
+    """
+    from synth.measures.frequency import fourier_spectrum
+    from synth.measures.spectra import response_spectrum
+    from synth.periods import parse_periods, period_values
+    from synth.tables.text import is_number
+
+    if not all(is_number(cell.strip()) and 0 <= float(cell) < 1 for cell in damping.split(",")):
+        raise InputError(f"--damping can't be '{damping}'. Write ratios from 0 to below 1, such as 0,0.02,0.05.")
+    values, writer = period_values(parse_periods(periods), 0.05), csv.writer(sys.stdout, lineterminator="\n")
+    quantities: dict[str, Any] = {"psa_g": "psa", "sa_g": "sa", "psv_m_s": "psv", "sv_m_s": "sv", "sd_m": "sd"}
+    header = (
+        ["frequency_hz", "fourier_g_s", "psd_g2_hz", "record", "component"]
+        if fourier
+        else ["period_s", *quantities, "record", "component", "damping"]
+    )
+    for index, record in _channels(file, reading):
+        for ratio in [None] if fourier else map(float, damping.split(",")):
+            a, dt, labels = (
+                record.acceleration,
+                record.dt,
+                [index, as_cell(record.channel), *([] if ratio is None else [ratio])],
+            )
+            columns = (
+                fourier_spectrum(a, dt)
+                if ratio is None
+                else (values, *(response_spectrum(a, dt, values, ratio, each) for each in quantities.values()))
+            )
+            writer.writerows([header] if header else [])
+            writer.writerows([*(f"{value:.7g}" for value in row), *labels] for row in zip(*columns, strict=True))
+            header = []
+
+
+def match(
+    *records: str,
+    target: str,
+    output: _Output = "suite.h5",
+    periods: str | None = None,
+    damping: str | None = None,
+    band: str | None = None,
+    method: str | None = None,
+    components: str | None = None,
+    vertical_target: str | None = None,
+    rotd: str | None = None,
+    device: str = "auto",
+    threads: int | None = None,
+    overwrite: bool = False,
+    reading: Reading = _AS_THEY_ARE,
+) -> int:
+    """Change recorded motions until each envelopes a target. Options that generate also has mean the same.
+
+    Args:
+        records: Files, or folders of them.
+        target: The spectrum: NAME:KEY=VALUE,... or a table's file.
+        output: The file to write. By default suite.h5.
+        components: 2 or 3 takes consecutive channels as one record.
+    """
+    import synth
+
+    with synth.match(
+        records, target=target, output=output, periods=periods, damping=damping, band=band, method=method,
+        components=components, vertical_target=vertical_target, rotd=rotd, device=device, threads=threads,
+        overwrite=overwrite, **asdict(reading),
+    ) as ensemble:  # fmt: skip
+        return int(report(ensemble))
+
+
+def select(
+    *records: str,
+    target: str,
+    count: Annotated[int | None, Parameter(alias="-n")] = None,
+    output: _Output = "suite.h5",
+    periods: str | None = None,
+    damping: str | None = None,
+    scale: str = "0.25:4",
+    catalogue: str | None = None,
+    overwrite: bool = False,
+    reading: Reading = _AS_THEY_ARE,
+) -> None:
+    """Scale recorded motions, and choose the set whose mean spectrum fits a target best.
+
+    Args:
+        records: The library: files, or folders of them.
+        target: The spectrum: NAME:KEY=VALUE,... or a table's file.
+        count: How many to choose. By default 7.
+        output: The file to write. By default suite.h5.
+        periods: Where the fit counts: LOW:HIGH or a comma list, in s.
+        scale: LOW:HIGH, the limits of the factor. By default 0.25:4.
+        catalogue: A CSV of file, mag, dist, mechanism and site, for PG&E's adjustment to the target's scenario.
+    """
+    import synth
+
+    with synth.select(
+        records, target=target, count=count, output=output, periods=periods, damping=damping, scale=scale,
+        catalogue=catalogue, overwrite=overwrite, **asdict(reading),
+    ) as ensemble:  # fmt: skip
+        report(ensemble)

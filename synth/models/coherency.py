@@ -1,0 +1,55 @@
+"""How alike the motions of two supports are."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from synth.arrays import Floats
+from synth.specs import Spec, parameter
+
+
+class Coherency(Spec):
+    family: ClassVar[str] = "coherency"
+
+    velocity: float | None = parameter(
+        "apparent velocity of the waves towards higher stations; by default no delay", unit="m/s", default=None, ge=50
+    )
+
+    @abstractmethod
+    def lagged(self, distances: Floats, frequencies: Floats) -> Floats:
+        """The modulus of the coherency, for distances in m and frequencies in Hz that broadcast."""
+
+    def delays(self, stations: tuple[float, ...]) -> Floats:
+        """When the waves reach each station, in s after the first."""
+        return (np.array(stations, np.float64) - min(stations)) / (self.velocity or np.inf)
+
+
+class HarichandranVanmarcke(Coherency):
+    """The empirical model from the SMART-1 array."""
+
+    name: ClassVar[str] = "harichandran-vanmarcke"
+    source: ClassVar[str] = "Harichandran and Vanmarcke (1986), checked against one public implementation"
+
+    a: float = parameter("A", default=0.736, ge=0, le=1)
+    alpha: float = parameter("alpha", default=0.147, gt=0, le=1)
+    k: float = parameter("k", unit="m", default=5210.0, ge=1)
+    f0: float = parameter("f0", unit="Hz", default=1.09, ge=0.01)
+    b: float = parameter("b", default=2.78, gt=0, le=10)
+
+    def lagged(self, distances: Floats, frequencies: Floats) -> Floats:
+        theta = self.k / np.sqrt(1 + (frequencies / self.f0) ** self.b)
+        decay = 2 * (1 - self.a + self.alpha * self.a) * distances / theta
+        return np.asarray(self.a * np.exp(-decay / self.alpha) + (1 - self.a) * np.exp(-decay))
+
+
+class LucoWong(Coherency):
+    """exp(-(drop w d)^2)."""
+
+    name: ClassVar[str] = "luco-wong"
+    source: ClassVar[str] = "Luco and Wong (1986); the usual drop is unchecked"
+
+    drop: float = parameter("eta over the shear-wave velocity", unit="s/m", default=2.5e-4, ge=0, le=0.1)
+
+    def lagged(self, distances: Floats, frequencies: Floats) -> Floats:
+        return np.exp(-((self.drop * 2 * np.pi * frequencies * distances) ** 2))

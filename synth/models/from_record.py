@@ -1,0 +1,97 @@
+"""A PSD and an envelope fitted to a recorded motion: more like this one."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from pydantic import model_validator
+
+from synth.arrays import Floats
+from synth.errors import InputError
+from synth.measures.frequency import (
+    MOMENTS_UP_TO,
+    central_frequency_and_shape,
+    fit_kanai_tajimi,
+    fourier_spectrum,
+    moments,
+)
+from synth.measures.history import energy_times, integral, running_rms
+from synth.models.envelope import Envelope
+from synth.models.ground_filters import CloughPenzien
+from synth.specs import Validated, parameter
+from synth.specs.spec import located
+
+if TYPE_CHECKING:
+    from synth.records.record import Record
+
+_READING = "path", "dt", "units", "channel"
+
+
+class _FromRecord(Validated):
+    """Reads the record once, and keeps only what it fitted."""
+
+    path: Path | None = parameter("the record's file", default=None, exclude=True)
+    dt: float | None = parameter("its time step, if the file lacks it", unit="s", default=None, exclude=True)
+    units: str | None = parameter("its unit, if the file lacks it", default=None, exclude=True)
+    channel: str | None = parameter("which, if the file has several", default=None, exclude=True)
+
+    @classmethod
+    def _fitted(cls, record: "Record", given: dict[str, Any]) -> dict[str, Any]:
+        raise NotImplementedError
+
+    @model_validator(mode="before")
+    @classmethod
+    def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        from synth.records.reading import read_record  # Its steps of processing know of targets.
+
+        if not isinstance(fields.get("path"), str | os.PathLike):
+            return fields
+        record = read_record(located(fields["path"]), **{key: fields.get(key) for key in _READING[1:]})
+        if not record.velocity.any():
+            raise InputError(f"{record.label} has no motion to fit.")
+        given = {key: value for key, value in fields.items() if key not in _READING}
+        return cls._fitted(record, given) | given
+
+
+class RecordPsd(_FromRecord, CloughPenzien):
+    """Clough-Penzien, with a record's central frequency, shape factor, level, and ratio of velocity to acceleration."""
+
+    name: ClassVar[str] = "record"
+    source: ClassVar[str] = "Mohraz and Sadek, Eqs. 2-18 to 2-23"
+
+    @classmethod
+    def _fitted(cls, record: "Record", given: dict[str, Any]) -> dict[str, Any]:
+        a, dt, highest = record.acceleration, record.dt, min(MOMENTS_UP_TO, 0.5 / record.dt)
+        frequencies, _, density = fourier_spectrum(a, dt, 2 * len(a))
+        frequency, damping = fit_kanai_tajimi(*central_frequency_and_shape(moments(frequencies, density)), highest)
+        fitted: dict[str, Any] = {"frequency": frequency, "damping": damping, "cutoff": highest}
+        grid, corners = np.geomspace(0.01, highest, 500), np.geomspace(0.05, max(frequency, 0.06), 60)
+        shapes = np.array([CloughPenzien(**fitted, filter_frequency=corner).density(grid) for corner in corners])
+        ratios = np.trapezoid(shapes / (2 * np.pi * grid) ** 2, grid) / np.trapezoid(shapes, grid)
+        nearest = abs(np.log(ratios * (a**2).sum() / (integral(a, dt) ** 2).sum())).argmin()
+        level = {} if "pga" in given else {"rms": float(running_rms(a, dt).max())}
+        return fitted | level | {"filter_frequency": float(corners[nearest])}
+
+
+class RecordEnvelope(_FromRecord, Envelope):
+    """A record's running RMS, until 99.9% of its energy has passed."""
+
+    name: ClassVar[str] = "record"
+    source: ClassVar[str] = "the user's own"
+
+    step: float = parameter("time between the amplitudes; path sets it", unit="s", gt=0)
+    amplitudes: tuple[float, ...] = parameter("from time 0; path sets them", min_length=2)
+
+    @classmethod
+    def _fitted(cls, record: "Record", given: dict[str, Any]) -> dict[str, Any]:
+        times = np.linspace(0, energy_times(record.acceleration, record.dt, [0.999])[0], 300)
+        rms = running_rms(record.acceleration, record.dt)
+        return {"step": times[1], "amplitudes": (np.interp(times, record.time, rms) / rms.max()).round(5)}
+
+    def amplitude(self, times: Floats) -> Floats:
+        return np.interp(times, np.arange(len(self.amplitudes)) * self.step, self.amplitudes, right=0)
+
+    @property
+    def end(self) -> float:
+        return (len(self.amplitudes) - 1) * self.step

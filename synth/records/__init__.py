@@ -1,0 +1,1 @@
+"""Recorded motions: reading, processing, selecting and matching."""

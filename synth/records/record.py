@@ -1,0 +1,96 @@
+"""One channel of a recorded motion."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from synth.arrays import GRAVITY, Floats
+from synth.errors import InputError
+from synth.measures.history import integral
+from synth.records.processing import Step
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """It never changes: processing returns a new one."""
+
+    acceleration: Floats
+    """In g."""
+    dt: float
+    """In s."""
+    name: str = "record"
+    channel: str = "1"
+    header: Mapping[str, str] = field(default_factory=dict)
+    """What its file said of it."""
+    steps: tuple[str, ...] = ()
+    """What has been done to it since."""
+
+    def __post_init__(self) -> None:
+        values = np.array(self.acceleration, float)
+        if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all():
+            raise InputError(f"{self.name}: a record needs two or more finite accelerations, along one axis.")
+        if not (math.isfinite(self.dt) and 1e-6 <= self.dt <= 1):
+            raise InputError(f"{self.name}: the time step is {self.dt:g}, but must be from 0.000001 to 1 s.")
+        values.flags.writeable = False
+        object.__setattr__(self, "acceleration", values)
+
+    def __len__(self) -> int:
+        return len(self.acceleration)
+
+    def __repr__(self) -> str:
+        return f"<Record {self.label}: {len(self):,} samples at {self.dt:g} s>"
+
+    @property
+    def label(self) -> str:
+        return self.name if self.channel == "1" else f"{self.name} ({self.channel})"
+
+    @property
+    def is_vertical(self) -> bool:
+        return bool(
+            re.fullmatch(r"(\d+:)?(up|u-?d\d?|dwn|down|v|ver(t(ical)?)?|z|[a-z]{2}z)", self.channel, re.IGNORECASE)
+        )
+
+    @property
+    def time(self) -> Floats:
+        """In s, from 0."""
+        return np.arange(len(self), dtype=np.float64) * self.dt
+
+    @property
+    def velocity(self) -> Floats:
+        """In m/s, by the trapezoidal rule from rest."""
+        return integral(self.acceleration * GRAVITY, self.dt)
+
+    @property
+    def displacement(self) -> Floats:
+        """In m."""
+        return integral(self.velocity, self.dt)
+
+    def process(self, *steps: Step | str) -> "Record":
+        """The record after these steps, such as "bandpass:low=0.1,high=25". `synth models process` lists them."""
+        record = self
+        for step in map(Step.parse, steps):
+            try:
+                acceleration, dt = step.apply(record.acceleration, record.dt)
+            except InputError as error:
+                raise InputError(f"{self.label}: {step.name}: {error}") from None
+            record = replace(record, acceleration=acceleration, dt=dt, steps=(*record.steps, step.in_full()))
+        return record
+
+
+def rotate(first: Record, second: Record, degrees: float) -> tuple[Record, Record]:
+    """Two perpendicular horizontals, along axes turned from the first towards the second. The shorter gets zeros."""
+    if not math.isclose(first.dt, second.dt, rel_tol=1e-6):
+        raise InputError(f"{first.label} and {second.label} have different time steps. Resample one.")
+    x, y = (np.pad(each.acceleration, (0, max(len(first), len(second)) - len(each))) for each in (first, second))
+    turned = (x + 1j * y) * np.exp(-1j * math.radians(degrees))
+
+    def along(record: Record, other: Record, values: Floats) -> Record:
+        step = f"rotate:degrees={degrees:g},with=[{other.label}]"
+        return replace(
+            record, acceleration=values, channel=f"{record.channel}{degrees:+g}", steps=(*record.steps, step)
+        )
+
+    return along(first, second, turned.real), along(second, first, turned.imag)

@@ -1,0 +1,65 @@
+"""`--fit scatter`: each record's own target, from the median, sigma and Baker and Jayaram's correlation."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import ndtri
+
+from synth.arrays import Floats, Ints
+from synth.backends import philox
+from synth.errors import InputError
+from synth.resources import columns
+from synth.synthesis.correlated import lower_factor
+from synth.targets.combined import ConditionalMean, baker_jayaram
+
+if TYPE_CHECKING:
+    from synth.synthesis.plan import Plan
+
+_KNOTS = np.geomspace(0.01, 10, 121)
+_SMOOTHING = 0.035  # of a decade; a rougher draw is rougher than any motion's spectrum
+
+
+class Scatter:
+    """The components of a record share their draw."""
+
+    def __init__(self, plan: "Plan") -> None:
+        job, target = plan.job, plan.aimed
+        assert target
+        self._seed, self._event_size = plan.seed, job.event_size or 1
+        given = target if isinstance(target, ConditionalMean) else None
+        own = (given.of if given else target).sigma(plan.periods)
+        if job.sigma is None and own is None:
+            raise InputError(f"--fit scatter needs a sigma, and target {target} has none. Add --sigma, such as 0.6.")
+        sigma = np.full(len(plan.periods), job.sigma) if job.sigma or own is None else own
+        factors = _smooth_factors(plan.periods)
+        if given:
+            (fixed,) = _smooth_factors(np.array([given.period]))
+            factors = factors - (factors * fixed).sum(axis=1, keepdims=True) * fixed
+        self._factors = sigma[:, None] * factors
+        if job.tau is not None and job.tau > sigma.min():
+            raise InputError(f"--tau is {job.tau:g}, but is part of a sigma that falls to {sigma.min():.3g}. Lower it.")
+        bands, mag = columns("pge_dispersion"), target.scenario.mag if target.scenario else 6.0
+        usual = np.interp(mag, bands["mag"], bands["inter"] / np.hypot(bands["inter"], bands["intra"]))
+        self._between_events = usual if job.tau is None else job.tau / sigma
+
+    def events(self, records: Ints) -> Ints:
+        return records // self._event_size
+
+    def shares(self, records: Ints) -> Floats:
+        """Each record's target over the median, (record, period). It ignores the attempt, which would bias it."""
+        within, between = (
+            np.array([(self._factors * normals).sum(axis=1) for normals in ndtri(philox.uniforms(words, len(_KNOTS)))])
+            for words in (
+                philox.streams(self._seed, philox.Purpose.RECORD_TARGET, records),
+                philox.streams(self._seed, philox.Purpose.EVENT_TARGET, self.events(records)),
+            )
+        )
+        return np.asarray(np.exp(np.sqrt(1 - self._between_events**2) * within + self._between_events * between))
+
+
+def _smooth_factors(periods: Floats) -> Floats:
+    """Rows of length 1, (period, knot), whose products are the correlations."""
+    rough = lower_factor(baker_jayaram(_KNOTS[:, None], _KNOTS) + 1e-3 * np.eye(len(_KNOTS)))
+    weights = np.exp(-0.5 * (np.log10(np.clip(periods, 0.01, 10)[:, None] / _KNOTS) / _SMOOTHING) ** 2)
+    smooth = np.array([(row[:, None] * rough).sum(axis=0) for row in weights])
+    return np.asarray(smooth / np.sqrt((smooth**2).sum(axis=1, keepdims=True)))
