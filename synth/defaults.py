@@ -9,7 +9,7 @@ from synth import limits
 from synth.errors import InputError, warn
 from synth.job import Job
 from synth.models import CompatiblePsd, Envelope, Jennings, Psd, ScenarioEnvelope
-from synth.periods import PeriodRange, Periods, period_values
+from synth.periods import PeriodRange, Periods, midpoints, period_values
 from synth.scenario import Scenario
 from synth.targets.target import USUAL_PERIODS, Target
 
@@ -109,14 +109,15 @@ def _with_code(job: Job) -> Job:
         return job
     if job.target is None:
         raise InputError(f"code {job.code.name} needs a spectrum. Add --target.")
-    needed, periods = job.code.period_range(job.t1), job.periods or PeriodRange(*job.target.default_periods)
-    values = period_values(periods, 0.05)
-    if not (
-        isinstance(periods, PeriodRange) and values[0] <= needed[0] * 1.000001 and needed[1] <= values[-1] * 1.000001
-    ):
-        periods = PeriodRange(min(float(values[0]), needed[0]), max(float(values[-1]), needed[1]))
-    given = {key: value for key, value in job if value is not None}
-    return Job.load(job.code.defaults(job) | given, periods=periods)
+    code, periods = job.code, job.periods or PeriodRange(*job.target.default_periods)
+    job = Job.load(code.defaults(job) | {key: value for key, value in job if value is not None})
+    (low, high), damping = code.period_range(job.t1), min(job.dampings, default=0.05)
+    values = period_values(periods, damping)
+    if midpoints(periods, damping) is None or values[0] > low * 1.000001 or values[-1] * 1.000001 < high:
+        periods = PeriodRange(min(float(values[0]), low), max(float(values[-1]), high))
+        values = period_values(periods, damping)
+    extra = [period for period in code.own_periods() if abs(values / period - 1).min() > 1e-6]
+    return Job.load(job, periods=[*values, *extra] if extra else periods)
 
 
 def _with_suite(job: Job) -> Job:

@@ -69,7 +69,7 @@ def parse_periods(value: object) -> Periods:
 def midpoints(periods: Periods, damping: float) -> Floats | None:
     """The periods halfway between these, if they are dense enough to stand for a whole range."""
     values = period_values(periods, damping)
-    if not isinstance(periods, PeriodRange) or values[1] / values[0] > 10**0.0101:
+    if len(values) < 2 or (values[1:] / values[:-1]).max() > 10**0.0101:
         return None
     return np.asarray(np.sqrt(values[1:] * values[:-1]))
 

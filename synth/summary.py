@@ -211,6 +211,10 @@ class Summary:
         if not limits[0] <= lowest <= highest <= limits[1]:
             wanted = f"{limits[0]:.3g} to {limits[1]:.3g} g"
             found.append(f"PGA runs from {lowest:.3g} to {highest:.3g} g, outside the target's {wanted}.")
+        if job.pulse and (pgv := self._range("measures/pgv", first=True)[2]) > 1.25 * job.pulse.pgv:
+            found.append(
+                f"PGV reaches {pgv:.3g} m/s, so a pulse of {job.pulse.pgv:g} m/s doesn't stand out from this target."
+            )
         if largest > pgd_limit:
             found.append(f"PGD reaches {largest:.3g} m, over {pgd_limit:.3g} m, 1.5 times the target's largest Sd.")
         if not found and job.fit == "each" and job.psd and self._range("matching/attempts")[2] > REALISTIC_ATTEMPTS:

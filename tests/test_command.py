@@ -116,7 +116,8 @@ def test_models_lists_every_model_and_key(cli):
     for family in FAMILIES.values():
         for name, model in family.members().items():
             assert f"  {name}: " in listing
-            assert all(f"    {key} " in cli("models", name).out for key in model.model_fields)
+            own = cli("models", name).out
+            assert all(f"    {key} " in own for key in model.model_fields)
     cli("models", "ec9").assert_refused("Did you mean ec8")
 
 

@@ -59,6 +59,10 @@ class Code(Spec):
             raise InputError(f"code {self.name} needs the structure's first period. Add --t1 SECONDS.")
         return 0.2 * t1, 2 * t1
 
+    def own_periods(self) -> Floats:
+        """Those of its grid, in s, if a dense range doesn't stand for them."""
+        return np.empty(0)
+
     def missing_power(self, plan: "Plan", motions: DeviceArray, backend: "Backend") -> Floats | None:
         """Gains (record, channel, bin) that would lift motions to a minimum PSD, if it has one. 1 where none is due."""
         return None

@@ -33,13 +33,16 @@ class Ieee693Code(Code):
     def period_range(self, t1: float | None) -> tuple[float, float]:
         return 1 / 33, 1 / 0.3
 
+    def own_periods(self) -> Floats:
+        return log_grid(*self.period_range(None), (24 if self.signal == "input" else 12) / np.log10(2))
+
     def defaults(self, job: "Job") -> dict[str, Any]:
         is_input = self.signal == "input"
         return {"count": 1, "damping": 0.02, "envelope": _ENVELOPE, "band": (1, 1.1) if is_input else None}
 
     def findings(self, evidence: "Evidence") -> Iterator[Finding]:
-        per_octave, high = (24, 1.1) if self.signal == "input" else (12, 1.5)
-        ratios = evidence.ratios(log_grid(*self.period_range(None), per_octave / np.log10(2)), 0.02)
+        high = 1.1 if self.signal == "input" else 1.5
+        ratios = evidence.ratios(self.own_periods(), 0.02)
         yield evidence.finding("Annex A", "lowest spectrum / required", ratios, low=0.9, unchecked=True)
         yield evidence.finding("Annex A", "highest spectrum / required", ratios, high=high, unchecked=True)
         yield evidence.finding("Annex A", "strong part, s", _strong_parts(evidence), low=20, unchecked=True)
@@ -54,13 +57,15 @@ class Ac156Code(Code):
     def period_range(self, t1: float | None) -> tuple[float, float]:
         return 1 / 33.3, 1 / 1.3
 
+    def own_periods(self) -> Floats:
+        return np.asarray(1 / np.append(1.3 * 2 ** (np.arange(28) / 6), 33.3), np.float64)
+
     def defaults(self, job: "Job") -> dict[str, Any]:
         return {"count": 1, "envelope": _ENVELOPE}
 
     def findings(self, evidence: "Evidence") -> Iterator[Finding]:
-        frequencies = np.append(1.3 * 2 ** (np.arange(28) / 6), 33.3)
-        ratios = evidence.ratios(1 / frequencies)
-        low, is_flexible = ratios < 1, frequencies <= 8.3
+        ratios = evidence.ratios(self.own_periods())
+        low, is_flexible = ratios < 1, self.own_periods() >= 1 / 8.3
         counts = np.maximum(low[..., is_flexible].sum(axis=-1), low[..., ~is_flexible].sum(axis=-1))
         rules: list[tuple[str, Floats, float | None, float | None]] = [
             ("lowest spectrum / required", ratios, 0.9, None),

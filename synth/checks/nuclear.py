@@ -123,6 +123,9 @@ class Srp371(_Nuclear):
         "[table] of the target PSD; by default Appendix A's, or the compatible one", default=None
     )
 
+    def own_periods(self) -> Floats:
+        return 1 / TABLE_FREQUENCIES if self.approach == 1 else super().own_periods()
+
     def _minimum_psd(self, target: Target) -> tuple[Floats, float, str]:
         """The target PSD, the share of it that is due, and what it is."""
         if self.psd:

@@ -14,8 +14,8 @@ from synth.specs import Spec, parameter
 class Pulse(Spec):
     family: ClassVar[str] = "pulse"
 
-    pgv: float | None = parameter(
-        "its peak velocity; by default the most that the target holds", unit="m/s", default=None, ge=0.001, le=5
+    pgv: float = parameter(
+        "its peak velocity; 0.7 to 1.3 is usual near a fault (unchecked)", unit="m/s", ge=0.001, le=5
     )
     time: float | None = parameter("its centre; by default early in the strong shaking", unit="s", default=None, gt=0)
 

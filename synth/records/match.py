@@ -105,8 +105,8 @@ def _match_all(
 
 def _poor_starts(ensemble: Ensemble) -> Iterable[str]:
     stretches = ensemble["measures/duration_5_95"][:] / ensemble["original/measures/duration_5_95"][:] - 1
-    columns = (ensemble[f"original/{name}"][:].ravel() for name in ("name", "channel", "correlation", "scale"))
-    for name, channel, correlation, scale, stretch in zip(*columns, stretches.ravel(), strict=True):
+    columns = (ensemble[f"original/{name}"][:].ravel().tolist() for name in ("name", "channel", "correlation", "scale"))
+    for name, channel, correlation, scale, stretch in zip(*columns, stretches.ravel().tolist(), strict=True):
         faults = [f"its correlation with the original is {correlation:.2f}"] * (correlation < _LEAST_CORRELATION)
         faults += [f"its duration changed by {stretch:+.0%}"] * (abs(stretch) > _MOST_STRETCH)
         faults += [f"it was scaled by {scale:.3g}"] * (not 1 / _MOST_SCALE <= scale <= _MOST_SCALE)

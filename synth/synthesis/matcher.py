@@ -20,6 +20,7 @@ MOST_CORRELATION = 0.16
 _CORRELATION_OF_A_START = {True: 0.04, False: 0.13}  # before a match, and with none
 _MOST_MENDS = 6
 _PULSE_LEEWAY = 0.2
+_STANDING_OUT = 0.7  # of the target's largest pseudo-velocity; a weaker pulse doesn't set the PGV
 
 
 @dataclass
@@ -49,11 +50,18 @@ class Matcher:
         plan = self._plan
         assert plan.job.band
         low, high = (edge * plan.targets.ravel() for edge in plan.job.band)
+        high = high / self._narrowing
         goals = {
             real: goal.goal_of(plan, low, high, *(plan.limits if real else (None, np.inf)), plan.rotd)
             for real in (True, False)
         }
         return {real: Loop(self.tools, aim, plan.job.method == "rascal", plan.rotd) for real, aim in goals.items()}
+
+    @cached_property
+    def _narrowing(self) -> float:
+        """Records that stop at the band's edge share a bias, which a median would show. So a scatter aims at half."""
+        low, high = self._plan.job.band or (1, 1)
+        return float(np.sqrt(high / low)) if self._plan.fit == "scatter" else 1.0
 
     def draw(self, records: Ints, attempt: int, upstream: list[DeviceArray]) -> tuple[DeviceArray, DeviceArray]:
         """Coefficients and noise, each (record, channel, bin)."""
@@ -93,6 +101,7 @@ class Matcher:
             start, noise = self.draw(records[waiting], attempt, [each.noise[rows] for each in upstream])
             others = [(each.coefficients[rows], each.motions[rows]) for each in beside]
             outcome = self._solve(start, None if shares is None else shares[rows], others, attempt)
+            outcome.misfit[:] /= self._narrowing
             accepted = outcome.misfit <= 1
             if self._is_realistic(attempt) and shares is None:
                 accepted &= self._looks_right(outcome.motions)
@@ -143,7 +152,7 @@ class Matcher:
             again = loop.run(mended, None if shares is None else shares[rows], self._offset, is_close=True)
             outcome.coefficients[rows], outcome.motions[rows] = again.coefficients, again.motions
             outcome.misfit[broken], outcome.passes[broken] = again.misfit, outcome.passes[broken] + again.passes
-        outcome.misfit[is_broken] = np.maximum(outcome.misfit[is_broken], 1) + 1e-3
+        outcome.misfit[is_broken] = np.maximum(outcome.misfit[is_broken], self._narrowing) + 1e-3
         return outcome
 
     def _correlation(self, first: DeviceArray, second: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
@@ -204,4 +213,7 @@ class Matcher:
                 np.cumsum(self._plan.pulse),
             )
             right &= abs((velocities * own).sum(axis=1) / (own**2).sum() - 1) < _PULSE_LEEWAY
+            plan, peak = self._plan, abs(own).max() * self._plan.dt
+            if peak > _STANDING_OUT * (plan.own_targets(plan.periods)[:, 0] * plan.periods / (2 * np.pi)).max():
+                right &= abs(velocities).max(axis=1) * plan.dt < (1 + _PULSE_LEEWAY) * peak
         return right

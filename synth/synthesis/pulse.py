@@ -28,15 +28,7 @@ def pulse_acceleration(plan: "Plan") -> Floats:
     acceleration[[0, -1]] = 0
     rest = shaping_of(plan.shaping.envelope, 2)
     acceleration -= ((rest.drift_gauges * acceleration).sum(axis=1)[:, None] * rest.drift_shapes).sum(axis=0)
-    if pulse.pgv:
-        return np.asarray(acceleration * pulse.pgv / abs(integral(acceleration * GRAVITY, plan.dt)).max())
-    if plan.aimed is None:
-        raise InputError("with no target, a pulse needs its size. Add pgv=M_PER_S to --pulse.")
-    if not plan.periods[0] < pulse.length / 2 < 2 * plan.periods[-1]:
-        raise InputError(f"pulse {pulse} lies outside --periods, so the target doesn't set its size. Add pgv=M_PER_S.")
-    return np.asarray(
-        acceleration / (_spectra(plan, acceleration, plan.periods) / plan.own_targets(plan.periods)).max()
-    )
+    return np.asarray(acceleration * pulse.pgv / abs(integral(acceleration * GRAVITY, plan.dt)).max())
 
 
 def raised_target(plan: "Plan", periods: Floats) -> Floats:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from synth.synthesis.plan import Plan
 
 _KNOTS = np.geomspace(0.01, 10, 121)
+_RIGID_PERIOD, _MOST_AMPLIFICATION = 0.03, 4.0
 _SMOOTHING = 0.035  # of a decade; a rougher draw is rougher than any motion's spectrum
 
 
@@ -26,6 +27,9 @@ class Scatter:
         job, target = plan.job, plan.aimed
         assert target
         self._seed, self._event_size = plan.seed, job.event_size or 1
+        self._median = median = plan.targets[:, 0]
+        self._is_stiff = (plan.periods <= plan.periods[median.argmax()]) & (plan.periods[0] <= _RIGID_PERIOD)
+        self._most_amplification = max(_MOST_AMPLIFICATION, 1.5 * median.max() / median[0])
         given = target if isinstance(target, ConditionalMean) else None
         own = (given.of if given else target).sigma(plan.periods)
         if job.sigma is None and own is None:
@@ -54,7 +58,10 @@ class Scatter:
                 philox.streams(self._seed, philox.Purpose.EVENT_TARGET, self.events(records)),
             )
         )
-        return np.asarray(np.exp(np.sqrt(1 - self._between_events**2) * within + self._between_events * between))
+        drawn = self._median * np.exp(np.sqrt(1 - self._between_events**2) * within + self._between_events * between)
+        # A lognormal draw doesn't know that stiff oscillators follow the ground, whose peak the rest can't dwarf.
+        ground = np.maximum(drawn[:, :1], drawn.max(axis=1, keepdims=True) / self._most_amplification)
+        return np.asarray(np.where(self._is_stiff, np.maximum(drawn, ground), drawn) / self._median)
 
 
 def _smooth_factors(periods: Floats) -> Floats:

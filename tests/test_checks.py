@@ -1,0 +1,222 @@
+"""Each standard passes its own example, and each rule fails on a suite built to break it."""
+
+import json
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+
+import synth
+from synth.checks.nuclear import TABLE_FREQUENCIES, appendix_a_psd
+from tests.support import assert_judge_accepts
+
+EXAMPLES = {
+    "srp-3.7.1": {"target": "rg160:pga=0.3", "components": 3, "count": 5},
+    "srp-3.7.1:approach=1": {"target": "rg160:pga=0.3"},
+    "srp-3.7.1:sets=several": {"target": "newmark-hall:pga=0.3", "count": 4},
+    "asce43": {"target": "rg160:pga=0.3", "components": 2},
+    "en1998": {"target": "ec8:ag=0.3,ground=B", "t1": 1, "components": 2},
+    "asce7": {"target": "asce7:sds=1,sd1=0.6,tl=8,level=mce", "t1": 0.5, "periods": "0.1:1"},
+    "ieee693": {"target": "ieee693"},
+    "ac156": {"target": "ac156:sds=1", "components": 3},
+}
+
+
+@pytest.fixture(scope="module")
+def example(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("codes")
+
+    def path_of(code):
+        synth.generate(**EXAMPLES[code], code=code, seed=1, device="cpu", output=folder / code, resume=True).close()
+        return folder / code
+
+    return path_of
+
+
+def failures(path, code=None, **options):
+    return [finding for finding in synth.check(path, code, **options).findings if not finding.passed]
+
+
+@pytest.mark.parametrize("code", EXAMPLES)
+def test_each_example_passes_its_code_and_the_judge(example, cli, code):
+    result = cli("check", example(code), "--code", code)
+    assert (result.status, "no certification" in result.out) == (0, True), result.out
+    assert_judge_accepts(example(code), upper=1.3, records=2)
+
+
+def test_the_fact_sheet_s_check_values():
+    assert (len(TABLE_FREQUENCIES), TABLE_FREQUENCIES[0], TABLE_FREQUENCIES[-1]) == (75, 0.2, 34)
+    f = np.linspace(1e-4, 100, 200_000)
+    assert np.sqrt(np.trapezoid(appendix_a_psd(f, 1), f)) == pytest.approx(0.348, abs=1e-3)
+
+
+def scaled(factor):
+    return lambda a, dt: a * factor
+
+
+def with_second(mix):
+    def change(a, dt):
+        a[:, 1] = mix(a[:, 0], a[:, 1])
+        return a
+
+    return change
+
+
+def delayed_copy(a, dt):
+    delay = round(2 / dt)
+    longer = np.pad(a, [(0, 0), (0, 0), (0, delay)])
+    longer[:, 1] = np.roll(longer[:, 0], delay, axis=-1)
+    return longer
+
+
+def drifting(a, dt):
+    return a + 2e-5
+
+
+def crowded(a, dt):
+    """Most of the energy in a few seconds of inaudibly fast shaking, which no oscillator of the grid feels."""
+    a[:, 0] += 3 * np.resize([1, -1], a.shape[-1]) * np.exp(-(((np.arange(a.shape[-1]) * dt - 12) / 1.5) ** 2))
+    return a
+
+
+def target_with(path, periods, factor):
+    with synth.open(path) as suite:
+        grid = np.array([0, *suite.period])
+        psa = suite.job.target.spectrum(grid, suite.damping) * np.where(
+            (grid >= periods[0]) & (grid <= periods[1]), factor, 1
+        )
+        return {"name": "table", "periods": grid, "psa": psa, "damping": suite.damping, "extrapolate": "displacement"}
+
+
+def own_spectrum(path, changes, periods=None):
+    """A target that the mean sits just above, but for these stretches of periods and their factors."""
+    with synth.open(path) as suite:
+        grid = np.array([0, *(suite.period if periods is None else np.sort(periods))])
+        psa = 0.999 * synth.response_spectrum(suite.acceleration[:, 0], suite.dt, grid, suite.damping).mean(
+            axis=0, dtype=float
+        )
+        for low, high, factor in changes:
+            psa[(grid >= low) & (grid <= high)] *= factor
+        return {"name": "table", "periods": grid, "psa": psa, "damping": suite.damping}
+
+
+def altered(path, change=None, keep=(slice(None),), dt=None):
+    """A copy with other samples, or fewer."""
+    shutil.copy(path, "altered.h5")
+    with h5py.File("altered.h5", "r+") as file:
+        samples = file["acceleration"][keep]
+        file.attrs["dt"], file.attrs["records"] = dt or file.attrs["dt"], [0, len(samples)]
+        file.move("acceleration", "before")
+        file["acceleration"] = change(samples, file.attrs["dt"]) if change else samples
+        file["acceleration"].attrs.update(units="g", long_name="altered")
+        for axis, name in enumerate(("record", "component", "time")):
+            file["acceleration"].dims[axis].attach_scale(file[name])
+    return "altered.h5"
+
+
+def assert_only(found, *words):
+    assert [word in finding.rule for finding in found for word in words[:1] or [""]].count(True) >= 1, found
+    assert all(any(word in finding.rule for word in words) for finding in found), found
+
+
+@pytest.mark.parametrize(
+    ("code", "changes", "rule"),
+    [
+        ("srp-3.7.1", [(1, 1.05, 1.15)], "lowest spectrum"),
+        ("srp-3.7.1", [(1, 1.3, 1.02)], "adjacent points"),
+        ("srp-3.7.1", [(1, 1.05, 0.7)], "highest spectrum"),
+        ("srp-3.7.1:approach=1", [(0.5, 1, 1.02)], "points below"),
+        ("srp-3.7.1:approach=1", [(0.99, 1.01, 1.15)], "lowest spectrum"),
+        ("asce43", [(1, 1.05, 1.15)], "lowest spectrum"),
+        ("asce43", [(1, 1.3, 1.02)], "adjacent points"),
+        ("asce43", [(1, 1.05, 0.7)], "highest spectrum"),
+        ("en1998", [(0, 0, 1.05)], "mean PGA"),
+        ("en1998", [(1, 1.1, 1.2)], "lowest mean"),
+        ("ieee693", [(0.5, 0.6, 1.15)], "lowest spectrum"),
+        ("ieee693", [(0.5, 0.6, 0.85)], "highest spectrum"),
+        ("ac156", [(0.38, 0.39, 1.15)], "lowest spectrum"),
+        ("ac156", [(0.38, 0.39, 0.7)], "highest spectrum"),
+        ("ac156", [(0.38, 0.44, 1.03)], "beside another"),
+        ("ac156", [(0.76, 0.77, 1.03), (0.38, 0.39, 1.03), (0.19, 0.2, 1.03)], "either side"),
+        ("ac156", [(0, 0, 1.2)], "Arig"),
+    ],
+)
+def test_a_target_that_breaks_one_spectral_rule(make, code, changes, rule):
+    single = EXAMPLES[code] | {"components": 1, "count": 3 if code == "en1998" else 1}
+    path = make(**single, code=code, seed=1).path
+    weak = {"name": "table", "frequencies": [0.1, 50], "densities": [1e-12, 1e-12]}
+    code = {"name": "srp-3.7.1", "approach": 1 if "=1" in code else 2, "psd": weak} if "srp" in code else code
+    assert not failures(path, code, target=own_spectrum(path, []))
+    assert_only(failures(path, code, target=own_spectrum(path, changes)), rule)
+
+
+def notched(a, dt):
+    f = np.fft.rfftfreq(a.shape[-1], dt)
+    return np.fft.irfft(np.fft.rfft(a) * np.where((f > 17) & (f < 30), 0.02, 1), a.shape[-1])
+
+
+@pytest.mark.parametrize(
+    ("code", "alteration", "rules"),
+    [
+        ("srp-3.7.1", {"change": delayed_copy}, ["shifted copy"]),
+        ("srp-3.7.1", {"change": with_second(lambda a, b: 1.01 * (0.25 * a + 0.968 * b))}, ["correlation between"]),
+        ("srp-3.7.1", {"change": drifting}, ["no drift"]),
+        ("srp-3.7.1:approach=1", {"change": notched}, ["PSD"]),
+        ("srp-3.7.1:sets=several", {"keep": (slice(3),)}, ["sets of"]),
+        ("asce43", {"change": delayed_copy}, ["shifted copy"]),
+        ("en1998", {"keep": (slice(2),)}, ["records"]),
+        ("en1998", {"change": with_second(lambda a, b: a)}, ["shifted copy"]),
+        ("en1998", {"change": crowded}, ["stationary part"]),
+        ("asce7", {"keep": (slice(10),)}, ["pairs"]),
+        ("asce7", {"change": scaled(0.88)}, ["lowest mean RotD100"]),
+        ("asce7", {"change": with_second(lambda a, b: 1.3 * b)}, ["direction"]),
+        ("ac156", {"keep": (..., slice(5900))}, ["total duration"]),
+    ],
+)
+def test_samples_that_break_one_rule(example, code, alteration, rules):
+    found = failures(altered(example(code), **alteration))
+    if "correlation between" in rules or "PSD" in rules:  # Mixing and filtering move the spectra a little too.
+        found = [
+            each
+            for each in found
+            if "spectrum /" not in each.rule
+            and "points below" not in each.rule
+            and ("PSD" in rules or "PSD" not in each.rule)
+        ]
+    assert_only(found, *rules)
+
+
+@pytest.mark.parametrize(
+    ("code", "settings", "rule"),
+    [
+        ("srp-3.7.1", {"envelope": "jennings:rise=1,hold=5,decay=0.6", "duration": 40}, "5-75%"),
+        ("asce43", {"dt": 0.0125, "periods": "0.035:10", "code": None, "band": "1:1.2"}, "time step"),
+        ("asce43", {"duration": 19, "periods": "0.02:9.5", "code": None, "band": "1:1.2"}, "total duration"),
+        ("ieee693", {"envelope": "trapezoid:hold=12,fall=4"}, "strong part"),
+        ("ac156", {"envelope": "trapezoid:hold=12,fall=4", "duration": 30}, "strong part"),
+    ],
+)
+def test_a_job_that_breaks_one_rule(make, code, settings, rule):
+    suite = make(**EXAMPLES[code] | {"components": 1, "count": 1, "code": code, "seed": 1} | settings)
+    assert_only(failures(suite.path, code), rule)
+
+
+def test_asce_7_asks_less_of_scaled_records(example):
+    path = altered(example("asce7"), scaled(0.83))
+    with h5py.File(path, "r+") as file:
+        job = synth.Job.from_toml(file.attrs["job"])
+        file.attrs["job"] = synth.Job(**dict(job) | {"fit": "none", "band": None}).to_toml()
+    assert_only(failures(path), "its average")
+    assert_only(failures(path, target=target_with(path, (0.5, 0.55), 1.3) | {"scale": 0.88}), "scaled")
+
+
+def test_the_command_reports_a_failure(example, cli):
+    path = altered(example("srp-3.7.1"), lambda a, dt: a * np.array([1, 1, 1, 0.8, 1])[:, None, None])
+    result = cli("check", path, "--json")
+    report = json.loads(result.out)
+    assert (result.status, report["passed"]) == (1, False)
+    assert {rule["record"] for rule in report["rules"] if not rule["passed"]} == {3}
+    assert "recorded seeds" in report["notes"][0]
+    assert "[unchecked]" in cli("check", example("ac156")).out
+    assert cli("generate", "--target=ec8:ag=0.3,ground=B", "--code=en1998", "--t1=1", "-n2").status == 1
