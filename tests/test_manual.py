@@ -4,13 +4,14 @@ import functools
 import os
 import re
 import shlex
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
 
 import synth
-from tests.support import ROOT, assert_same_file, run
+from tests.support import ROOT, assert_same_file, run, shared
 
 
 def blocks(page, language):
@@ -29,8 +30,19 @@ def on_the_cpu(monkeypatch):
     monkeypatch.setattr("synth.backends.devices._working_gpus", list)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/generating.md", "docs/python.md", "docs/targets.md"])
+@pytest.mark.parametrize("page", ["README", "docs/generating", "docs/python", "docs/targets", "docs/suites"])
 def test_examples_run(page, on_the_cpu):
+    run_examples(f"{page}.md")
+
+
+def test_the_examples_with_records_run(on_the_cpu):
+    Path("library").mkdir()
+    for path in shared("data/records/peer").glob("RSN57*.AT2"):
+        shutil.copy(path, "library")
+    run_examples("docs/records.md")
+
+
+def run_examples(page):
     scripts, programs = blocks(page, "sh"), blocks(page, "python")
     assert scripts or programs
     Path("sources.toml").write_text(blocks("docs/targets.md", "toml")[0])

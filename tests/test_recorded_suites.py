@@ -53,7 +53,7 @@ def test_every_horizontal_peer_record_matches_and_stays_itself():
 def test_a_record_matched_to_its_own_spectrum_comes_back(cli, name):
     (path,) = peer(name)
     record, periods = synth.read_record(path), np.geomspace(0.05, 4, 191)
-    own = synth.targets.Table(
+    own = synth.targets.TargetTable(
         periods=[0, *periods], psa=synth.response_spectrum(record.acceleration, record.dt, [0, *periods]).tolist()
     )
     with synth.match(path, target=own, periods=periods, device="cpu") as suite:

@@ -101,10 +101,11 @@ def test_a_conditional_spectrum_pinches_at_its_period(make):
 def test_the_ground_frequency_falls_with_time(make, fit):
     psd = "kanai-tajimi:frequency=8,damping=0.15,final_share=0.25,cutoff=15,rms=0.1"
     suite = make(target="ec8:ag=0.3,ground=B", periods="0.1:1", psd=psd, envelope="boxcar", fit=fit, count=60, seed=1)
-    print(suite.duration if hasattr(suite,'duration') else suite.time[-1], [signal.periodogram(suite.acceleration[:, 0, at : at + 200], 100, "hann", 1000)[1].mean(axis=0)[:150:10].round(5) for at in (100, 900,1700)])
     early, late = (signal.periodogram(suite.acceleration[:, 0, at : at + 200], 100, "hann", 1000) for at in (100, 1700))
     peaks = [frequencies[density.mean(axis=0).argmax()] for frequencies, density in (early, late)]
-    assert peaks == pytest.approx([7.67, 2.33], rel=0.12) if fit == "none" else peaks[0] > 1.5 * peaks[1]
+    centres = [np.average(frequencies, weights=density.mean(axis=0)) for frequencies, density in (early, late)]
+    assert centres[0] > 2 * centres[1]
+    assert fit == "each" or peaks == pytest.approx([7.67, 2.33], rel=0.12)
 
 
 def test_a_matched_pulse_keeps_its_period_and_peak_velocity(make):

@@ -22,12 +22,14 @@ _Output = Annotated[str, Parameter(alias="-o")]
 @Parameter(name="*", group="How to read records")
 @dataclass(frozen=True)
 class Reading:
-    """Args:
-    dt: The time step in s, for files that lack it.
-    units: The unit of acceleration, for files that lack it: g, m/s2, cm/s2, ...
-    channel: The one channel to read, by its label or its number from 1.
-    layout: For plain text that doesn't show it: columns, or wrapped for one series over many lines.
-    process: A step such as bandpass:low=0.1,high=25 (see synth models process). Repeat it for more.
+    """What files lack, and what to do with each record.
+
+    Args:
+        dt: The time step in s, for files that lack it.
+        units: The unit of acceleration, for files that lack it: g, m/s2, cm/s2, ...
+        channel: The one channel to read, by its label or its number from 1.
+        layout: For plain text that doesn't show it: columns, or wrapped for one series over many lines.
+        process: A step such as bandpass:low=0.1,high=25 (see synth models process). Repeat it for more.
     """
 
     dt: str | None = None
@@ -169,13 +171,22 @@ def match(
     overwrite: bool = False,
     reading: Reading = _AS_THEY_ARE,
 ) -> int:
-    """Change recorded motions until each envelopes a target. Options that generate also has mean the same.
+    """Change recorded motions until each envelopes a target.
 
     Args:
         records: Files, or folders of them.
         target: The spectrum: NAME:KEY=VALUE,... or a table's file.
         output: The file to write. By default suite.h5.
+        periods: What to match: LOW:HIGH or a comma list, in s.
+        damping: As a ratio. By default the target's own, or 0.05.
+        band: LOW:HIGH, the ratios to the target. By default 1.0:1.1 at 5% damping.
+        method: gauss-newton (the default), or rascal.
         components: 2 or 3 takes consecutive channels as one record.
+        vertical_target: The third component's spectrum, or its ratio to the target.
+        rotd: 50 or 100 matches each pair's RotD50 or RotD100.
+        device: auto (the default), cpu, cuda or cuda:INDEX.
+        threads: CPU threads. By default one a core.
+        overwrite: Replace the output, once the new one is complete.
     """
     import synth
 
@@ -207,6 +218,8 @@ def select(
         count: How many to choose. By default 7.
         output: The file to write. By default suite.h5.
         periods: Where the fit counts: LOW:HIGH or a comma list, in s.
+        damping: As a ratio. By default the target's own, or 0.05.
+        overwrite: Replace the output, once the new one is complete.
         scale: LOW:HIGH, the limits of the factor. By default 0.25:4.
         catalogue: A CSV of file, mag, dist, mechanism and site, for PG&E's adjustment to the target's scenario.
     """

@@ -69,7 +69,7 @@ class Iwan(Step):
                 "the strong shaking must start before it ends, and end before the record. Give start and end."
             )
         shapes = np.array([(samples >= first) & (samples < last), samples >= last], float)
-        weights = np.linalg.lstsq(integral(shapes, dt).T[last:], integral(acceleration, dt)[last:])[0]
+        weights = np.linalg.lstsq(integral(shapes, dt).T[last + 1 :], integral(acceleration, dt)[last + 1 :])[0]
         return acceleration - weights @ shapes, dt
 
 
