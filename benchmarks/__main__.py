@@ -8,6 +8,7 @@ from synth.backends.devices import usable_cores
 
 PARTS = [
     speed.peers,
+    speed.inelastic,
     speed.threads,
     speed.start,
     bulk.writer,

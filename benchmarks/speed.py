@@ -44,6 +44,17 @@ def peers(folder: Path) -> None:
         )
 
 
+def inelastic(folder: Path) -> None:
+    import gmspy
+
+    with synth.generate(**REFERENCE, count=2, output=folder / "seeds.h5", overwrite=True) as suite:
+        motions, dt, periods = suite.acceleration[:, 0].astype(float), suite.dt, np.geomspace(0.05, 4, 100)
+    with one_core():
+        theirs = seconds(lambda: [gmspy.const_duct_spec(dt, m, periods, harden_ratio=0.02, mu=4) for m in motions], 2)
+        ours = seconds(lambda: [synth.inelastic_spectrum(m, dt, periods, ductility=4, hardening=0.02) for m in motions])
+    show("constant-ductility spectra against gmspy", theirs / ours, f"{ours / 2:.3f} and {theirs / 2:.2f} s")
+
+
 def threads(folder: Path) -> None:
     one, two = (rate(folder, 1000, threads=count) for count in (1, 2))
     show("two threads against one", two / one, f"{two:.0f} and {one:.0f} records a second")

@@ -12,13 +12,18 @@ from synth.version import __version__
 if TYPE_CHECKING:
     from synth import models, targets
     from synth.checks.verdict import Verdict, check
+    from synth.exports.export import export
+    from synth.floors import floor
     from synth.job import Job
     from synth.measures.description import measure
+    from synth.measures.inelastic import inelastic_spectrum
     from synth.measures.spectra import response_spectrum, rotd_spectrum
     from synth.records.match import match
     from synth.records.reading import read_record, read_records
     from synth.records.record import Record, rotate
     from synth.records.select import select
+    from synth.reports.page import report
+    from synth.reports.plot import plot
     from synth.run.batches import Batch, batches
     from synth.run.generate import generate
     from synth.store.ensemble import Ensemble, open
@@ -37,14 +42,19 @@ __all__ = [
     "__version__",
     "batches",
     "check",
+    "export",
+    "floor",
     "generate",
+    "inelastic_spectrum",
     "match",
     "measure",
     "merge",
     "models",
     "open",
+    "plot",
     "read_record",
     "read_records",
+    "report",
     "response_spectrum",
     "rotate",
     "rotd_spectrum",
@@ -67,6 +77,11 @@ _HOMES = {
     "batches": "run.batches",
     "Ensemble": "store.ensemble",
     "Job": "job",
+    "export": "exports.export",
+    "floor": "floors",
+    "inelastic_spectrum": "measures.inelastic",
+    "plot": "reports.plot",
+    "report": "reports.page",
     "generate": "run.generate",
     "merge": "store.merge",
     "open": "store.ensemble",

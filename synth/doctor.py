@@ -14,6 +14,7 @@ from synth.backends.interface import Backend
 from synth.backends.plans import Sensitivity
 from synth.defaults import complete
 from synth.job import Job
+from synth.measures.inelastic import inelastic_spectrum
 from synth.measures.spectra import response_spectrum
 from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
@@ -108,6 +109,7 @@ def gpu_checks(gpu: Backend, cpu: Backend) -> Iterator[Check]:
     yield compare(solver, 5e-3, newton(Sensitivity(first, end, 0 * grid)), *step[:2], step[2] * oscillates, *step[3:])
     yield compare("impulse_responses, cuFFT, adjoint_rows", 5e-3, newton(plan.sensitivity), *step)
     yield compare("measures", 1e-4, lambda b, a, size: b.measures(a) / size, motions, cpu.measures(motions))
+    yield compare("yielding", 1e-3, lambda _, a: _degrading_energy(a, plan.dt), motions[:1])
     yield _check("a whole match, and its download", 1e-3, lambda: _whole_match(gpu))
 
 
@@ -117,6 +119,11 @@ def _check(name: str, tolerance: float, results: Callable[[], tuple[np.ndarray, 
     except Exception as error:  # One failure must not hide the other lines of the report.
         return Check(name, np.nan, tolerance, f"{type(error).__name__}: {' '.join(str(error).split())[:300]}")
     return Check(name, float(abs(ours - wanted).max() / abs(wanted).max()), tolerance)
+
+
+def _degrading_energy(motions: Any, dt: float) -> Any:
+    found = inelastic_spectrum(motions, dt, [1.0, 2.0], reduction=4, hysteresis="clough", hardening=0.05, energy=True)
+    return found["hysteretic_energy_j_kg"]
 
 
 def _random_words(gpu: Backend) -> tuple[np.ndarray, np.ndarray]:

@@ -1,5 +1,6 @@
 """What a finished file holds, in a few lines, and what went wrong in it. It reads the file in blocks."""
 
+import json
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -73,10 +74,25 @@ class Summary:
             return self._range("matching/lowest_ratio")[0], self._range("matching/highest_ratio")[2]
         return float(self._mean_ratio.min()), float(self._mean_ratio.max())
 
-    def lines(self) -> list[str]:
+    @property
+    def size(self) -> str:
         ensemble, job = self._ensemble, self._job
-        records, periods, samples = ensemble.layout.records, ensemble.period, len(ensemble.time)
+        records, samples = ensemble.layout.records, len(ensemble.time)
         part = f" ({records.start:,} to {records.stop - 1:,} of {job.count:,})" if len(records) != job.count else ""
+        count = f"{len(records):,} record{'s' * (len(records) > 1)}{part}"
+        return f"{count} of {samples * ensemble.dt:g} s ({samples:,} samples at {ensemble.dt:g} s)"
+
+    def lines(self) -> Iterator[str]:
+        yield f"{self._ensemble.path}: {self.size}"
+        yield from (f"  {label:<11} {value}" for label, value in self.rows().items())
+        if "original" in self._ensemble:
+            yield f"  {'record':<11} {'scale':>7} {'misfit':>7} {'correlation':>12}  from"
+            for record, scale, misfit, correlation, name, channel in self.originals():
+                yield f"  {record:<11} {scale:7.3f} {misfit:7.3f} {correlation:12.3f}  {name} ({channel})"
+
+    def rows(self) -> dict[str, object]:
+        ensemble, job, periods = self._ensemble, self._job, self._ensemble.period
+        modes = json.loads(ensemble.attrs.get("modes", "[]"))
         dampings = ", ".join(f"{100 * each:g}%" for each in job.dampings)
         rows: dict[str, object] = {
             "target": job.target,
@@ -88,40 +104,35 @@ class Summary:
             if job.stations
             else None,
             "pulse": job.pulse,
+            "modes": "; ".join(
+                "{period:g} s, participation {participation:g}, damping {damping:g}".format(**mode) for mode in modes
+            )
+            or None,
             "periods": f"{len(periods)} from {periods[0]:g} to {periods[-1]:g} s, {dampings} damping",
             "match": self._match(),
             "note": self._low_damping_note(),
         }
         for name, label in _MEASURES.items():
             low, mean, high = self._range(f"measures/{name}")
-            rows[label] = f"{low:.3g} to {high:.3g} {ensemble.measures[name].attrs['units']}, mean {mean:.3g}"
+            units = ensemble.measures[name].attrs["units"]
+            rows[label] = f"{low:.3g} to {high:.3g} {units}, mean {mean:.3g}" if low < high else f"{low:.3g} {units}"
         rows |= {
             "seed": ensemble.seed,
             "made on": f"{ensemble.attrs['devices']}, quakesynth {ensemble.attrs['version']}",
         }
-        count = f"{len(records):,} record{'s' * (len(records) > 1)}{part}"
-        title = f"{ensemble.path}: {count} of {samples * ensemble.dt:g} s ({samples:,} samples at {ensemble.dt:g} s)"
-        return [
-            title,
-            *(f"  {label:<11} {value}" for label, value in rows.items() if value is not None),
-            *self._originals(),
-        ]
+        return {label: value for label, value in rows.items() if value is not None}
 
-    def _originals(self) -> Iterator[str]:
-        if "original" in self._ensemble:
-            yield f"  {'record':<11} {'scale':>7} {'misfit':>7} {'correlation':>12}  from"
-            columns = (
-                self._ensemble[f"original/{name}"][:] for name in ("scale", "misfit", "correlation", "name", "channel")
-            )
-            for record, rows in enumerate(zip(*columns, strict=True)):
-                for scale, misfit, correlation, name, channel in zip(*rows, strict=True):
-                    figures = f"{scale:7.3f} {misfit:7.3f} {correlation:12.3f}"
-                    yield f"  {record:<11} {figures}  {name.decode()} ({channel.decode()})"
+    def originals(self) -> Iterator[tuple[int, float, float, float, str, str]]:
+        """Each recorded channel's record, scale, misfit, correlation, file and label."""
+        names = "scale", "misfit", "correlation", "name", "channel"
+        for record, rows in enumerate(zip(*(self._ensemble[f"original/{name}"][:] for name in names), strict=True)):
+            for scale, misfit, correlation, name, channel in zip(*rows, strict=True):
+                yield record, scale, misfit, correlation, name.decode(), channel.decode()
 
     def _match(self) -> str:
         band, count = self._job.band, len(self._ensemble)
         if not band and self._job.target is None:
-            return "none: plain samples of the PSD"
+            return f"none: {'plain samples of the PSD' if self._job.psd else 'the motions of a floor'}"
         whose = "each record's own target" if self._job.fit == "scatter" else "the target"
         span = (
             "{:.3f} to {:.3f} times ".format(*self._ratio_range)

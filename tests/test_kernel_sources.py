@@ -7,6 +7,7 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
+import synth
 from synth.backends.cuda.sources import kernel_names, source
 from synth.defaults import complete
 from synth.job import Job
@@ -48,6 +49,7 @@ def launches(gpu, tmp_path_factory):
         coefficients = gpu.draw(1, np.arange(3), 0, xp.asarray(Amplitudes(plan).of({}), np.float32), True)
         motions = gpu.shaper(plan.shaping).motions(coefficients)
         gpu.measures(motions)
+        synth.inelastic_spectrum(motions, plan.dt, [0.7], reduction=4, hysteresis="clough", energy=True)
         peaks, times = gpu.bank(plan.rows).peaks(motions)
         small = xp.full_like(peaks, 0.05)
         first, end, grid = plan.sensitivity.first_bin, plan.sensitivity.end_bin, plan.sensitivity.grid

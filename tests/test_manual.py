@@ -30,7 +30,9 @@ def on_the_cpu(monkeypatch):
     monkeypatch.setattr("synth.backends.devices._working_gpus", list)
 
 
-@pytest.mark.parametrize("page", ["README", "docs/generating", "docs/python", "docs/targets", "docs/suites"])
+@pytest.mark.parametrize(
+    "page", ["README", "docs/generating", "docs/python", "docs/targets", "docs/suites", "docs/analysis"]
+)
 def test_examples_run(page, on_the_cpu):
     run_examples(f"{page}.md")
 

@@ -32,7 +32,12 @@ def test_each_kind_repeats_from_its_job_in_any_batches(make, kind):
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "mean"])
 def test_each_kind_runs_on_the_gpu(gpu, make, kind, monkeypatch):
     monkeypatch.setattr("synth.synthesis.rotation._DIRECTIONS_IN_A_MATCH", 36)
-    tiny = SMALL | {"periods": "0.3,0.6,1", "duration": 5, "dt": 0.04}
+    tiny = SMALL | {
+        "periods": "0.3,0.6,1",
+        "duration": 5,
+        "dt": 0.04,
+        "band": "0.8:1.3" if kind == "scatter" else "1:1.5",
+    }
     assert make(**tiny, **KINDS[kind], count=2, device="cuda:0").matched.all()
 
 

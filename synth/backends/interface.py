@@ -11,7 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from synth.arrays import DeviceArray, Ints
-from synth.backends.plans import Oscillators, Sensitivity, Shaping
+from synth.backends.plans import Oscillators, Sensitivity, Shaping, Yielding
 
 Download = Callable[[], dict[str, np.ndarray]]
 """Waits for a copy to the host, and returns the arrays."""
@@ -79,6 +79,9 @@ class Backend(Hashable, Protocol):
         """Shape (6, record): the peaks of a motion and of its first and second integrals, the integral of its
         square, and the times from 5% of that to 75% and to 95%. Integrals are by the trapezoidal rule.
         """
+
+    def yielding(self, motions: DeviceArray, plan: Yielding) -> DeviceArray:
+        """Shape (result, task, strength)."""
 
     def to_host(self, array: DeviceArray) -> np.ndarray:
         """A small array, at once."""

@@ -147,3 +147,31 @@ class Sensitivity:
     first_bin: Ints
     end_bin: Ints
     grid: Ints
+
+
+STRENGTHS_A_TASK = 16  # With more, an AVX2 core runs out of registers.
+
+
+@dataclass(frozen=True)
+class Yielding:
+    """Yielding oscillators, x'' + 2 damping x' + f = -a, by central differences. Time is in radians, so that x, f and a
+    share a unit. A task is one record at one period, tried at `STRENGTHS_A_TASK` strengths.
+
+    f follows x at slope 1 between the lines hardening x +- (1 - hardening) strength. If it `degrades`, then once past
+    zero it heads for the farthest point so far on that side (Clough, as Mahin and Bertero modified it).
+
+    The results are the peak of |x| and, if it `has_energy`: the relative input energy at the end, its peak, the peak of
+    the absolute one, and the hysteretic, viscous and stored energy at the end (Mohraz and Sadek, Eqs. 2-53 to 2-59).
+    """
+
+    steps: np.ndarray  # int32 (task, 3): the record, steps a sample, samples of free vibration
+    angles: np.ndarray  # float32 (task,): radians a step
+    strengths: np.ndarray  # float32 (task, strength)
+    damping: float
+    hardening: float
+    degrades: bool
+    has_energy: bool
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (7 if self.has_energy else 1, *self.strengths.shape)

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 
 from cyclopts import App, CycloptsError, Parameter
 
-from synth.cli import check, doctor, files, generate, hazard, listings, records
-from synth.cli.output import printable
+from synth.cli import analysis, check, doctor, files, generate, hazard, listings, records, spectrum
 from synth.errors import SynthError, SynthWarning
+from synth.outputs import printable
 from synth.version import __version__
 
 app = App(
@@ -28,9 +28,13 @@ for command in (
     generate.generate,
     check.check,
     records.measure,
-    records.spectrum,
+    spectrum.spectrum,
     records.match,
     records.select,
+    analysis.export,
+    analysis.floor,
+    analysis.report,
+    analysis.plot,
     files.info,
     files.merge,
     listings.target,

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from synth.cli.output import printable
 from synth.errors import warn
+from synth.outputs import printable
 
 if TYPE_CHECKING:
     from synth.store.ensemble import Ensemble

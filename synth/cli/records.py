@@ -1,6 +1,5 @@
 """Commands on recorded motions."""
 
-import csv
 import json
 import sys
 from collections.abc import Iterator
@@ -10,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from synth.cli.files import report
-from synth.cli.output import as_cell, printable
 from synth.errors import InputError
+from synth.outputs import printable
 
 if TYPE_CHECKING:
     from synth.records.record import Record
@@ -39,10 +38,10 @@ class Reading:
     process: list[str] | None = None
 
 
-_AS_THEY_ARE = Reading()
+AS_THEY_ARE = Reading()
 
 
-def _channels(file: str, reading: Reading) -> Iterator[tuple[int, "Record"]]:
+def channels(file: str, reading: Reading) -> Iterator[tuple[int, "Record"]]:
     """Each channel of a record's file, a folder or an ensemble, with the index of its record."""
     import os
 
@@ -58,17 +57,16 @@ def _channels(file: str, reading: Reading) -> Iterator[tuple[int, "Record"]]:
         yield from ((names.setdefault(record.name, len(names)), record) for record in reader.gather(file))
         return
     with Ensemble(file) as ensemble:
+        labels = ensemble.component_labels
+        chosen = [ensemble.component_index(reader.channel)] if reader.channel else list(range(len(labels)))
         for row, index in enumerate(ensemble.layout.records):
             length = ensemble["npts"][row] if "npts" in ensemble else None
-            for at, (label, values) in enumerate(zip(ensemble.component, ensemble.acceleration[row], strict=True), 1):
-                if (reader.channel or label).upper() in (label, str(at)):
-                    yield (
-                        index,
-                        Record(values[:length], ensemble.dt, ensemble.path.name, label).process(*reader.process),
-                    )
+            for at in chosen:
+                record = Record(ensemble.acceleration[row, at, :length], ensemble.dt, ensemble.path.name, labels[at])
+                yield index, record.process(*reader.process)
 
 
-def measure(*files: str, json: bool = False, reading: Reading = _AS_THEY_ARE) -> int:
+def measure(*files: str, json: bool = False, reading: Reading = AS_THEY_ARE) -> int:
     """Print peaks, intensities, durations and frequency content, for records and ensembles.
 
     Args:
@@ -82,7 +80,7 @@ def measure(*files: str, json: bool = False, reading: Reading = _AS_THEY_ARE) ->
     faults, count = [], 0
     for file in files:
         try:
-            for index, record in _channels(file, reading):
+            for index, record in channels(file, reading):
                 _print_measures({"record": index} | measure(record), json, count)
                 count += 1
         except InputError as error:
@@ -107,54 +105,6 @@ def _print_measures(found: dict[str, Any], as_json: bool, count: int) -> None:
             print(f"  {name:<26} {f'{value:.5g}' if isinstance(value, float) else value}")
 
 
-def spectrum(
-    file: str,
-    /,
-    *,
-    periods: str = "0.01:10",
-    damping: str = "0.05",
-    fourier: bool = False,
-    reading: Reading = _AS_THEY_ARE,
-) -> None:
-    """Print the response spectra of a record or an ensemble, as CSV.
-
-    Args:
-        file: A record, a folder of them, or an ensemble.
-        periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default 0.01:10.
-        damping: Ratios from 0, with commas between. By default 0.05.
-        fourier: Print the Fourier amplitude and the PSD instead.
-    """
-    from synth.measures.frequency import fourier_spectrum
-    from synth.measures.spectra import response_spectrum
-    from synth.periods import parse_periods, period_values
-    from synth.tables.text import is_number
-
-    if not all(is_number(cell.strip()) and 0 <= float(cell) < 1 for cell in damping.split(",")):
-        raise InputError(f"--damping can't be '{damping}'. Write ratios from 0 to below 1, such as 0,0.02,0.05.")
-    values, writer = period_values(parse_periods(periods), 0.05), csv.writer(sys.stdout, lineterminator="\n")
-    quantities: dict[str, Any] = {"psa_g": "psa", "sa_g": "sa", "psv_m_s": "psv", "sv_m_s": "sv", "sd_m": "sd"}
-    header = (
-        ["frequency_hz", "fourier_g_s", "psd_g2_hz", "record", "component"]
-        if fourier
-        else ["period_s", *quantities, "record", "component", "damping"]
-    )
-    for index, record in _channels(file, reading):
-        for ratio in [None] if fourier else map(float, damping.split(",")):
-            a, dt, labels = (
-                record.acceleration,
-                record.dt,
-                [index, as_cell(record.channel), *([] if ratio is None else [ratio])],
-            )
-            columns = (
-                fourier_spectrum(a, dt)
-                if ratio is None
-                else (values, *(response_spectrum(a, dt, values, ratio, each) for each in quantities.values()))
-            )
-            writer.writerows([header] if header else [])
-            writer.writerows([*(f"{value:.7g}" for value in row), *labels] for row in zip(*columns, strict=True))
-            header = []
-
-
 def match(
     *records: str,
     target: str,
@@ -169,7 +119,7 @@ def match(
     device: str = "auto",
     threads: int | None = None,
     overwrite: bool = False,
-    reading: Reading = _AS_THEY_ARE,
+    reading: Reading = AS_THEY_ARE,
 ) -> int:
     """Change recorded motions until each envelopes a target.
 
@@ -208,7 +158,7 @@ def select(
     scale: str = "0.25:4",
     catalogue: str | None = None,
     overwrite: bool = False,
-    reading: Reading = _AS_THEY_ARE,
+    reading: Reading = AS_THEY_ARE,
 ) -> None:
     """Scale recorded motions, and choose the set whose mean spectrum fits a target best.
 

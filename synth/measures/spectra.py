@@ -39,10 +39,10 @@ def response_spectrum(
     """
     if quantity not in _READOUTS:
         raise InputError(f"quantity can't be '{quantity}'. {suggest(quantity, _READOUTS)}")
-    (readout, power), values = _READOUTS[quantity], _checked_periods(dt, periods, damping)
+    (readout, power), values = _READOUTS[quantity], checked_periods(dt, periods, damping)
     backend = backend_of(acceleration)
     with backend.active():
-        motions = _checked_motions(backend, acceleration)
+        motions = checked_motions(backend, acceleration)
         bank, order = _bank(backend, (values / dt).tobytes(), float(damping), readout)
         peaks = abs(bank.peaks(motions.reshape(-1, motions.shape[-1]))[0].take(order, axis=1))
         if power:
@@ -55,9 +55,9 @@ def rotd_spectrum(pairs: Any, dt: float, periods: str | ArrayLike, damping: floa
 
     They are the median and the largest pseudo-acceleration over 180 directions (Boore 2010).
     """
-    values, backend = _checked_periods(dt, periods, damping), backend_of(pairs)
+    values, backend = checked_periods(dt, periods, damping), backend_of(pairs)
     with backend.active():
-        motions = _checked_motions(backend, pairs)
+        motions = checked_motions(backend, pairs)
         if motions.ndim < 2 or motions.shape[-2] != 2:
             raise InputError("pairs needs its two horizontal components along the last axis but one.")
         bank, order = _bank(backend, (values / dt).tobytes(), float(damping), "pseudo")
@@ -68,7 +68,7 @@ def rotd_spectrum(pairs: Any, dt: float, periods: str | ArrayLike, damping: floa
         return median, largest
 
 
-def _checked_periods(dt: float, periods: str | ArrayLike, damping: float) -> Floats:
+def checked_periods(dt: float, periods: str | ArrayLike, damping: float) -> Floats:
     if not (math.isfinite(dt) and dt > 0):
         raise InputError(f"dt is {dt}, but must be a time step above 0, in s.")
     if not 0 <= damping < 1:
@@ -79,7 +79,7 @@ def _checked_periods(dt: float, periods: str | ArrayLike, damping: float) -> Flo
     return values
 
 
-def _checked_motions(backend: Backend, acceleration: Any) -> Any:
+def checked_motions(backend: Backend, acceleration: Any) -> Any:
     motions = backend.xp.asarray(acceleration, np.float32)
     if not (motions.ndim and motions.size and backend.xp.isfinite(motions).all()):
         raise InputError("acceleration must be finite numbers, with time along the last axis.")

@@ -90,6 +90,10 @@ def _data_rows(text: str) -> tuple[list[Row], list[Row]]:
     )
     if first and not rows[first - 1].is_comment and len(rows[first - 1].cells) == len(rows[first].cells):
         first -= all(re.fullmatch(damaged, cell, re.IGNORECASE) for cell in rows[first - 1].cells)
+    if first and not (above := rows[first - 1]).is_comment and 1 < len(above.cells) == len(rows[first].cells):
+        is_spoilt = all(re.search(r"\d|^$", cell) for cell in above.cells) and any(map(is_number, above.cells))
+        if is_spoilt:
+            warn(f"line {above.line} is left out as a heading. If it is the first sample, correct it.")
     data = [row for row in rows[first : last + 1] if not row.is_comment]
     for row in data:
         if (wrong := next((cell for cell in row.cells if not is_number(cell)), None)) is not None:

@@ -17,6 +17,8 @@ def continued_job(given: Job, options: Options, stored: Layout, name: str) -> Jo
     """The complete job that `given` means for an output that has the layout `stored`. Refuses another job."""
     if "original/name" in stored.fields:
         raise InputError(f"can't resume {name}: it holds recorded motions. Choose another output.")
+    if "modes" in stored.attributes:
+        raise InputError(f"can't resume {name}: it holds a floor's motions. Choose another output.")
     old = Job.from_toml(stored.attributes["job"])
     assert old.count
     inherited = {"seed": old.seed, "count": old.count} if given.target or given.psd else old

@@ -99,6 +99,20 @@ class Ensemble:
         return [name.decode() for name in self.layout.constants["component"]]
 
     @property
+    def component_labels(self) -> list[str]:
+        """The names, told apart by the station's index where there are stations: S0_H1."""
+        if "station" not in self.layout.constants:
+            return self.component
+        return [f"S{self.component[:at].count(name)}_{name}" for at, name in enumerate(self.component)]
+
+    def component_index(self, component: str | int) -> int:
+        """The place on the component axis of a label, or of a number from 1."""
+        for at, label in enumerate(self.component_labels):
+            if str(component).upper() in (label, str(at + 1)):
+                return at
+        raise InputError(f"{self.path} has no component '{component}'. Choose from {', '.join(self.component_labels)}.")
+
+    @property
     def record(self) -> Ints:
         """Each record's index in its job. A shard's don't start at 0."""
         return np.arange(self.layout.records.start, self.layout.records.stop)

@@ -2,9 +2,11 @@
 
 from synth.targets.combined import ConditionalMean, EnvelopeOfTargets, Weighted
 from synth.targets.ec8 import Ec8
+from synth.targets.ensemble import EnsembleSpectrum
 from synth.targets.equipment import Ac156, Ieee693
 from synth.targets.hazard.sources import Source
 from synth.targets.hazard.study import Hazard
+from synth.targets.inelastic import Inelastic
 from synth.targets.relationships.modern import Pygmm
 from synth.targets.relationships.peaks import (
     Campbell1981,
@@ -45,6 +47,7 @@ __all__ = [
     "Donovan",
     "DonovanSeaoc",
     "Ec8",
+    "EnsembleSpectrum",
     "EnvelopeOfTargets",
     "Fema273",
     "Geomatrix1991",
@@ -53,6 +56,7 @@ __all__ = [
     "Idriss1994",
     "IdrissSoftSoil",
     "Ieee693",
+    "Inelastic",
     "JoynerBoore1981",
     "JoynerBoore1988",
     "JoynerFumal1985",

@@ -8,7 +8,7 @@ from typing import Any
 import llvmlite.binding
 import numpy as np
 
-from synth.backends.cpu import measures, newton, oscillators, sampling
+from synth.backends.cpu import measures, newton, oscillators, sampling, yielding
 from synth.backends.interface import Download
 from synth.backends.plans import Sensitivity, Shaping
 
@@ -24,6 +24,7 @@ class CpuBackend:
     draw = staticmethod(sampling.draw)
     amplify = staticmethod(sampling.amplify)
     measures = staticmethod(measures.measures)
+    yielding = staticmethod(yielding.yielding)
     shaper = staticmethod(sampling.Shaper)
     bank = staticmethod(oscillators.Bank)
     newton = staticmethod(newton.Newton)

@@ -13,9 +13,9 @@ from cupy.cuda import cufft
 from synth.arrays import DeviceArray
 from synth.backends.cuda import newton, oscillators, sampling
 from synth.backends.cuda.fft import Transforms
-from synth.backends.cuda.launcher import launch
+from synth.backends.cuda.launcher import blocks_for, launch
 from synth.backends.interface import Download
-from synth.backends.plans import Oscillators, Sensitivity, Shaping
+from synth.backends.plans import Oscillators, Sensitivity, Shaping, Yielding
 from synth.errors import ResourceError
 
 _SHARE_OF_FREE_MEMORY = 0.5  # the rest is for the pool's fragments, and the last batch on its way out
@@ -70,6 +70,20 @@ class CudaBackend:
         records, samples = motions.shape
         results = cupy.empty((6, records), np.float32)
         launch("measures", records, motions=motions, records=records, samples=samples, results=results)
+        return results
+
+    def yielding(self, motions: DeviceArray, plan: Yielding) -> DeviceArray:
+        results = cupy.empty(plan.shape, np.float32)
+        launch(
+            "yielding",
+            blocks_for("yielding", plan.strengths.size),
+            motions=motions,
+            samples=motions.shape[1],
+            tasks=len(plan.steps),
+            results=results,
+            **{name: cupy.asarray(getattr(plan, name)) for name in ("steps", "angles", "strengths")},
+            **{name: getattr(plan, name) for name in ("damping", "hardening", "degrades", "has_energy")},
+        )
         return results
 
     def to_host(self, array: DeviceArray) -> np.ndarray:

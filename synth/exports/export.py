@@ -1,0 +1,140 @@
+"""`synth.export`."""
+
+import csv
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from synth.arrays import GRAVITY
+from synth.errors import InputError, suggest, warn, writing
+from synth.exports.formats import FORMATS, Series
+from synth.exports.opensees import snippets
+from synth.measures.history import integral
+from synth.outputs import as_cell, refuse_to_replace, replacing
+from synth.run.pool import progress_bar
+from synth.store.ensemble import Ensemble
+from synth.tables.units import ACCELERATION_IN_G, acceleration_unit
+
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+_UNITS = {  # each in g, g s or g s2, with the default first
+    "acceleration": ACCELERATION_IN_G,
+    "velocity": {f"{name}/s": size / GRAVITY for name, size in _METRES.items()},
+    "displacement": {name: size / GRAVITY for name, size in _METRES.items()},
+}
+_PEER_SUFFIXES = {"acceleration": ".AT2", "velocity": ".VT2", "displacement": ".DT2"}
+_INDEX = "file", "record", "component", "station_m", "quantity", "units", "dt_s", "npts", "peak", "matched", "source"
+
+
+def export(
+    path: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    format: str,
+    records: str | Iterable[int] | None = None,
+    quantity: str = "acceleration",
+    units: str | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> Path:
+    """Write a file for each component of each record into the folder `output`. Returns the path of its index table.
+
+    `records` are indices in the job, or text such as "0-6,10". The default units are g, m/s and m, or the format's own.
+    """
+    format, quantity = _choice("format", format, FORMATS), _choice("quantity", quantity, _UNITS)
+    units, folder = _units(format, quantity, units), Path(output).expanduser()
+    suffix = _PEER_SUFFIXES[quantity] if format.startswith("at2") else FORMATS[format].suffix
+    with Ensemble(path) as ensemble:
+        spans, labels = _selection(records, ensemble.layout.records), ensemble.component_labels
+        extras = snippets(ensemble.dt, quantity, units) if format == "opensees" else {}
+        width = len(str((ensemble.job.count or 1) - 1))
+
+        def names(record: int) -> list[str]:
+            return [f"r{record:0{width}d}_{re.sub(r'[^A-Za-z0-9_]', '', label)}" for label in labels]
+
+        if not overwrite:
+            for name in ("index.csv", *extras):
+                refuse_to_replace(folder / name)
+            for name in (name for span in spans for record in span for name in names(record)):
+                refuse_to_replace(folder / (name + suffix))
+        with writing(folder):
+            if folder.exists() and not folder.is_dir():
+                raise InputError(f"{folder} is a file. Name a folder as the output.")
+            folder.mkdir(parents=True, exist_ok=True)
+        chosen, missed = (record for span in spans for record in span), 0
+        with replacing(folder / "index.csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
+            index = csv.writer(file)
+            index.writerow(_INDEX)
+            for record in progress_bar(progress, sum(map(len, spans)), iterable=chosen):
+                row = record - ensemble.layout.records.start
+                matched = bool(ensemble["matched"][row]) if "matched" in ensemble else None
+                missed += matched is False
+                for at, (series, source) in enumerate(_series(ensemble, record, names(record), quantity, units)):
+                    _write(folder / (series.name + suffix), "\n".join([*FORMATS[format].lines(series), ""]))
+                    station = ensemble["station"][at] if "station" in ensemble else None
+                    place = series.name + suffix, record, as_cell(ensemble.component[at]), station
+                    size = quantity, units, series.dt, len(series.values), f"{abs(series.values).max():.7g}"
+                    index.writerow([*place, *size, matched, as_cell(source)])
+            for name, text in extras.items():
+                _write(folder / name, text)
+    if missed:
+        warn(f"{missed:,} of these records missed their band. See the column matched in index.csv.")
+    return folder / "index.csv"
+
+
+def _series(
+    ensemble: Ensemble, record: int, names: list[str], quantity: str, units: str
+) -> Iterator[tuple[Series, str]]:
+    """Each component, and the name of the file that it came from."""
+    row = record - ensemble.layout.records.start
+    motions = ensemble.acceleration[row][:, : ensemble["npts"][row] if "npts" in ensemble else None].astype(float)
+    for _ in range(list(_UNITS).index(quantity)):
+        motions = integral(motions, ensemble.dt)
+    for at, (name, values) in enumerate(zip(names, motions / _UNITS[quantity][units], strict=True)):
+        source = ensemble["original/name"][row, at].decode() if "original" in ensemble else ensemble.path.name
+        title = f"{name} of {re.sub(r'[^A-Za-z0-9_.-]', '_', source)[:40]}"
+        yield Series(values, ensemble.dt, quantity, units, name, record * len(names) + at + 1, title), source
+
+
+def _write(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, "ascii")
+
+
+def _choice(option: str, given: str, choices: Iterable[str]) -> str:
+    if given.lower() not in choices:
+        raise InputError(f"--{option} can't be '{given}'. {suggest(given, choices)}")
+    return given.lower()
+
+
+def _units(format: str, quantity: str, given: str | None) -> str:
+    fixed = FORMATS[format].fixed_units
+    if fixed and quantity not in fixed:
+        raise InputError(f"--format {format} holds only acceleration. Leave out --quantity.")
+    if given is None:
+        if quantity == "acceleration" and format in ("abaqus", "ls-dyna"):
+            warn("the values are in g. Scale them in the model, or add --units with its own, such as m/s2.")
+        return fixed[quantity] if fixed else next(iter(_UNITS[quantity]))
+    units = _choice("units", (quantity == "acceleration" and acceleration_unit(given)) or given, _UNITS[quantity])
+    if fixed and units != fixed[quantity]:
+        raise InputError(f"--format {format} holds {quantity} in {fixed[quantity]}. Leave out --units.")
+    return units
+
+
+def _selection(records: str | Iterable[int] | None, held: range) -> list[range]:
+    """Rising spans that don't overlap."""
+    if records is None:
+        return [held]
+    spans = []
+    for part in records.split(",") if isinstance(records, str) else map(str, records):
+        found = re.fullmatch(r"\s*(\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?", part)
+        span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
+        if not (span and span[0] in held and span[-1] in held):
+            raise InputError(
+                f"--records can't have '{part}'. Write a list such as 0-6,10, from {held[0]} to {held[-1]}."
+            )
+        spans.append(span)
+    end, apart = 0, []
+    for span in sorted(spans, key=lambda each: each.start):
+        apart.append(range(max(span.start, end), end := max(span.stop, end)))
+    return apart

@@ -1,0 +1,121 @@
+"""`synth.floor`: the motion at one point of a linear structure, for every record of an ensemble."""
+
+import json
+import math
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from synth import limits
+from synth.arrays import Floats
+from synth.backends.cpu.backend import CpuBackend
+from synth.errors import InputError, warn
+from synth.job import Job
+from synth.measures.spectra import response_spectrum
+from synth.measures.stored import measures_of
+from synth.periods import parse_periods, period_values
+from synth.run.describe import common_attributes
+from synth.specs import Validated, parameter
+from synth.store.claim import Claim
+from synth.store.ensemble import Ensemble
+from synth.store.layout import FIELDS, Layout
+from synth.store.writer import Writer
+
+_DECAYS = math.log(100)  # The record runs on until each mode's free vibration is down to 1%.
+_STEPS_A_MODE = 10
+
+
+class Mode(Validated):
+    period: float = parameter("natural period", unit="s", ge=0.005, le=20)
+    participation: float = parameter("participation factor times the mode's shape at the floor", ge=-100, le=100)
+    damping: float = parameter("damping as a ratio: 5% is 0.05", ge=0.002, le=0.5)
+
+    @classmethod
+    def _label(cls, key: str) -> str:
+        return f"--mode's {key}"
+
+
+def floor(
+    path: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    modes: Sequence[str | Sequence[float]],
+    periods: Any = None,
+    damping: float | None = None,
+    component: str | int | None = None,
+    overwrite: bool = False,
+) -> Ensemble:
+    """Write the floor's absolute acceleration as an ensemble, and return it open.
+
+    Each mode is its period in s, its participation at the floor and its damping, as numbers or as text with commas.
+    What the modes leave out moves with the ground. `periods` and `damping` are those of the stored spectra, by default
+    the input's. It takes the horizontals, or one `component`.
+    """
+    structure = [_mode(each, len(modes)) for each in modes]
+    if not structure:
+        raise InputError("the structure has no mode. Add --mode PERIOD,PARTICIPATION,DAMPING, such as 0.5,1,0.05.")
+    with Ensemble(path) as ground, Claim(output) as claim:
+        if claim.path == ground.path.resolve():
+            raise InputError(f"{output} is the input. Choose another output.")
+        if not overwrite:
+            claim.refuse_to_replace()
+        horizontals = [at for at, name in enumerate(ground.component) if name != "V"] or [0]
+        chosen = horizontals if component is None else [ground.component_index(component)]
+        job = Job.load(periods=ground.period if periods is None else parse_periods(periods), dt=ground.dt, fit="none")
+        job = Job.load(job, damping=damping or ground.damping, count=ground.job.count)
+        layout = _layout(ground, job, structure, chosen)
+        claim.check_room(layout.file_bytes)
+        writer, dt = Writer.create(claim, layout, may_replace=True), ground.dt
+        for span in layout.blocks():
+            below = ground.acceleration[layout.rows(span), chosen].astype(float)
+            padded = np.pad(below, [(0, 0), (0, 0), (0, len(layout.constants["time"]) - below.shape[-1])])
+            motions = floor_motions(padded, dt, structure).astype(np.float32)
+            psa = response_spectrum(motions, dt, layout.constants["period"], job.dampings[0])
+            rows = {"record": np.array(span), "device": np.full(len(span), CpuBackend.name.encode())}
+            writer.write(rows | {"acceleration": motions, "psa": psa} | measures_of(CpuBackend(), motions, dt))
+        writer.finish()
+    return Ensemble(output)
+
+
+def floor_motions(ground: Floats, dt: float, modes: list[Mode]) -> Floats:
+    """Absolute accelerations (..., time) by modal superposition, exact for a ground that is linear between samples."""
+    from scipy import signal  # slow to import
+
+    total = (1 - sum(mode.participation for mode in modes)) * ground
+    for mode in modes:
+        w = 2 * np.pi * dt / mode.period
+        system: Any = [2 * mode.damping * w, w**2], [1, 2 * mode.damping * w, w**2]
+        numerator, denominator, *_ = signal.cont2discrete(system, 1, "foh")
+        total = total + mode.participation * signal.lfilter(np.ravel(numerator), np.ravel(denominator), ground)
+    return np.asarray(total)
+
+
+def _mode(given: str | Sequence[float], count: int) -> Mode:
+    values: list[Any] = list(given.split(",")) if isinstance(given, str) else np.ravel(given).tolist()
+    if len(values) != 3:
+        single = " A single oscillator has a participation of 1." * (count == 1)
+        raise InputError(f"--mode can't be '{given}'. Write PERIOD,PARTICIPATION,DAMPING: 0.5,1,0.05.{single}")
+    return Mode(period=values[0], participation=values[1], damping=values[2])
+
+
+def _layout(ground: Ensemble, job: Job, modes: list[Mode], chosen: list[int]) -> Layout:
+    assert job.periods and job.damping
+    tail = math.ceil(_DECAYS * max(mode.period / (2 * np.pi * mode.damping) for mode in modes) / ground.dt)
+    if (samples := len(ground.time) + tail) > limits.SAMPLES:
+        raise InputError(f"the floor would ring on for {tail * ground.dt:g} s, which is too long. Check --mode.")
+    if (shortest := min(mode.period for mode in modes)) < _STEPS_A_MODE * ground.dt:
+        warn(
+            f"a mode of {shortest:g} s has under {_STEPS_A_MODE} samples a cycle, so the floor's spectrum is too low "
+            f"there. Make the ground motions with --dt {shortest / _STEPS_A_MODE:.2g}."
+        )
+    constants = {
+        "component": np.array(ground.component, object)[chosen],
+        "time": np.arange(samples) * ground.dt,
+        "period": period_values(job.periods, job.damping),
+    } | ({"station": ground["station"][chosen]} if "station" in ground else {})
+    names = ["record", "acceleration", "psa", "device", "checksum", *(n for n in FIELDS if n.startswith("measures/"))]
+    origin = {"modes": json.dumps([dict(mode) for mode in modes]), "ground_job": ground.attrs["job"]}
+    fields = {name: FIELDS[name] for name in (*constants, *names)}
+    return Layout(common_attributes(job) | origin, ground.layout.records, fields, constants)

@@ -1,0 +1,1 @@
+"""Figures of an ensemble, and a page that holds them all."""

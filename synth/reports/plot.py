@@ -1,0 +1,44 @@
+"""`synth.plot`."""
+
+import os
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from synth.errors import InputError, suggest
+from synth.outputs import refuse_to_replace, replacing
+from synth.reports.figures import FIGURES, traces
+from synth.reports.sample import Sample
+from synth.store.ensemble import Ensemble
+
+
+def plot(
+    path: str | os.PathLike[str],
+    figure: str = "spectra",
+    output: str | os.PathLike[str] | None = None,
+    *,
+    component: str | int = 1,
+    record: int | None = None,
+    overwrite: bool = False,
+) -> Figure:
+    """One figure of the report: spectra, ratio, tripartite, traces, arias, psd or measures.
+
+    It is also saved if `output` names a PNG, SVG or PDF file. `component` is a name or a number from 1, and `record`
+    chooses whose traces to show.
+    """
+    if figure not in FIGURES:
+        raise InputError(f"there is no figure '{figure}'. {suggest(figure, FIGURES)}")
+    file = None if output is None else Path(output).expanduser()
+    if file and file.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"the output '{file}' must end in .png, .svg or .pdf.")
+    if file and not overwrite:
+        refuse_to_replace(file)
+    with Ensemble(path) as ensemble:
+        sample, held = Sample(ensemble, ensemble.component_index(component)), ensemble.layout.records
+        if record is not None and (figure != "traces" or record not in held):
+            raise InputError(f"--record is for the figure traces, and runs from {held[0]} to {held[-1]}.")
+        drawn = FIGURES[figure](sample) if record is None else traces(sample, [record - held.start])
+    if file:
+        with replacing(file) as draft:
+            drawn.savefig(draft, format=file.suffix[1:].lower(), dpi=160)
+    return drawn

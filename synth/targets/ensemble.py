@@ -1,0 +1,78 @@
+"""The spectrum of an ensemble, such as a floor's, as a target."""
+
+import os
+from pathlib import Path
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from synth.arrays import Floats
+from synth.errors import InputError, suggest
+from synth.specs import parameter
+from synth.specs.spec import located
+from synth.tables.curve import log_log
+from synth.targets.target import Target
+
+
+class EnsembleSpectrum(Target):
+    """The mean or the highest of an ensemble's stored spectra. The job keeps the values, and not the file."""
+
+    name: ClassVar[str] = "ensemble"
+    source: ClassVar[str] = "your file"
+
+    path: Path | None = parameter("the ensemble", default=None, exclude=True)
+    statistic: Literal["mean", "max"] = parameter("over its records", default="mean")
+    channel: str | None = parameter("H1, H2 or V, or a number from 1, if it has several", default=None, exclude=True)
+    broaden: float = parameter("widen each peak by this share of its frequency, both ways", default=0.0, ge=0, le=0.5)
+    damping: float = parameter("that of its spectra, from the file", default=0.05, gt=0, lt=1)
+    component: Literal["horizontal", "vertical"] = parameter("direction, from the file", default="horizontal")
+    periods: tuple[float, ...] = parameter("rising periods, in place of a file", unit="s", default=())
+    psa: tuple[float, ...] = parameter("pseudo-acceleration at those periods", unit="g", default=())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        from synth.store.ensemble import Ensemble  # Its job knows of targets.
+
+        if not isinstance(fields.get("path"), str | os.PathLike):
+            return fields
+        with Ensemble(located(fields["path"])) as ensemble:
+            names, layout = ensemble.component, ensemble.layout
+            if "channel" not in fields and len(names) > 1:
+                raise InputError(f"{ensemble.path} has several components. Add channel=NAME. {suggest('', names)}")
+            at = ensemble.component_index(fields.get("channel", 1))
+            if str(fields.get("damping", ensemble.damping)) != str(ensemble.damping):
+                raise InputError(f"{ensemble.path} is for damping {ensemble.damping:g}. Leave out damping.")
+            blocks = (ensemble.psa[layout.rows(span), at].astype(float) for span in layout.blocks())
+            totals, highest = np.array([(each.sum(axis=0), each.max(axis=0)) for each in blocks]).swapaxes(0, 1)
+            is_max = str(fields.get("statistic")).lower() == "max"
+            return {key: value for key, value in fields.items() if key not in ("path", "channel")} | {
+                "periods": ensemble.period.tolist(),
+                "psa": (highest.max(axis=0) if is_max else totals.sum(axis=0) / len(ensemble)).tolist(),
+                "damping": ensemble.damping,
+                "component": "vertical" if names[at] == "V" else "horizontal",
+            }
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        is_rising = bool((np.diff([0, *self.periods]) > 0).all())
+        if not (len(self.periods) == len(self.psa) > 1 and is_rising and min(self.psa) > 0):
+            raise InputError("give path=FILE, an ensemble with spectra at two periods or more.")
+        return self
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        return self.periods[0], self.periods[-1]
+
+    @property
+    def default_damping(self) -> float:
+        return self.damping
+
+    def _psa(self, periods: Floats, damping: float) -> Floats:
+        if damping != self.damping:
+            raise InputError(f"the ensemble's spectra are for damping {self.damping:g}. Make it again for {damping:g}.")
+        own, psa = np.array(self.periods), np.array(self.psa)
+        low, high = (np.clip(periods * (1 + side * self.broaden), *self._span) for side in (-1, 1))
+        inside = np.where((own >= low[:, None]) & (own <= high[:, None]), psa, 0).max(axis=1)
+        return np.asarray(np.max([inside, log_log(low, own, psa), log_log(high, own, psa)], axis=0))
