@@ -50,8 +50,16 @@ def inelastic(folder: Path) -> None:
     with synth.generate(**REFERENCE, count=2, output=folder / "seeds.h5", overwrite=True) as suite:
         motions, dt, periods = suite.acceleration[:, 0].astype(float), suite.dt, np.geomspace(0.05, 4, 100)
     with one_core():
-        theirs = seconds(lambda: [gmspy.const_duct_spec(dt, m, periods, harden_ratio=0.02, mu=4) for m in motions], 2)
-        ours = seconds(lambda: [synth.inelastic_spectrum(m, dt, periods, ductility=4, hardening=0.02) for m in motions])
+        turns = [  # Taking turns gives both the same share of a busy machine.
+            (
+                seconds(lambda: [gmspy.const_duct_spec(dt, m, periods, harden_ratio=0.02, mu=4) for m in motions], 1),
+                seconds(
+                    lambda: [synth.inelastic_spectrum(m, dt, periods, ductility=4, hardening=0.02) for m in motions], 1
+                ),
+            )
+            for _ in range(15)
+        ]
+    theirs, ours = np.min(turns, axis=0)
     show("constant-ductility spectra against gmspy", theirs / ours, f"{ours / 2:.3f} and {theirs / 2:.2f} s")
 
 
