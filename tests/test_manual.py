@@ -66,7 +66,7 @@ def test_the_list_of_models_is_current(cli):
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
-            text = (page.parent / name if name else page).read_text().lower()
+            text = (page.parent / name if name else page).read_text(errors="replace").lower()
             assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text, (page, name, anchor)
 
 

@@ -265,6 +265,8 @@ def test_a_scenario_is_a_whole_job(cli):
 SOURCES = [{"type": "point", "km": [[20, 0]], "depth": 8, "a": 3, "b": 0.9, "mag_max": 7.2}]
 EXAMPLES = dict.fromkeys(Relationship.members(), "mag=6.5,dist=15") | {
     "ac156": "sds=1",
+    "ensemble": {"periods": [0.05, 0.15, 0.5, 3], "psa": [0.4, 0.75, 0.75, 0.125]},
+    "inelastic": "of=[ec8:ag=0.3,ground=B],ductility=1.5,rule=nassar-krawinkler",
     "asce7": "ss=1.5,s1=0.6,site=C,tl=8",
     "atc3-06": "aa=0.4,soil=S3",
     "borcherdt": "aa=0.3,vs30=300",

@@ -38,7 +38,8 @@ def test_each_kind_runs_on_the_gpu(gpu, make, kind, monkeypatch):
         "dt": 0.04,
         "band": "0.8:1.3" if kind == "scatter" else "1:1.5",
     }
-    assert make(**tiny, **KINDS[kind], count=2, device="cuda:0").matched.all()
+    quick = {"pulse": "mavroeidis-papageorgiou:period=2,pgv=0.8", "periods": "0.2,0.4,0.8"} if kind == "pulse" else {}
+    assert make(**tiny | KINDS[kind] | quick, count=2, device="cuda:0").matched.all()
 
 
 @pytest.mark.parametrize("fit", ["each", "mean", "none"])
