@@ -24,8 +24,11 @@ if TYPE_CHECKING:
     from synth.records.select import select
     from synth.reports.page import report
     from synth.reports.plot import plot
+    from synth.residuals.bias import bias
+    from synth.residuals.dispersion import dispersion
     from synth.run.batches import Batch, batches
     from synth.run.generate import generate
+    from synth.soil.site import site
     from synth.store.ensemble import Ensemble, open
     from synth.store.merge import merge
 
@@ -41,7 +44,9 @@ __all__ = [
     "Verdict",
     "__version__",
     "batches",
+    "bias",
     "check",
+    "dispersion",
     "export",
     "floor",
     "generate",
@@ -59,6 +64,7 @@ __all__ = [
     "rotate",
     "rotd_spectrum",
     "select",
+    "site",
     "targets",
 ]
 
@@ -79,6 +85,9 @@ _HOMES = {
     "Job": "job",
     "export": "exports.export",
     "floor": "floors",
+    "bias": "residuals.bias",
+    "dispersion": "residuals.dispersion",
+    "site": "soil.site",
     "inelastic_spectrum": "measures.inelastic",
     "plot": "reports.plot",
     "report": "reports.page",

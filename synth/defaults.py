@@ -8,7 +8,8 @@ from typing import Any
 from synth import limits
 from synth.errors import InputError, warn
 from synth.job import Job
-from synth.models import CompatiblePsd, Envelope, Jennings, Psd, ScenarioEnvelope
+from synth.models import CompatiblePsd, Envelope, Fault, Jennings, Psd, ScenarioEnvelope
+from synth.models.simulation import Simulation
 from synth.periods import PeriodRange, Periods, midpoints, period_values
 from synth.scenario import Scenario
 from synth.targets.target import USUAL_PERIODS, Target
@@ -32,6 +33,7 @@ def complete(job: Job) -> Job:
     fit = job.fit or ("each" if job.target else "none")
     matching = fit != "none"
     _check_fit(job, fit)
+    _check_simulation(job, matching)
     job = _with_spectra(job, fit)
     assert job.periods and job.damping
     periods, values = job.periods, period_values(job.periods, job.damping)
@@ -40,10 +42,14 @@ def complete(job: Job) -> Job:
     scenario = job.target.scenario if job.target else None
     dt = job.dt or default_dt(values[0])
     longest = float(values[-1]) if matching else 0.0
-    envelope = job.envelope or _default_envelope(scenario, longest, job.duration)
+    if isinstance(job.psd, Simulation):
+        envelope, ring_down = job.psd.settled_envelope(job.envelope), job.psd.ring_down
+    else:
+        envelope, ring_down = job.envelope or _default_envelope(scenario, longest, job.duration), 0.0
     delay = float(job.coherency.delays(job.stations).max()) if job.coherency else 0.0
     pulse_end = (job.pulse.time or job.pulse.length) + job.pulse.length / 2 if job.pulse else 0
-    duration = job.duration or float(math.ceil(max(envelope.end, _FEWEST_CYCLES * longest, pulse_end) + delay - 1e-9))
+    end = max(envelope.end + ring_down, _FEWEST_CYCLES * longest, pulse_end) + delay
+    duration = job.duration or float(math.ceil(end - 1e-9))
     envelope = envelope.within(duration)
     _check_length(dt, duration, envelope, delay)
     if matching:
@@ -183,6 +189,21 @@ def _check_fit(job: Job, fit: str) -> None:
         raise InputError("--fit scatter draws about the median. Take percentile out of the target.")
     if job.psd and job.psd.name != "record" and (job.psd.rms or job.psd.pga):
         warn("the target sets the level, so the PSD's rms or pga is ignored. They serve --fit none.")
+
+
+def _check_simulation(job: Job, matching: bool) -> None:
+    if job.stations and any(isinstance(psd, Simulation) for psd in (job.psd, job.vertical_psd)):
+        raise InputError("--stations needs a stationary --psd. For a source's spectrum, use --target brune:...")
+    if not isinstance(job.psd, Simulation):
+        if isinstance(job.vertical_psd, Simulation):
+            raise InputError(f"--vertical-psd {job.vertical_psd.name} needs a source as --psd too, for its envelope.")
+        return
+    if job.components == 3 and not (matching or job.vertical_psd):
+        raise InputError(f"psd {job.psd.name} is horizontal. Add a --target to match, or a --vertical-psd.")
+    if job.components and isinstance(job.psd, Fault) and job.psd.is_recorded:
+        raise InputError(
+            "a small earthquake gives one component. Make a job for each of its channels, with one --seed."
+        )
 
 
 def _default_periods(job: Job, matching: bool) -> Periods:

@@ -103,6 +103,8 @@ def gpu_checks(gpu: Backend, cpu: Backend) -> Iterator[Check]:
     yield compare("draw", 1e-5, lambda backend, sizes: backend.draw(1, records, 0, sizes, True), amplitudes)
     yield compare("amplify", 1e-6, amplified, coefficients, np.sin(np.angle(coefficients)))
     yield compare("carrier_spectrum, cuFFT, shape", 1e-5, lambda b, z: b.shaper(plan.shaping).motions(z), coefficients)
+    copies, decay = np.random.default_rng(0).random((2, 3, 5)), np.sqrt(plan.frequencies, dtype=np.float32)
+    yield compare("delayed_sum", 1e-4, lambda b, rates: b.delayed_sum(copies[0], copies[1], copies[0, 0], rates), decay)
     yield compare("oscillators: peaks", 1e-3, lambda b, a, size: b.bank(plan.rows).peaks(a)[0] / size, motions, peaks)
     yield compare("oscillators: times", 1e-3, lambda b, a: b.bank(plan.rows).peaks(a)[1][:, :-1], motions)
     solver = "transfer_rows, normal_matrix, cholesky_solve, amplitude_change"

@@ -31,11 +31,12 @@ def warn(message: str) -> None:
     warnings.warn(message, SynthWarning, stacklevel=2)
 
 
-def suggest(word: object, choices: Iterable[object]) -> str:
-    """A sentence that names the nearest choice, and lists them all."""
+def suggest(word: object, choices: Iterable[object], most: int = 20) -> str:
+    """A sentence that names the nearest choice, and lists them all unless there are over `most`."""
     names = {str(choice).lower(): str(choice) for choice in choices}
     nearest = difflib.get_close_matches(str(word).lower(), names, n=1, cutoff=0.5)
-    listing = f"Choose from {', '.join(names.values())}." if len(names) <= 20 else "See synth models."
+    mark = "; " if any("," in name for name in names) else ", "
+    listing = f"Choose from {mark.join(names.values())}." if len(names) <= most else "See synth models."
     return f"Did you mean {names[nearest[0]]}? {listing}" if nearest else listing
 
 

@@ -10,17 +10,14 @@ import numpy as np
 
 from synth import limits
 from synth.arrays import Floats
-from synth.backends.cpu.backend import CpuBackend
 from synth.errors import InputError, warn
 from synth.job import Job
-from synth.measures.spectra import response_spectrum
-from synth.measures.stored import measures_of
-from synth.periods import parse_periods, period_values
-from synth.run.describe import common_attributes
+from synth.periods import parse_periods
+from synth.run.describe import derived_layout, derived_rows
 from synth.specs import Validated, parameter
 from synth.store.claim import Claim
 from synth.store.ensemble import Ensemble
-from synth.store.layout import FIELDS, Layout
+from synth.store.layout import Layout
 from synth.store.writer import Writer
 
 _DECAYS = math.log(100)  # The record runs on until each mode's free vibration is down to 1%.
@@ -57,12 +54,10 @@ def floor(
     if not structure:
         raise InputError("the structure has no mode. Add --mode PERIOD,PARTICIPATION,DAMPING, such as 0.5,1,0.05.")
     with Ensemble(path) as ground, Claim(output) as claim:
-        if claim.path == ground.path.resolve():
-            raise InputError(f"{output} is the input. Choose another output.")
+        claim.refuse_inputs([ground.path])
         if not overwrite:
             claim.refuse_to_replace()
-        horizontals = [at for at, name in enumerate(ground.component) if name != "V"] or [0]
-        chosen = horizontals if component is None else [ground.component_index(component)]
+        chosen = ground.horizontals or [0] if component is None else [ground.component_index(component)]
         job = Job.load(periods=ground.period if periods is None else parse_periods(periods), dt=ground.dt, fit="none")
         job = Job.load(job, damping=damping or ground.damping, count=ground.job.count)
         layout = _layout(ground, job, structure, chosen)
@@ -71,10 +66,7 @@ def floor(
         for span in layout.blocks():
             below = ground.acceleration[layout.rows(span), chosen].astype(float)
             padded = np.pad(below, [(0, 0), (0, 0), (0, len(layout.constants["time"]) - below.shape[-1])])
-            motions = floor_motions(padded, dt, structure).astype(np.float32)
-            psa = response_spectrum(motions, dt, layout.constants["period"], job.dampings[0])
-            rows = {"record": np.array(span), "device": np.full(len(span), CpuBackend.name.encode())}
-            writer.write(rows | {"acceleration": motions, "psa": psa} | measures_of(CpuBackend(), motions, dt))
+            writer.write(derived_rows(span, floor_motions(padded, dt, structure), job, layout.constants["period"]))
         writer.finish()
     return Ensemble(output)
 
@@ -101,7 +93,6 @@ def _mode(given: str | Sequence[float], count: int) -> Mode:
 
 
 def _layout(ground: Ensemble, job: Job, modes: list[Mode], chosen: list[int]) -> Layout:
-    assert job.periods and job.damping
     tail = math.ceil(_DECAYS * max(mode.period / (2 * np.pi * mode.damping) for mode in modes) / ground.dt)
     if (samples := len(ground.time) + tail) > limits.SAMPLES:
         raise InputError(f"the floor would ring on for {tail * ground.dt:g} s, which is too long. Check --mode.")
@@ -110,12 +101,5 @@ def _layout(ground: Ensemble, job: Job, modes: list[Mode], chosen: list[int]) ->
             f"a mode of {shortest:g} s has under {_STEPS_A_MODE} samples a cycle, so the floor's spectrum is too low "
             f"there. Make the ground motions with --dt {shortest / _STEPS_A_MODE:.2g}."
         )
-    constants = {
-        "component": np.array(ground.component, object)[chosen],
-        "time": np.arange(samples) * ground.dt,
-        "period": period_values(job.periods, job.damping),
-    } | ({"station": ground["station"][chosen]} if "station" in ground else {})
-    names = ["record", "acceleration", "psa", "device", "checksum", *(n for n in FIELDS if n.startswith("measures/"))]
     origin = {"modes": json.dumps([dict(mode) for mode in modes]), "ground_job": ground.attrs["job"]}
-    fields = {name: FIELDS[name] for name in (*constants, *names)}
-    return Layout(common_attributes(job) | origin, ground.layout.records, fields, constants)
+    return derived_layout(job, ground.layout.records, samples, ground.component_axis(chosen), origin)

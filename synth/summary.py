@@ -2,6 +2,7 @@
 
 import json
 import math
+import tomllib
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -25,6 +26,10 @@ _MEASURES = {
     "arias_intensity": "Arias",
     "duration_5_95": "5-95% time",
 }
+
+
+def _in_words(low: float, mean: float, high: float, units: str) -> str:
+    return f"{low:.3g} to {high:.3g} {units}, mean {mean:.3g}" if low < high else f"{low:.3g} {units}"
 
 
 class Summary:
@@ -108,19 +113,40 @@ class Summary:
                 "{period:g} s, participation {participation:g}, damping {damping:g}".format(**mode) for mode in modes
             )
             or None,
+            **(self._soil() if "site" in ensemble else {}),
             "periods": f"{len(periods)} from {periods[0]:g} to {periods[-1]:g} s, {dampings} damping",
             "match": self._match(),
             "note": self._low_damping_note(),
         }
         for name, label in _MEASURES.items():
-            low, mean, high = self._range(f"measures/{name}")
-            units = ensemble.measures[name].attrs["units"]
-            rows[label] = f"{low:.3g} to {high:.3g} {units}, mean {mean:.3g}" if low < high else f"{low:.3g} {units}"
+            rows[label] = _in_words(*self._range(f"measures/{name}"), ensemble.measures[name].attrs["units"])
         rows |= {
             "seed": ensemble.seed,
             "made on": f"{ensemble.attrs['devices']}, quakesynth {ensemble.attrs['version']}",
         }
         return {label: value for label, value in rows.items() if value is not None}
+
+    def _soil(self) -> dict[str, str]:
+        ensemble, profile = self._ensemble, tomllib.loads(self._ensemble.attrs["profile"])
+        depth, limit = sum(layer["thickness"] for layer in profile["layers"]), ensemble["site/strength_limit"][:].min()
+        strains = np.max([values.max(axis=(0, 1)) for _, values in self._blocks("site/peak_strain")], axis=0)
+        gains = sum(values.sum(axis=(0, 1), dtype=float) for _, values in self._blocks("site/amplification"))
+        gains = np.asarray(gains) / (len(ensemble) * len(ensemble.component))
+        return {
+            "soil": f"{depth:.4g} m in {len(strains)} layer{'s' * (len(strains) > 1)}, {profile['method']}",
+            "input PGA": _in_words(*self._range("site/input_pga"), "g"),
+            "amplified": f"most at {ensemble.period[gains.argmax()]:.3g} s, by {gains.max():.3g}",
+            "strain": f"up to {100 * strains.max():.3g}%, at {ensemble['site/depth'][strains.argmax()]:.3g} m",
+        } | ({"strength": f"carries a PGA of up to {limit:.2g} g"} if limit < np.inf else {})
+
+    def _soil_problems(self) -> Iterator[str]:
+        for name, is_bad, problem in (
+            ("converged", False, "didn't converge. Raise the profile's iterations, or distrust them"),
+            ("over_strain", True, "strained the soil past the method's range. Use a nonlinear analysis"),
+            ("over_strength", True, "need more strength than the soil has, so their PGA is too high"),
+        ):
+            if count := sum(int((marks == is_bad).any(axis=1).sum()) for _, marks in self._blocks(f"site/{name}")):
+                yield f"{count:,} of {len(self._ensemble):,} records {problem}. /site/{name} says which."
 
     def originals(self) -> Iterator[tuple[int, float, float, float, str, str]]:
         """Each recorded channel's record, scale, misfit, correlation, file and label."""
@@ -132,7 +158,8 @@ class Summary:
     def _match(self) -> str:
         band, count = self._job.band, len(self._ensemble)
         if not band and self._job.target is None:
-            return f"none: {'plain samples of the PSD' if self._job.psd else 'the motions of a floor'}"
+            place = "the soil's surface" if "site" in self._ensemble else "a floor"
+            return f"none: {'plain samples of the PSD' if self._job.psd else f'the motions of {place}'}"
         whose = "each record's own target" if self._job.fit == "scatter" else "the target"
         span = (
             "{:.3f} to {:.3f} times ".format(*self._ratio_range)
@@ -162,7 +189,7 @@ class Summary:
     def problems(self) -> list[str]:
         """What the engineer must know before using the file."""
         if not self._job.band:
-            return []
+            return list(self._soil_problems()) if "site" in self._ensemble else []
         return [self._explain_misses()] if self.missed else self._unrealistic()
 
     def _explain_misses(self) -> str:

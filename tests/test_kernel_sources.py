@@ -49,6 +49,7 @@ def launches(gpu, tmp_path_factory):
         coefficients = gpu.draw(1, np.arange(3), 0, xp.asarray(Amplitudes(plan).of({}), np.float32), True)
         motions = gpu.shaper(plan.shaping).motions(coefficients)
         gpu.measures(motions)
+        gpu.delayed_sum(*np.ones((2, 3, 5)), np.ones(5), xp.ones(101, np.float32))
         synth.inelastic_spectrum(motions, plan.dt, [0.7], reduction=4, hysteresis="clough", energy=True)
         peaks, times = gpu.bank(plan.rows).peaks(motions)
         small = xp.full_like(peaks, 0.05)

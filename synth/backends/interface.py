@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from synth.arrays import DeviceArray, Ints
+from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.plans import Oscillators, Sensitivity, Shaping, Yielding
 
 Download = Callable[[], dict[str, np.ndarray]]
@@ -20,6 +20,9 @@ Download = Callable[[], dict[str, np.ndarray]]
 class Shaper(Protocol):
     def motions(self, coefficients: DeviceArray) -> DeviceArray:
         """L applied to coefficients (record, bin). Shape (record, sample)."""
+
+    def coefficients(self, carriers: DeviceArray) -> DeviceArray:
+        """Those (record, bin) of carriers (record, sample) that are zero after their last sample."""
 
 
 class Bank(Protocol):
@@ -68,6 +71,12 @@ class Backend(Hashable, Protocol):
 
     def amplify(self, coefficients: DeviceArray, change: DeviceArray, limit: float) -> None:
         """Multiply in place by 1 + change, held between 1 / limit and limit. NaN counts as the lowest."""
+
+    def delayed_sum(self, weights: Floats, turns: Floats, distances: Floats, decay: DeviceArray) -> DeviceArray:
+        """At each bin k, (record, bin), the sum over copies of weight exp(-decay[k] distance - 2 pi i k turns).
+
+        `weights` and `turns` are (record, copy), and `distances` (copy,), all on the host.
+        """
 
     def shaper(self, shaping: Shaping) -> Shaper: ...
 

@@ -22,13 +22,14 @@ _BITS = np.uint64(32)
 
 
 class Purpose(IntEnum):
-    """What a stream is for. Values from 5 to 255 are spare."""
+    """What a stream is for. Values from 6 to 255 are spare."""
 
     PHASE = 0
     AMPLITUDE = 1
     PSD_PARAMETER = 2
     RECORD_TARGET = 3
     EVENT_TARGET = 4
+    RUPTURE = 5
 
 
 def philox(c0: Any, c1: Any, c2: Any, c3: Any, k0: Any, k1: Any) -> tuple[Any, Any, Any, Any]:
@@ -52,5 +53,5 @@ def streams(seed: int, purpose: Purpose, records: Ints, attempt: int = 0, channe
 def uniforms(words: Any, count: int) -> Floats:
     """The first `count` numbers of each stream, strictly between 0 and 1. Shape (record, count)."""
     counters = np.arange(-(-count // 4), dtype=np.uint64)
-    bits = np.stack(philox(counters, *words.T[:, :, None]), axis=-1).reshape(len(words), -1)
+    bits = np.stack(philox(counters, *words.T[:, :, None]), axis=-1).reshape(len(words), 4 * len(counters))
     return np.asarray((bits[:, :count] + 0.5) / 2**32)

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from cyclopts import App, CycloptsError, Parameter
 
-from synth.cli import analysis, check, doctor, files, generate, hazard, listings, records, spectrum
+from synth.cli import analysis, check, doctor, files, generate, hazard, listings, records, residuals, site, spectrum
 from synth.errors import SynthError, SynthWarning
 from synth.outputs import printable
 from synth.version import __version__
@@ -31,6 +31,7 @@ for command in (
     spectrum.spectrum,
     records.match,
     records.select,
+    site.site,
     analysis.export,
     analysis.floor,
     analysis.report,
@@ -40,6 +41,8 @@ for command in (
     listings.target,
     listings.models,
     hazard.hazard,
+    residuals.dispersion,
+    residuals.bias,
     doctor.doctor,
 ):
     app.command(command)

@@ -1,6 +1,7 @@
 """Commands that print targets and models."""
 
 import shutil
+import sys
 import textwrap
 
 from synth.cli.output import print_csv
@@ -16,6 +17,7 @@ def target(spec: str, /, *, periods: str | None = None, damping: float | None = 
     """
     from synth.job import Job
     from synth.periods import PeriodRange, period_values
+    from synth.targets import BruneSpectrum
 
     job = Job.load(target=spec, periods=periods, damping=damping)
     assert job.target
@@ -25,6 +27,9 @@ def target(spec: str, /, *, periods: str | None = None, damping: float | None = 
     if (sigma := job.target.sigma(values)) is not None:
         columns["sigma_ln"] = sigma
     print_csv(columns)
+    if isinstance(source := job.target, BruneSpectrum):
+        pga, pgv = source.scale * source.expected_pga, source.scale * source.expected_pgv
+        print(f"expected PGA {pga:.4g} g, PGV {pgv:.4g} m/s, duration {source.duration:.3g} s", file=sys.stderr)
 
 
 def models(name: str | None = None, /, *, markdown: bool = False) -> None:

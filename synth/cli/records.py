@@ -43,16 +43,12 @@ AS_THEY_ARE = Reading()
 
 def channels(file: str, reading: Reading) -> Iterator[tuple[int, "Record"]]:
     """Each channel of a record's file, a folder or an ensemble, with the index of its record."""
-    import os
-
-    import h5py
-
     from synth.records.reading import Reading as Reader
     from synth.records.record import Record
-    from synth.store.ensemble import Ensemble
+    from synth.store.ensemble import Ensemble, is_ensemble
 
     reader = Reader(**asdict(reading))
-    if not (file.endswith((".h5", ".partial")) or (os.path.isfile(file) and h5py.is_hdf5(file))):
+    if not is_ensemble(file):
         names: dict[str, int] = {}
         yield from ((names.setdefault(record.name, len(names)), record) for record in reader.gather(file))
         return

@@ -1,4 +1,4 @@
-"""What is sampled: power spectral densities and envelopes."""
+"""What is sampled: power spectral densities, sources and envelopes."""
 
 from synth.models.coherency import Coherency, HarichandranVanmarcke, LucoWong
 from synth.models.compatible import CompatiblePsd
@@ -15,21 +15,25 @@ from synth.models.envelopes import (
     SaragoniHart,
     Trapezoid,
 )
+from synth.models.fault import Fault
 from synth.models.from_record import RecordEnvelope, RecordPsd
 from synth.models.ground_filters import CloughPenzien, KanaiTajimi
 from synth.models.psd import Psd
 from synth.models.psd_table import PsdTable
 from synth.models.pulse import MavroeidisPapageorgiou, Pulse
+from synth.models.simulation import Brune
 
 __all__ = [
     "Boore",
     "Boxcar",
+    "Brune",
     "CloughPenzien",
     "Coherency",
     "CompatiblePsd",
     "DoubleExponential",
     "Envelope",
     "EnvelopeTable",
+    "Fault",
     "FittedEnvelope",
     "HarichandranVanmarcke",
     "Jennings",

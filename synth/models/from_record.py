@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _READING = "path", "dt", "units", "channel"
 
 
-class _FromRecord(Validated):
+class FromRecord(Validated):
     """Reads the record once, and keeps only what it fitted."""
 
     path: Path | None = parameter("the record's file", default=None, exclude=True)
@@ -54,7 +54,7 @@ class _FromRecord(Validated):
         return cls._fitted(record, given) | given
 
 
-class RecordPsd(_FromRecord, CloughPenzien):
+class RecordPsd(FromRecord, CloughPenzien):
     """Clough-Penzien, with a record's central frequency, shape factor, level, and ratio of velocity to acceleration."""
 
     name: ClassVar[str] = "record"
@@ -74,7 +74,7 @@ class RecordPsd(_FromRecord, CloughPenzien):
         return fitted | level | {"filter_frequency": float(corners[nearest])}
 
 
-class RecordEnvelope(_FromRecord, Envelope):
+class RecordEnvelope(FromRecord, Envelope):
     """A record's running RMS, until 99.9% of its energy has passed."""
 
     name: ClassVar[str] = "record"

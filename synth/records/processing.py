@@ -11,9 +11,11 @@ from pydantic import model_validator
 from synth import limits
 from synth.arrays import Floats
 from synth.errors import InputError
-from synth.measures.history import integral
+from synth.measures.history import integral, running_rms
+from synth.models.point_source import PointSource
 from synth.scenario import Mechanism
 from synth.specs import Spec, parameter
+from synth.synthesis.problem import drift_of
 from synth.targets import Geomatrix1991
 
 
@@ -43,6 +45,24 @@ class Baseline(Step):
         )
         weights = np.linalg.lstsq(integral(shapes, dt).T, integral(acceleration, dt))[0]
         return acceleration - weights @ shapes, dt
+
+
+class BruneAmplitudes(PointSource, Step):
+    """Keep the record's Fourier phases, and give it a point source's amplitudes. With synth match, this is RASCAL."""
+
+    name: ClassVar[str] = "brune"
+    source: ClassVar[str] = "Silva and Lee (1987)"
+
+    def apply(self, acceleration: Floats, dt: float) -> tuple[Floats, float]:
+        padded = np.pad(acceleration, math.ceil(1 / (self.corner_frequency * dt)))  # The filter rings both ways.
+        if len(padded) > limits.SAMPLES or not padded.any():
+            raise InputError(
+                f"it needs a record that moves, and that stays under {limits.SAMPLES:,} samples when padded."
+            )
+        sizes = self.fourier_amplitude(np.fft.rfftfreq(len(padded), dt)) / dt
+        motion = np.fft.irfft(sizes * np.exp(1j * np.angle(np.fft.rfft(padded))), len(padded))
+        motion[[0, -1]] = 0
+        return motion - drift_of(motion, running_rms(motion, dt)), dt
 
 
 class Iwan(Step):

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -65,7 +65,7 @@ def on_one_step(groups: list[list[Record]], longest_step: float = math.inf) -> t
         warn(f"{coarse[0].label}{f' and {len(coarse) - 1} more' * (len(coarse) > 1)}: resampled to {dt:g} s, {why}.")
     for group in groups:
         each = [record.process(Resample(dt=dt, method="linear")).acceleration for record in group]
-        motions.append(Motion(group, _padded([values[None] for values in each])[:, 0]))
+        motions.append(Motion(group, padded([values[None] for values in each])[:, 0]))
     return motions, dt
 
 
@@ -85,7 +85,7 @@ def write_suite(
     """Store `results`, each (component, time). `extra` has /original/scale, /device, and anything else per record."""
     assert job.dt and job.periods and job.damping and job.target
     dt, periods = job.dt, period_values(job.periods, job.damping)
-    after, before = (_padded(each).astype(np.float32) for each in (results, [motion.samples for motion in originals]))
+    after, before = (padded(each).astype(np.float32) for each in (results, [motion.samples for motion in originals]))
     targets = np.array([target.spectrum(periods, job.damping) for target in component_targets(job)])
     psa, original_psa = (response_spectrum(motions, dt, periods, job.damping) for motions in (after, before))
     logs = np.log(np.maximum(psa, 1e-30), dtype=float)
@@ -129,7 +129,7 @@ def write_suite(
         }
     arrays["device"] = arrays["device"].astype(DEVICE_NAME)
     fields = {name: FIELDS[name] for name in (*constants, *arrays, "checksum")}
-    fields |= {name: replace(field, dtype=arrays[name].dtype) for name, field in fields.items() if field.dtype == "S"}
+    fields |= {name: field.for_text(arrays[name].flat) for name, field in fields.items() if field.dtype == "S"}
     layout = Layout(attributes, range(len(after)), fields, constants)
     claim.check_room(layout.file_bytes)
     writer = Writer.create(claim, layout, may_replace=True)
@@ -137,7 +137,7 @@ def write_suite(
     writer.finish()
 
 
-def _padded(motions: list[Floats]) -> Floats:
+def padded(motions: list[Floats]) -> Floats:
     longest = max(motion.shape[-1] for motion in motions)
     assert longest <= limits.SAMPLES
     return np.array([np.pad(motion, [(0, 0), (0, longest - motion.shape[-1])]) for motion in motions])

@@ -1,16 +1,23 @@
 """The layout of the file that a job makes."""
 
+from collections.abc import Iterable
 from importlib import metadata
 
 import numpy as np
 
+from synth.arrays import Floats
+from synth.backends.cpu.backend import CpuBackend
 from synth.job import Job
+from synth.measures.spectra import response_spectrum
+from synth.measures.stored import measures_of
+from synth.periods import period_values
 from synth.store.layout import FIELDS, Field, Layout
 from synth.synthesis.plan import Plan
 from synth.synthesis.synthesizer import MeanFit, target_arrays
 from synth.version import __version__
 
 _LIBRARIES = "numpy", "scipy", "numba", "h5py"
+_ALWAYS = "record", "acceleration", "psa", "device", "checksum", *(n for n in FIELDS if n.startswith("measures/"))
 
 
 def common_attributes(job: Job) -> dict[str, object]:
@@ -25,7 +32,7 @@ def common_attributes(job: Job) -> dict[str, object]:
 
 def layout_of(plan: Plan, records: range, fit: MeanFit | None = None) -> Layout:
     job, attributes = plan.job, common_attributes(plan.job)
-    names = ["record", "acceleration", "psa", "device", "checksum", *(n for n in FIELDS if n.startswith("measures/"))]
+    names = list(_ALWAYS)
     constants = {
         "component": np.array([channel.name for channel in plan.channels], object),
         "time": plan.times,
@@ -51,6 +58,21 @@ def layout_of(plan: Plan, records: range, fit: MeanFit | None = None) -> Layout:
     return Layout(attributes, records, fields, constants)
 
 
+def derived_layout(
+    job: Job,
+    records: range,
+    samples: int,
+    constants: dict[str, np.ndarray],
+    origin: dict[str, str],
+    names: Iterable[str] = (),
+) -> Layout:
+    """For motions that are computed from others, with `names` beside the usual datasets."""
+    assert job.dt and job.periods and job.damping
+    constants = constants | {"time": np.arange(samples) * job.dt, "period": period_values(job.periods, job.damping)}
+    fields = {name: FIELDS[name] for name in (*constants, *_ALWAYS, *names)}
+    return Layout(common_attributes(job) | origin, records, fields, constants)
+
+
 def mean_fit_of(layout: Layout, plan: Plan) -> MeanFit | None:
     """The fit that `layout_of` stored."""
     if "mean_attempt" not in layout.attributes:
@@ -58,3 +80,12 @@ def mean_fit_of(layout: Layout, plan: Plan) -> MeanFit | None:
     return MeanFit(
         int(layout.attributes["mean_attempt"]), layout.constants["unmatched_mean"].reshape(-1, len(plan.rows))
     )
+
+
+def derived_rows(span: range, motions: Floats, job: Job, periods: Floats) -> dict[str, np.ndarray]:
+    """The usual rows of a `derived_layout`, for motions in g (record, component, time)."""
+    assert job.dt and job.damping
+    stored = motions.astype(np.float32)
+    rows = {"record": np.array(span), "device": np.full(len(span), CpuBackend.name.encode()), "acceleration": stored}
+    psa = response_spectrum(stored, job.dt, periods, job.damping)
+    return rows | {"psa": psa} | measures_of(CpuBackend(), stored, job.dt)

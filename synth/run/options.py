@@ -49,11 +49,6 @@ class Options(Validated):
             raise InputError("--parts is for Dask workers: it needs --scheduler, and no --shard.")
         return self
 
-    @classmethod
-    def load(cls, **options: Any) -> Self:
-        """Options from values or their text."""
-        return cls(**options)
-
     def records(self, count: int) -> range:
         """The part of a job of `count` records that this run writes."""
         index, shards = self.shard or (0, 1)

@@ -3,8 +3,11 @@
 import math
 import queue
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent import futures
+from contextlib import closing
+from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,6 +19,24 @@ from synth.run.worker import Task, Worker
 from synth.store.layout import pieces
 
 HostArrays = dict[str, np.ndarray]
+
+
+def finished(
+    submit: Callable[[Any], futures.Future[Any]], items: Iterable[Any], slots: Callable[[], int]
+) -> Generator[futures.Future[Any], None, None]:
+    """Submit each item, with two a slot in flight, and give back the futures as they finish."""
+    waiting, running = iter(items), set[futures.Future[Any]]()
+    try:
+        while True:
+            running.update(map(submit, islice(waiting, max(2 * slots() - len(running), 0))))
+            if not running:
+                return
+            done, running = futures.wait(running, 1, futures.FIRST_COMPLETED)
+            # A failure must not cost the batches that finished beside it.
+            yield from sorted(done, key=lambda future: future.cancelled() or bool(future.exception()))
+    finally:
+        for future in running:
+            future.cancel()
 
 
 class Pool(ABC):
@@ -40,20 +61,9 @@ class Pool(ABC):
     def map(self, task: Task, spans: Sequence[range]) -> Iterator[HostArrays]:
         """The task's results for all of `spans`, in the order in which they finish."""
         waiting = (piece for span in spans for piece in self._pieces(span))
-        running: set[futures.Future[Any]] = set()
-        try:
-            while True:
-                while len(running) < 2 * self.slots and (piece := next(waiting, None)):
-                    running.add(self._submit(task, piece))
-                if not running:
-                    return
-                done, running = futures.wait(running, 1, futures.FIRST_COMPLETED)
-                # A failure must not cost the batches that finished beside it.
-                for future in sorted(done, key=lambda future: future.cancelled() or bool(future.exception())):
-                    yield from self._collect(future)
-        finally:
-            for future in running:
-                future.cancel()
+        with closing(finished(partial(self._submit, task), waiting, lambda: self.slots)) as results:
+            for future in results:
+                yield from self._collect(future)
 
     def _pieces(self, span: range) -> Iterator[range]:
         """Equal pieces, in whole rounds of the workers, so that none idles at the end."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, Self, get_args, get_origin
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
@@ -36,6 +36,21 @@ class Validated(BaseModel):
             # A misspelt key also makes the right one go missing, and is the better thing to report.
             first = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
             raise InputError(self._prefix() + self._explain(first)) from None
+
+    @classmethod
+    def load(cls, **fields: Any) -> Self:
+        """As the constructor, but typed for what it really takes: values, their text, or arrays."""
+        return cls(**fields)
+
+    @classmethod
+    def part(cls, table: object, name: str) -> Self:
+        """One table of a larger file, whose errors start with its `name`."""
+        if not isinstance(table, Mapping | cls):
+            raise InputError(f"{name} must be a table of keys, such as {next(iter(cls.model_fields))}.")
+        try:
+            return cls(**dict(table))
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
 
     @classmethod
     def _prefix(cls) -> str:

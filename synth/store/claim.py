@@ -11,7 +11,7 @@ import fcntl
 import io
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -90,6 +90,10 @@ class Claim:
     def is_complete(self) -> bool:
         """Whether the partial file lacks only its name."""
         return self._mark == _SIGNATURE
+
+    def refuse_inputs(self, inputs: Iterable[Path]) -> None:
+        if any(self.path == each.expanduser().resolve() for each in inputs):
+            raise InputError(f"{self.name} is the input. Choose another output.")
 
     def refuse_to_replace(self, other_cure: str = "") -> None:
         if self.has_layout:

@@ -105,6 +105,16 @@ class Ensemble:
             return self.component
         return [f"S{self.component[:at].count(name)}_{name}" for at, name in enumerate(self.component)]
 
+    @property
+    def horizontals(self) -> list[int]:
+        """Their places on the component axis."""
+        return [at for at, name in enumerate(self.component) if name != "V"]
+
+    def component_axis(self, chosen: list[int]) -> dict[str, np.ndarray]:
+        """The datasets that label these places."""
+        stations = {"station": self["station"][chosen]} if "station" in self else {}
+        return {"component": np.array(self.component, object)[chosen]} | stations
+
     def component_index(self, component: str | int) -> int:
         """The place on the component axis of a label, or of a number from 1."""
         for at, label in enumerate(self.component_labels):
@@ -168,6 +178,11 @@ class Ensemble:
             with Ensemble(part) as opened:
                 if opened.layout.records != range(first, last + 1) or self.job.difference(opened.job):
                     raise InputError(f"{self.path} is virtual, and its part {part} now holds other records.")
+
+
+def is_ensemble(path: str | os.PathLike[str]) -> bool:
+    """Whether this names one, and not a recording."""
+    return os.fspath(path).endswith((".h5", ".partial")) or (os.path.isfile(path) and h5py.is_hdf5(path))
 
 
 def read_rows(ensemble: Ensemble, span: range) -> dict[str, np.ndarray]:

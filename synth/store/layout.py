@@ -1,7 +1,7 @@
 """What a file holds: its attributes, the datasets that all records share, and those with a row a record."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,9 +26,17 @@ class Field:
     units: str
     long_name: str
 
+    def for_text(self, values: Iterable[bytes]) -> "Field":
+        """This field, wide enough for `values`."""
+        return replace(self, dtype=np.dtype(f"S{max(1, *map(len, values))}"))
+
 
 def _by_component(units: str, long_name: str, dtype: Any = "<f4") -> Field:
     return Field(("record", "component"), dtype, units, long_name)
+
+
+def _by_depth(units: str, long_name: str) -> Field:
+    return Field(("record", "component", "site/depth"), "<f4", units, long_name)
 
 
 FIELDS = {
@@ -77,6 +85,21 @@ FIELDS = {
     "original/scale": _by_component("1", "the factor on it; before a match, the one that fits best"),
     "original/misfit": _by_component("1", "RMS of ln(its scaled psa / target)"),
     "original/correlation": _by_component("1", "between it and the stored acceleration"),
+    "site/depth": Field(("site/depth",), "<f8", "m", "middle of the soil layer"),
+    "site/frequency": Field(("site/frequency",), "<f8", "Hz", "frequency"),
+    "site/strength_limit": Field(("site/depth",), "<f8", "g", "surface PGA at which the layer reaches its strength"),
+    "site/motion": Field(("record",), "S", "1", "the input's file and channel"),
+    "site/input_pga": _by_component("g", "peak acceleration of the input, as scaled"),
+    "site/amplification": Field(("record", "component", "period"), "<f4", "1", "surface psa / input psa"),
+    "site/transfer": Field(("record", "component", "site/frequency"), "<f4", "1", "surface / input Fourier amplitude"),
+    "site/peak_strain": _by_depth("1", "peak shear strain"),
+    "site/peak_stress": _by_depth("kPa", "peak shear stress"),
+    "site/modulus_ratio": _by_depth("1", "shear modulus used, over its value at small strain"),
+    "site/damping": _by_depth("1", "damping ratio used"),
+    "site/iterations": _by_component("1", "solutions of the column", "<i4"),
+    "site/converged": _by_component("1", "whether modulus and damping agree with the strain", "?"),
+    "site/over_strain": _by_component("1", "whether a peak strain is over the profile's strain_limit", "?"),
+    "site/over_strength": _by_component("1", "whether the motion needs more strength than the soil has", "?"),
 }
 FIELDS |= {f"original/{name}": field for name, field in FIELDS.items() if name.startswith("measures/")}
 

@@ -55,6 +55,13 @@ class Amplitudes:
         variances = self._rms**2 * density / density.sum(axis=1, keepdims=True)
         return np.asarray(np.sqrt(2 * np.maximum(variances, self._floor)) * self._filter)
 
+    def gains_and_floor(self) -> tuple[Floats, Floats]:
+        """What turns the PSD's own amplitudes into these: factors, and amplitudes of noise to add. Each (1, bin)."""
+        own = 2 * self._density(None) * self._plan.frequencies[1]
+        scale = 2 * self._rms**2 / own.sum()
+        missing = np.maximum(2 * self._floor - scale * own, 0)
+        return np.full_like(own, np.sqrt(scale)) * self._filter, np.sqrt(missing) * self._filter
+
     def _density(self, drawn: dict[str, Floats] | None) -> Floats:
         plan = self._plan
         return np.pad(np.atleast_2d(plan.psd.density(plan.frequencies[1:], plan.setting, drawn)), [(0, 0), (1, 0)])

@@ -8,10 +8,12 @@ import numpy as np
 
 from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.interface import Backend, Bank
+from synth.models.simulation import Simulation
 from synth.synthesis import goal
 from synth.synthesis.loop import Loop, Outcome, Tools
 from synth.synthesis.plan import Plan
 from synth.synthesis.sampler import Sampler
+from synth.synthesis.simulator import Simulator
 
 REALISTIC_ATTEMPTS = 6
 """Draws that must also keep PGA, PGD and the spectrum between the periods in bounds."""
@@ -40,7 +42,10 @@ class Matcher:
     def __init__(self, plans: list[Plan], backend: Backend) -> None:
         self.plans, self.tools = plans, Tools(plans[0], backend)
         self._plan, self._backend, self._xp = plans[0], backend, backend.xp
-        self._samplers = [Sampler(plan, backend) for plan in plans]
+        self._samplers = [
+            Simulator(plan, plan.psd, backend) if isinstance(plan.psd, Simulation) else Sampler(plan, backend)
+            for plan in plans
+        ]
         pulses = [np.zeros(plan.samples) if plan.pulse is None else plan.pulse for plan in plans]
         self._offset = None if plans[0].pulse is None else self.tools.upload(np.array(pulses))
 

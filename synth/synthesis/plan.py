@@ -9,12 +9,15 @@ from synth.backends.plans import MOST_DRIFT_TERMS
 from synth.defaults import component_names, vertical_target
 from synth.job import Job
 from synth.models.psd import Setting
+from synth.models.simulation import Simulation
 from synth.periods import midpoints, period_values
 from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.goal import Band, pga_limits, pgd_limit
 from synth.synthesis.problem import Problem, shaping_of
 from synth.synthesis.pulse import pulse_acceleration, raised_target
 from synth.synthesis.scatter import Scatter
+
+_QUIETEST = 0.02
 
 
 class Plan(Problem):
@@ -34,6 +37,8 @@ class Plan(Problem):
         periods, strong_duration = period_values(job.periods, min(job.dampings)), job.envelope.significant_duration
         self.times = np.arange(round(job.duration / job.dt), dtype=np.float64) * job.dt
         envelope = job.envelope.amplitude(np.maximum(self.times - self.delay, 0)) * (self.times >= self.delay)
+        if isinstance(self.psd, Simulation):  # Its carrier is a motion over the envelope.
+            envelope = np.maximum(envelope, _QUIETEST)
         cycles = strong_duration / periods[-1] if self.is_matched else 0
         shaping = shaping_of(envelope, int(np.clip(2.2 * cycles, 2, MOST_DRIFT_TERMS)))
         super().__init__(job.dt, periods, np.array(job.dampings), shaping, strong_duration)

@@ -66,6 +66,12 @@ def shaping_of(envelope: Floats, drift_terms: int) -> Shaping:
     return Shaping(envelope, gauges, gauges * envelope, 2 * next_fast_len(len(envelope), real=True))
 
 
+def drift_of(acceleration: Floats, envelope: Floats) -> Floats:
+    """The slow part, shaped as `envelope`, without which this acceleration leaves no velocity or displacement."""
+    shaping = shaping_of(envelope, 2)
+    return np.asarray(((shaping.drift_gauges * acceleration).sum(axis=1)[:, None] * shaping.drift_shapes).sum(axis=0))
+
+
 def coefficients_of(carrier: Floats, shaping: Shaping) -> np.ndarray:
     """The Fourier coefficients (bin,) that give this carrier, bar its mean."""
     return np.asarray(2 * np.fft.rfft(carrier, shaping.carrier_length)[:-1] / shaping.carrier_length, np.complex64)

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.interface import Backend
-from synth.synthesis.correlated import lower_factor
+from synth.synthesis.correlated import complex_product, lower_factor
 from synth.synthesis.plan import Plan
 from synth.synthesis.problem import coefficients_of
 
@@ -33,7 +33,9 @@ class Sampler:
             return noise, noise
         if plan.job.stations:
             parts, delay = self._mixing
-            mixed = _times(sum(part * each for part, each in zip(parts, [*upstream, noise], strict=True)), delay)
+            mixed = complex_product(
+                sum(part * each for part, each in zip(parts, [*upstream, noise], strict=True)), delay
+            )
         if not plan.psd.stages({}):
             return mixed * amplitudes, noise
         rows = self._backend.to_host(mixed)
@@ -65,8 +67,3 @@ class Sampler:
     @cached_property
     def _strong_phase(self) -> Floats:
         return self._plan.envelope.times_of([0.05, 0.95]) + self._plan.delay
-
-
-def _times(first: DeviceArray, second: DeviceArray) -> DeviceArray:
-    """A complex product in real steps: a fused one could round differently at the end of a batch."""
-    return first * second.real + first * 1j * second.imag

@@ -11,6 +11,7 @@ from synth.errors import InputError
 from synth.resources import columns
 from synth.synthesis.correlated import lower_factor
 from synth.targets.combined import ConditionalMean, baker_jayaram
+from synth.targets.dispersion import Dispersion
 
 if TYPE_CHECKING:
     from synth.synthesis.plan import Plan
@@ -44,6 +45,8 @@ class Scatter:
             raise InputError(f"--tau is {job.tau:g}, but is part of a sigma that falls to {sigma.min():.3g}. Lower it.")
         bands, mag = columns("pge_dispersion"), target.scenario.mag if target.scenario else 6.0
         usual = np.interp(mag, bands["mag"], bands["inter"] / np.hypot(bands["inter"], bands["intra"]))
+        if isinstance(target, Dispersion) and target.taus:
+            usual = target.tau_share(plan.periods)
         self._between_events = usual if job.tau is None else job.tau / sigma
 
     def events(self, records: Ints) -> Ints:

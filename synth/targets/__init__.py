@@ -1,6 +1,8 @@
 """Target response spectra."""
 
+from synth.targets.brune import BruneSpectrum
 from synth.targets.combined import ConditionalMean, EnvelopeOfTargets, Weighted
+from synth.targets.dispersion import Dispersion
 from synth.targets.ec8 import Ec8
 from synth.targets.ensemble import EnsembleSpectrum
 from synth.targets.equipment import Ac156, Ieee693
@@ -40,10 +42,12 @@ __all__ = [
     "Atc306",
     "Bjf1997",
     "Borcherdt",
+    "BruneSpectrum",
     "Campbell1981",
     "Campbell1990",
     "CampbellBozorgnia1994",
     "ConditionalMean",
+    "Dispersion",
     "Donovan",
     "DonovanSeaoc",
     "Ec8",

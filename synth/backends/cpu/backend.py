@@ -8,7 +8,7 @@ from typing import Any
 import llvmlite.binding
 import numpy as np
 
-from synth.backends.cpu import measures, newton, oscillators, sampling, yielding
+from synth.backends.cpu import delays, measures, newton, oscillators, sampling, yielding
 from synth.backends.interface import Download
 from synth.backends.plans import Sensitivity, Shaping
 
@@ -23,6 +23,7 @@ class CpuBackend:
     xp: Any = np
     draw = staticmethod(sampling.draw)
     amplify = staticmethod(sampling.amplify)
+    delayed_sum = staticmethod(delays.delayed_sum)
     measures = staticmethod(measures.measures)
     yielding = staticmethod(yielding.yielding)
     shaper = staticmethod(sampling.Shaper)

@@ -80,6 +80,12 @@ class Shaper:
             _shape(carriers, self._curves, motions[first : first + _FFT_GROUP])
         return motions
 
+    def coefficients(self, carriers: Floats32) -> Complexes64:
+        """See `backends.interface.Shaper`."""
+        padded = np.pad(carriers, [(0, -len(carriers) % _FFT_GROUP), (0, 0)])
+        spectra = [scipy.fft.rfft(group, self._length) for group in np.split(padded, len(padded) // _FFT_GROUP)]
+        return np.asarray(np.concatenate(spectra)[: len(carriers), :-1] * np.float32(2 / self._length), np.complex64)
+
 
 @kernel
 def _shape(carriers: Floats32, curves: Floats32, motions: Floats32) -> None:

@@ -30,6 +30,7 @@ class CudaBackend:
     xp: Any = cupy
     draw = staticmethod(sampling.draw)
     amplify = staticmethod(sampling.amplify)
+    delayed_sum = staticmethod(sampling.delayed_sum)
     bank = staticmethod(oscillators.Bank)
 
     def __init__(self, index: int) -> None:

@@ -42,6 +42,19 @@ def amplify(coefficients: DeviceArray, change: DeviceArray, limit: float) -> Non
     )  # fmt: skip
 
 
+def delayed_sum(weights: Floats, turns: Floats, distances: Floats, decay: DeviceArray) -> DeviceArray:
+    """See `backends.interface.Backend`."""
+    spectra = cupy.empty((len(weights), len(decay)), np.complex64)
+    tables = {"weights": weights.astype(np.float32), "distances": distances.astype(np.float32)}
+    tables["delays"] = np.rint(turns * 2**32).astype(np.int64).astype(np.uint32)
+    launch(
+        "delayed_sum", blocks_for("delayed_sum", spectra.size), decay=decay, records=len(weights),
+        copies=len(distances), bins=len(decay), spectra=spectra,
+        **{name: cupy.asarray(np.ascontiguousarray(values)) for name, values in tables.items()},
+    )  # fmt: skip
+    return spectra
+
+
 def upload_curves(curves: Floats) -> DeviceArray:
     """`Shaping.on_grid`, a curve a row, with zeros for the drift terms that it lacks."""
     terms = curves.shape[1] // 2
@@ -69,3 +82,9 @@ class Shaper:
             carrier_length=self._length, samples=self._samples, motions=motions,
         )  # fmt: skip
         return motions
+
+    def coefficients(self, carriers: DeviceArray) -> DeviceArray:
+        """See `backends.interface.Shaper`."""
+        padded = cupy.zeros((padded_count(len(carriers), self._length), self._length), np.float32)
+        padded[: len(carriers), : self._samples] = carriers
+        return self._transforms.forward(padded)[: len(carriers), :-1] * np.float32(2 / self._length)

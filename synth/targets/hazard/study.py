@@ -22,14 +22,13 @@ from synth.targets.damping import FixedDampingTarget
 from synth.targets.hazard.integral import Deaggregation, Earthquakes, thinned
 from synth.targets.hazard.sources import Point, Source, check_degrees
 from synth.targets.relationships.modern import Pygmm
-from synth.targets.relationships.relationship import Relationship
+from synth.targets.relationships.relationship import PLACEHOLDERS, Relationship
 from synth.targets.tripartite import Recurring
 
 _PERIODS = np.array([
     0, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.075, 0.1, 0.12, 0.15, 0.17, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.75, 1,
     1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10,
 ])  # fmt: skip
-_PLACEHOLDERS = {"mag": 6.5, "dist": 20}  # inside every range; the sources give the real ones
 _USUAL_RETURN_PERIOD = 475.0
 
 
@@ -61,21 +60,13 @@ class Hazard(Recurring, FixedDampingTarget):
         if "relationship" not in fields:
             return fields
         with files_from(folder):
-            members = [Relationship.parse(item, defaults=_PLACEHOLDERS) for item in as_list(fields["relationship"])]
+            members = [Relationship.parse(item, defaults=PLACEHOLDERS) for item in as_list(fields["relationship"])]
         return fields | {"relationship": members}
 
     @field_validator("sources", mode="before")
     @classmethod
     def _parse_sources(cls, tables: Any) -> list[Source]:
-        sources = []
-        for number, table in enumerate(as_list(tables), 1):
-            if not isinstance(table, dict | Source):
-                raise InputError("each source is a table that starts with [[sources]].")
-            try:
-                sources.append(Source(**dict(table)))
-            except InputError as error:
-                raise InputError(f"source {number}: {error}") from None
-        return sources
+        return [Source.part(table, f"source {number}") for number, table in enumerate(as_list(tables), 1)]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -84,7 +75,7 @@ class Hazard(Recurring, FixedDampingTarget):
         check_degrees((self.site_lon_lat,) if self.site_lon_lat else ())
         for member in self.relationship:
             fixed = [key for key in ("dist_rup", "dist_jb", "dist_x", "extrapolate") if getattr(member, key, None)]
-            if fixed := fixed or [key for key, value in _PLACEHOLDERS.items() if getattr(member, key) != value]:
+            if fixed := fixed or [key for key, value in PLACEHOLDERS.items() if getattr(member, key) != value]:
                 raise InputError(
                     f"{fixed[0]} has no place in a hazard study's relationship. Take it out of {member.name}."
                 )

@@ -17,6 +17,8 @@ from synth.specs import parameter
 from synth.targets.damping import FixedDampingTarget
 
 Distance = Literal["the rupture", "the rupture's surface projection", "the seismogenic rupture"]
+PLACEHOLDERS = {"mag": 6.5, "dist": 20}
+"""Inside every range, for a relationship whose `predict` is given the real ones."""
 RIGID_PERIOD = 0.03
 """The spectrum equals the PGA up to here, in s, as in Idriss's tables."""
 

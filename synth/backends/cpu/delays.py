@@ -1,0 +1,36 @@
+"""The spectrum of many delayed impulses."""
+
+import math
+
+import numpy as np
+
+from synth.arrays import Complexes64, Floats, Floats32
+from synth.backends.cpu.compiling import kernel
+from synth.backends.cpu.lanes import fma, load, store
+from synth.backends.plans import TILE
+
+
+def delayed_sum(weights: Floats, turns: Floats, distances: Floats, decay: Floats32) -> Complexes64:
+    """See `backends.interface.Backend`."""
+    padded = np.pad(decay, (0, -len(decay) % TILE))
+    parts = np.zeros((len(weights), 2, len(padded)), np.float32)
+    for copy, distance in enumerate(distances):
+        _add(weights[:, copy].copy(), turns[:, copy].copy(), np.exp(padded * np.float32(-distance)), parts)
+    return np.ascontiguousarray(parts[..., : len(decay)].swapaxes(1, 2)).view(np.complex64)[..., 0]
+
+
+@kernel
+def _add(weights: Floats, turns: Floats, sizes: Floats32, parts: Floats32) -> None:
+    """A bin's phase is its tile's times its lane's, so only the tile's needs a recurrence."""
+    lanes = np.empty((2, TILE), np.float32)
+    for record in range(len(weights)):
+        angle = -2 * math.pi * turns[record]
+        for lane in range(TILE):
+            lanes[0, lane], lanes[1, lane] = math.cos(angle * lane), math.sin(angle * lane)
+        real, imaginary, total = load(lanes, (0, 0), TILE), load(lanes, (1, 0), TILE), parts[record]
+        phasor, step = complex(weights[record], 0), complex(math.cos(angle * TILE), math.sin(angle * TILE))
+        for k in range(0, len(sizes), TILE):
+            a, b, size = np.float32(phasor.real), np.float32(phasor.imag), load(sizes, k, TILE)
+            store(total, (0, k), fma(fma(real, a, imaginary * -b), size, load(total, (0, k), TILE)))
+            store(total, (1, k), fma(fma(real, b, imaginary * a), size, load(total, (1, k), TILE)))
+            phasor *= step

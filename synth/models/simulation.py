@@ -1,0 +1,98 @@
+"""Motions that are simulated from a source, where other PSDs' are sampled under an envelope."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from synth.arrays import Floats
+from synth.errors import InputError
+from synth.models.envelope import Envelope
+from synth.models.envelopes import Boore
+from synth.models.point_source import PointSource, Seismology
+from synth.models.psd import Psd, Setting
+
+
+@dataclass(frozen=True)
+class Wave:
+    """One term of a motion's Fourier transform."""
+
+    spectrum: np.ndarray  # complex (bin,), in g s
+    window: Envelope | None
+    """If there is one, the spectrum is multiplied by that of white noise under it, whose mean square is 1."""
+
+
+@dataclass(frozen=True)
+class Copies:
+    """A wave may arrive many times: weight exp(-decay distance) as strong, and late by its delay."""
+
+    weights: Floats  # (record, copy)
+    delays: Floats  # (record, copy), in s
+    distances: Floats  # (copy,), in km beyond the wave's own
+
+
+class Simulation(Seismology, Psd):
+    has_level: ClassVar[bool] = True
+
+    @model_validator(mode="after")
+    def _refuse_a_level(self) -> Self:
+        if self.rms or self.pga:
+            raise InputError("the source sets the level. Leave out rms and pga, and change stress_drop_bar.")
+        return self
+
+    @abstractmethod
+    def settled_envelope(self, given: Envelope | None) -> Envelope:
+        """The whole motion's envelope."""
+
+    @abstractmethod
+    def fourier_amplitude(self, frequencies: Floats) -> Floats:
+        """The root mean square, in g s, at `frequencies` in Hz."""
+
+    @abstractmethod
+    def waves(self, frequencies: Floats, envelope: Envelope) -> list[Wave]:
+        """At a transform's bins, in Hz."""
+
+    @property
+    def rupture_draws(self) -> int:
+        """How many uniform numbers `copies` needs for a record."""
+        return 0
+
+    def copies(self, uniforms: Floats, drawn: Mapping[str, Floats]) -> list[Copies]:
+        """One for each wave, or none if each arrives once."""
+        return []
+
+    def decay(self, frequencies: Floats) -> Floats:
+        """Of the copies, per km."""
+        return self._decay(frequencies)
+
+    @property
+    def ring_down(self) -> float:
+        """How long the slowest motion outlasts the envelope, in s."""
+        return 1 / self.corner_frequency
+
+    def density(
+        self, frequencies: Floats, setting: Setting | None = None, drawn: Mapping[str, Floats] | None = None
+    ) -> Floats:
+        """That of a stationary motion with the same Fourier amplitudes under the model's own envelope."""
+        envelope = self.settled_envelope(None)
+        times = np.linspace(0, envelope.end, 2000)
+        return np.asarray(
+            2 * self.fourier_amplitude(frequencies) ** 2 / np.trapezoid(envelope.amplitude(times) ** 2, times)
+        )
+
+
+class Brune(PointSource, Simulation):
+    """A stochastic point source: noise under the envelope, filtered to Brune's spectrum. It has its own level and
+    envelope, and needs no target."""
+
+    name: ClassVar[str] = "brune"
+    source: ClassVar[str] = "Boore (2003)"
+
+    def settled_envelope(self, given: Envelope | None) -> Envelope:
+        return given or Boore(duration=round(self.duration, 3))
+
+    def waves(self, frequencies: Floats, envelope: Envelope) -> list[Wave]:
+        return [Wave(self._causal_spectrum(frequencies, self.dist), envelope)]

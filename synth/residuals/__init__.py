@@ -1,0 +1,1 @@
+"""Recorded values against what a relationship or a simulation predicts."""

@@ -1,0 +1,107 @@
+"""The residuals in a table of recorded values."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from synth.arrays import Floats, Ints
+from synth.errors import InputError, suggest, warn
+from synth.tables.named import NamedTable
+from synth.tables.text import number
+from synth.tables.units import ACCELERATION_IN_G, acceleration_unit, names_another_quantity
+from synth.targets.relationships.relationship import PLACEHOLDERS, Relationship
+
+_EVENT, _MAG, _DIST = "event|event[ _]?id|eqid|earthquake", "mag|magnitude|mw", "dist|distance"
+_SPECTRAL = re.compile(
+    r"(?:pga|p?sa[ _(]*t? ?=? ?(\d+[.,]?\d*) ?s?\)?)(?![\w.,])|pga_|p?sa[ _(]*(\d+[.,]?\d*)s?\)?_", re.I
+)
+_SCENARIO_KEYS = "mechanism", "site", "vs30"
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """Each array is (value,)."""
+
+    values: Floats  # ln(recorded / median)
+    periods: Floats  # s; 0 is the PGA
+    events: Ints
+    mags: Floats
+
+
+def read_residuals(path: Path, relationship: Any, units: str | None) -> Residuals:
+    table = NamedTable.read(path, _EVENT)
+    names, mags = table.texts(table.column(_EVENT)), table.numbers(table.column(_MAG), 0, 10)
+    if "" in names:
+        raise table.error(table.rows[names.index("")], "it names no event. Fill that in on every row.")
+    _, firsts, events = np.unique(names, return_index=True, return_inverse=True)
+    if len(clashes := np.flatnonzero(mags != mags[firsts][events])):
+        other = table.rows[firsts[events[clashes[0]]]].line
+        raise table.error(table.rows[clashes[0]], f"this event has another magnitude on line {other}. Keep one.")
+    at = table.find("period")
+    own_periods = np.zeros(len(mags)) if at is None else table.numbers(at, 0, 100)
+    if relationship is None:
+        if (at := table.find("residual")) is None:
+            raise InputError(f"{path} has no column residual. Add --relationship, such as idriss1991.")
+        values, periods = table.numbers(at, -20, 20, may_have_gaps=True)[:, None], own_periods[:, None]
+    else:
+        recorded, periods = _recorded(table, own_periods, units)
+        values = np.log(recorded) - _ln_medians(table, relationship, mags, periods)
+    rows, columns = np.nonzero(np.isfinite(values))
+    return Residuals(values[rows, columns], periods[rows, columns], events[rows], mags[rows])
+
+
+def _recorded(table: NamedTable, own_periods: Floats, units: str | None) -> tuple[Floats, Floats]:
+    """Accelerations in g and their periods, each (row, column)."""
+    if units and not acceleration_unit(units):
+        raise InputError(f"--units can't be '{units}'. {suggest(units, ACCELERATION_IN_G)}")
+    if table.find("period") is None:
+        found = {at: match for at, heading in enumerate(table.headings) if (match := _SPECTRAL.match(heading))}
+        periods = {at: np.full(len(own_periods), number(each[1] or each[2] or "0")) for at, each in found.items()}
+    else:
+        periods = {table.column("psa|sa"): own_periods}
+    if not periods or len({each[0] for each in periods.values()}) < len(periods):
+        raise InputError(
+            f"{table.path} needs one column a period, such as 'PGA (g)' and 'SA(0.2) (g)'. Check its headings."
+        )
+    columns = []
+    for at in periods:
+        heading = table.headings[at]
+        if not (unit := acceleration_unit(heading) or acceleration_unit(units or "")):
+            raise InputError(
+                f"{table.path}: '{heading}' states no unit. Add --units with one of {', '.join(ACCELERATION_IN_G)}."
+            )
+        if names_another_quantity(heading) and not acceleration_unit(heading):
+            raise InputError(f"{table.path}: '{heading}' is not a plain acceleration. Convert it.")
+        scale = ACCELERATION_IN_G[unit]
+        columns.append(scale * table.numbers(at, 1e-12 / scale, 20 / scale, may_have_gaps=True))
+    return np.stack(columns, axis=1), np.stack(list(periods.values()), axis=1)
+
+
+def _ln_medians(table: NamedTable, relationship: Any, mags: Floats, periods: Floats) -> Floats:
+    heading = table.headings[at := table.column(_DIST)]
+    if "km" not in heading.lower():
+        if not heading.isalpha():
+            raise InputError(f"{table.path}: '{heading}' must be in km. Convert it.")
+        warn(f"{table.path}: '{heading}' has no unit, and is taken as km.")
+    dists, medians = table.numbers(at, 0, 1000), np.empty(periods.shape)
+    given = {key: table.texts(place) for key in _SCENARIO_KEYS if (place := table.find(key)) is not None}
+    alike: dict[tuple[tuple[str, str], ...], list[int]] = {}
+    for row in range(len(mags)):
+        alike.setdefault(tuple((key, cells[row]) for key, cells in given.items() if cells[row]), []).append(row)
+    common = Relationship.parse(relationship, defaults=PLACEHOLDERS)
+    common.warn_outside_range((mags.min(), mags.max()), (dists.min(), dists.max()))
+    knots, places = np.unique(periods, return_inverse=True)
+    common.spectrum(knots)  # It refuses periods that it lacks.
+    for keys, rows in alike.items():
+        ground = {"site": None, "vs30": None} if dict(keys).keys() & {"site", "vs30"} else {}
+        own = {key: cell.replace(",", ".") for key, cell in keys}
+        try:
+            model = Relationship.parse(common.to_table() | ground | own)
+        except InputError as error:
+            raise table.error(table.rows[rows[0]], str(error)) from None
+        ln_medians = model.predict(mags[rows, None], dists[rows, None], knots)[0] + np.log(model.scale)
+        medians[rows] = np.take_along_axis(ln_medians, places.reshape(periods.shape)[rows], axis=1)
+    return medians

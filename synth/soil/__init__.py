@@ -1,0 +1,1 @@
+"""Motions through a column of soil."""
