@@ -73,7 +73,7 @@ class Layer(_Material):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.curves is None) == (self.damping is None):
+        if bool(self.curves) == bool(self.damping):
             raise InputError("give either curves, or the damping of a layer that stays linear.")
         if self.strength and self.strength_ratio:
             raise InputError("strength and strength_ratio both set the strength. Keep one.")

@@ -1,6 +1,7 @@
 """A table whose columns go by their headings, and may hold text or gaps."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,7 +25,7 @@ class NamedTable:
         """The rows under the first line that has a column named `key`, a pattern."""
         rows = split_rows(read_text(path))
         for at, row in enumerate(rows):
-            table = cls(path, row.cells, [each for each in rows[at + 1 :] if not each.is_comment])
+            table = cls(path, [unicodedata.normalize("NFKC", cell) for cell in row.cells], [each for each in rows[at + 1 :] if not each.is_comment])
             if len(row.cells) > 1 and table.find(key) is not None and table.rows:
                 if long := next((each for each in table.rows if len(each.cells) > len(row.cells)), None):
                     raise table.error(
@@ -38,7 +39,7 @@ class NamedTable:
 
     def find(self, pattern: str) -> int | None:
         """The column with this name, which a unit may follow."""
-        name = re.compile(rf"({pattern})([ _]*[(\[].*[)\]]|_(km|s|g|ln))?", re.IGNORECASE)
+        name = re.compile(rf"({pattern})([ _]*[(\[].*[)\]]|[ _](km|s|g|ln))?", re.IGNORECASE)
         found = [at for at, heading in enumerate(self.headings) if name.fullmatch(heading)]
         if len(found) > 1:
             raise InputError(
