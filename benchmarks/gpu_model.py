@@ -15,7 +15,7 @@ import numpy as np
 import synth
 from benchmarks.sass import Kernel
 from benchmarks.workload import REFERENCE
-from synth.backends.plans import TILE, Oscillators
+from synth.backends.plans import STRIDE, TILE, Oscillators
 from synth.synthesis.plan import Plan
 
 EFFICIENCY = 0.6
@@ -51,18 +51,21 @@ class Work:
 def refinement(bank: Oscillators, motions: np.ndarray) -> float:
     """Substeps that the oscillator kernel's warps spend on a record, by its own rule for suspects."""
     bank, total = bank.padded(32), 0
-    growth, start, end = bank.step(1.0)
+    (growth, start, end), sweep = bank.step(0.5), bank.sweep(32)
+    spacings = 2 * STRIDE // np.repeat(sweep.counts, 32)
     for motion in motions:
-        ground = np.pad(motion, (1, -len(motion) % 256 + 256))
+        padded = np.pad(motion, (1, -len(motion) % 256 + 256))
+        ground = np.interp(np.arange(2 * len(padded) - 1) / 2, np.arange(len(padded)), padded)
         response = np.zeros((len(ground), len(bank)), complex)
         for n in range(1, len(ground)):
             response[n] = response[n - 1] * (1 + growth) + start * ground[n - 1] + end * ground[n]
+        probed = response.real * (np.arange(len(ground))[:, None] % spacings == 0)
         sizes, inputs = (
-            np.lib.stride_tricks.sliding_window_view(abs(values), 17, axis=0)[::16].max(axis=-1).reshape(-1, 16, width)
-            for values, width in ((response.real, len(bank)), (ground, 1))
+            np.lib.stride_tricks.sliding_window_view(abs(values), 33, axis=0)[::32].max(axis=-1).reshape(-1, 16, width)
+            for values, width in ((probed, len(bank)), (ground, 1))
         )
         floors = np.maximum.accumulate(sizes.max(axis=1))[:, None] * 0.999999
-        suspects = (sizes + bank.overshoot * (sizes + inputs) > floors).sum(axis=1)
+        suspects = (sizes + sweep.overshoot * (sizes + inputs) > floors).sum(axis=1)
         rounds = suspects.reshape(len(suspects), -1, 32).max(axis=2).sum(axis=0)
         total += 16 * 32 * (rounds * bank.substeps.reshape(-1, 32).max(axis=1)).sum()
     return total / len(motions)
@@ -77,12 +80,15 @@ def work_of(plan: Plan, motions: np.ndarray) -> dict[str, Work]:
     pairs, tops = len(end) * (len(end) + 1) / 2, np.arange(0, size, TILE)
     columns = np.ceil((size + 1 - tops) / 32) * 32
     steps, refined = lanes * samples, refinement(plan.rows, motions)
+    probes = 32 * (plan.rows.padded(32).sweep(32).counts - 1).sum() * samples / STRIDE
     return {
         "draw": Work(128, [("FFMA", 0, 0, bins / 4)], 8 * bins),
         "carrier_spectrum": Work(256, [("LDG", 0, 1, bins)], 16 * bins),
         "shape": Work(128, [("LDG", 0, 8, samples), ("LDG", 1, 8, samples)], 8 * samples),
         "oscillators": Work(
-            lanes, [("FFMA", 0, 7, steps), ("MUFU", 0, 0, refined), ("BAR", 0, 0, steps / 256)], 4 * samples
+            lanes,
+            [("FFMA", 0, 0, steps / 16), ("LDG", 0, 0, probes / 4), ("MUFU", 0, 0, refined), ("BAR", 0, 0, steps / 256)],
+            4 * samples,
         ),
         "transfer_rows": Work(
             64 * TILE * (~exact).sum(), [("MUFU", 0, 1, entries[~exact].sum())], 4 * entries[~exact].sum()

@@ -6,6 +6,7 @@
 #include "common.cuh"
 
 constexpr int THREADS = 32;
+constexpr int STRIDE = 4;   // samples that the sweep takes at once
 constexpr int CHUNK = 16;   // samples
 constexpr int CHUNKS = 16;  // in a window; more would lower the occupancy
 
@@ -13,7 +14,7 @@ struct Peak {
     float value, time;
 };
 
-// Oscillators.recurrences defines the tables.
+// Oscillators.refinement and Sweep define the tables.
 struct Fine {
     float2 growth, start, end, pole, whole_end;
     float feed;
@@ -70,8 +71,10 @@ __device__ __forceinline__ void ring_down(float2 pole, float2 q, float origin, P
 
 __global__ void __launch_bounds__(THREADS) oscillators(
     const float* __restrict__ motions,     // (record, sample)
-    const float* __restrict__ constants,   // (17, group * THREADS): the sweep's 5, the refinement's 11, overshoot
+    const float* __restrict__ constants,   // (23, group * THREADS): the stride's 11, the refinement's 11, overshoot
     const int* __restrict__ substeps,      // (group,)
+    const float* __restrict__ probes,      // (probe, 3 + STRIDE, group * THREADS)
+    const int* __restrict__ probe_counts,  // (group,)
     int samples,
     int groups,
     int count,                             // of oscillators, without the last group's padding
@@ -89,9 +92,10 @@ __global__ void __launch_bounds__(THREADS) oscillators(
     const float* motion = motions + record * samples;
     const auto constant = [&](int row) { return constants[Index(row) * groups * THREADS + oscillator]; };
     const auto pair = [&](int row) { return make_float2(constant(row), constant(row + 1)); };
-    const float2 growth = pair(0), drive = pair(2);
-    const float feedthrough = constant(4), overshoot = constant(16);
-    const Fine fine = {pair(5), pair(7), pair(9), pair(11), pair(13), constant(15)};
+    const float2 growth = pair(0), drive[STRIDE] = {pair(2), pair(4), pair(6), pair(8)};
+    const float feedthrough = constant(10), overshoot = constant(22);
+    const Fine fine = {pair(11), pair(13), pair(15), pair(17), pair(19), constant(21)};
+    const int inner_probes = probe_counts[group] - 1, lanes = groups * THREADS;
     const int parts = substeps[group], all_chunks = samples / CHUNK + 1;
     const float length = 1.f / parts;
 
@@ -127,12 +131,31 @@ __global__ void __launch_bounds__(THREADS) oscillators(
             input[CHUNK] = staged[(chunk + 1) * CHUNK];
             starts[chunk][lane] = z;
             float largest = size;
+            float2 states[CHUNK / STRIDE];
 #pragma unroll
-            for (int i = 0; i < CHUNK; ++i) {
-                z = make_float2(fmaf(-growth.y, z.y, fmaf(growth.x, z.x, fmaf(drive.x, input[i], z.x))),
-                                fmaf(growth.y, z.x, fmaf(growth.x, z.y, fmaf(drive.y, input[i], z.y))));
-                size = fabsf(fmaf(feedthrough, input[i + 1], z.x));
+            for (int i = 0; i < CHUNK; i += STRIDE) {
+                states[i / STRIDE] = z;
+                float2 change = times(growth, z);
+#pragma unroll
+                for (int n = 0; n < STRIDE; ++n)
+                    change.x += drive[n].x * input[i + n], change.y += drive[n].y * input[i + n];
+                z.x += change.x, z.y += change.y;
+                size = fabsf(fmaf(feedthrough, input[i + STRIDE], z.x));
                 largest = fmaxf(largest, size);
+            }
+#pragma unroll 1
+            for (int probe = 0; probe < inner_probes; ++probe) {
+                float factors[3 + STRIDE];
+#pragma unroll
+                for (int n = 0; n < 3 + STRIDE; ++n)
+                    factors[n] = probes[(probe * (3 + STRIDE) + n) * Index(lanes) + oscillator];
+#pragma unroll
+                for (int i = 0; i < CHUNK; i += STRIDE) {
+                    float value = factors[0] * states[i / STRIDE].x + factors[1] * states[i / STRIDE].y;
+#pragma unroll
+                    for (int n = 0; n <= STRIDE; ++n) value += factors[2 + n] * input[i + n];
+                    largest = fmaxf(largest, fabsf(value));
+                }
             }
             bounds[chunk][lane] = largest + overshoot * (largest + ground[chunk]);
             sampled = fmaxf(sampled, largest);

@@ -15,8 +15,10 @@ TILE = 16
 """Neighbouring oscillators that are worked on together."""
 
 MOST_DRIFT_TERMS = 6
+STRIDE, MOST_PROBES = 4, 8
 
 _LARGEST_SUBSTEP = 0.6  # radians; a cubic then finds a peak within 0.6**4 / 384 = 0.03%
+_LARGEST_PROBE_STEP = 0.8  # radians; with fewer probes, too many stretches must be run finely
 _RIGID = 1e-3  # samples; a shorter period follows the ground
 
 
@@ -106,29 +108,56 @@ class Oscillators:
         start, end = gain * (growth / x - ramp), gain * ramp
         return np.where(self.rigid, -1, growth), start, np.where(self.rigid, 1, end)
 
-    def recurrences(self, group: int) -> tuple[Floats32, Floats32, Ints]:
-        """The constants of a sweep (5, oscillator) and of its refinement (11, oscillator), and each group's substeps.
+    def refinement(self, group: int) -> tuple[Floats32, Ints]:
+        """The constants that run a stretch finely (11, oscillator), and the substeps that each `group` shares.
 
-        A sweep carries z = q - end a, whose step needs only the current sample: z += growth z + drive a. Its rows
-        are growth and drive, each real and imaginary, and the real part of `end`. The refinement's are a substep's
-        growth, start, end and pole, the whole step's `end`, and the real part of a substep's gain.
-        `group` oscillators in a row share their substeps.
+        They are a substep's growth, start, end and pole, the whole step's `end`, and the real part of a substep's gain.
         """
         substeps = self.substeps.reshape(-1, group).max(axis=1)
         length = 1 / np.repeat(substeps, group)
+        return _split(*self.step(length), self.pole * length, self.step(1.0)[2], self.gain * length)[:11], substeps
+
+    def sweep(self, group: int) -> "Sweep":
+        """`group` oscillators in a row share their count of probes."""
+        turning = np.where(self.rigid, _LARGEST_PROBE_STEP, self.omega).reshape(-1, group).max(axis=1) * STRIDE
+        counts = 2 ** np.ceil(np.log2(np.clip(turning / _LARGEST_PROBE_STEP, 1, MOST_PROBES))).astype(np.int64)
+        spacing = STRIDE / np.repeat(counts, group)
         growth, start, end = self.step(1.0)
-        sweep = _split(growth, start + (1 + growth) * end, end)[:5]
-        return sweep, _split(*self.step(length), self.pole * length, end, self.gain * length)[:11], substeps
+        # q after 0 to STRIDE samples, as multiples of z and of each of the stride's samples.
+        terms = np.zeros((STRIDE + 1, STRIDE + 2, len(self)), complex)
+        terms[0, 0], terms[0, 1] = 1, end
+        for n in range(STRIDE):
+            terms[n + 1] = terms[n] * (1 + growth)
+            terms[n + 1, n + 1 : n + 3] += start, end
+        probes, each = [], np.arange(len(self))
+        for probe in range(1, MOST_PROBES):
+            time = np.minimum(probe * spacing, STRIDE)
+            before = np.ceil(time).astype(int) - 1
+            grown, early, late = self.step(part := time - before)
+            q = terms[before, :, each].T * (1 + grown)
+            q[before + 1, each] += early + late * (1 - part)
+            q[before + 2, each] += late * part
+            probes.append([q[0].real, -q[0].imag, *q[1:].real])
+        # The response bends by w^2 (a - u - 2 zeta u' / w), and a peak is within half a spacing of a probe. A real gain
+        # passes on the input's slope as well.
+        bend = (self.omega * spacing) ** 2 / 8 * (1 + self.damping * self.omega * spacing)
+        overshoot = bend / np.maximum(1 - bend, 1e-9) + abs(self.gain.real) * np.maximum(spacing, spacing**2) / 2
+        stride = _split(self.step(STRIDE)[0], *terms[STRIDE, 1:-1], end)[:-1]
+        return Sweep(stride, np.array(probes, np.float32), counts, overshoot.astype(np.float32))
 
-    @cached_property
-    def overshoot(self) -> Floats:
-        """k such that a peak inside a step exceeds the step's ends by at most k (|u| + |a|).
 
-        The response bends by w^2 (a - u - 2 zeta u' / w), and a peak is within half a step of a sample. A real
-        gain passes on the input's slope as well.
-        """
-        bend = self.omega**2 / 8 * (1 + self.damping * self.omega)
-        return np.asarray(bend / np.maximum(1 - bend, 1e-9) + abs(self.gain.real) / 2)
+@dataclass(frozen=True)
+class Sweep:
+    """A quick run over a motion, to find where each peak may be. It is exact, but looks only as often as it must.
+
+    It carries z = q - end a over STRIDE samples at once: z += growth z + sum drive[n] a[n]. The response is probed at
+    the end of each stride, where it is Re z + Re(end) a, and at even steps before.
+    """
+
+    stride: Floats32  # (3 + 2 STRIDE, oscillator): growth and each drive, real and imaginary, and Re(end)
+    probes: Floats32  # (MOST_PROBES - 1, 3 + STRIDE, oscillator): factors on Re z, Im z and the samples, both ends' too
+    counts: Ints  # (group,): of probes a stride, with the one at its end
+    overshoot: Floats32  # (oscillator,): k such that no peak exceeds the probes beside it by more than k (|u| + |a|)
 
 
 def _split(*columns: np.ndarray) -> Floats32:

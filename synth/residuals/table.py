@@ -36,7 +36,9 @@ def read_residuals(path: Path, relationship: Any, units: str | None) -> Residual
     names, mags = table.texts(table.column(_EVENT)), table.numbers(table.column(_MAG), 0, 10)
     if "" in names:
         raise table.error(table.rows[names.index("")], "it names no event. Fill that in on every row.")
-    _, firsts, events = np.unique([" ".join(name.casefold().split()) for name in names], return_index=True, return_inverse=True)
+    _, firsts, events = np.unique(
+        [" ".join(name.casefold().split()) for name in names], return_index=True, return_inverse=True
+    )
     if len(clashes := np.flatnonzero(mags != mags[firsts][events])):
         other = table.rows[firsts[events[clashes[0]]]].line
         raise table.error(table.rows[clashes[0]], f"this event has another magnitude on line {other}. Keep one.")

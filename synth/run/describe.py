@@ -1,6 +1,7 @@
 """The layout of the file that a job makes."""
 
 from collections.abc import Iterable
+from functools import cache
 from importlib import metadata
 
 import numpy as np
@@ -20,11 +21,15 @@ _LIBRARIES = "numpy", "scipy", "numba", "h5py"
 _ALWAYS = "record", "acceleration", "psa", "device", "checksum", *(n for n in FIELDS if n.startswith("measures/"))
 
 
+@cache
+def _versions() -> str:
+    return ", ".join([f"quakesynth {__version__}", *(f"{name} {metadata.version(name)}" for name in _LIBRARIES)])
+
+
 def common_attributes(job: Job) -> dict[str, object]:
     """The root's attributes that every kind of ensemble has."""
-    versions = ", ".join([f"quakesynth {__version__}", *(f"{name} {metadata.version(name)}" for name in _LIBRARIES)])
     attributes = {"dt": job.dt, "damping": job.damping, "fit": job.fit, "seed": job.seed, "job": job.to_toml()}
-    attributes |= {"version": __version__, "versions": versions}
+    attributes |= {"version": __version__, "versions": _versions()}
     return {key: value for key, value in attributes.items() if value is not None} | (
         {"band": np.array(job.band)} if job.band else {}
     )

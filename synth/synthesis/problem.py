@@ -9,7 +9,7 @@ from synth.arrays import Floats
 from synth.backends.plans import TILE, Oscillators, Sensitivity, Shaping
 
 _FREE_MASS = 200  # an undamped oscillator this many records long follows the ground's displacement
-_RIGID_RESPONSE_HZ = 8  # above it, an oscillator also follows the slow part of the ground's motion
+_RIGID_RESPONSE_HZ = 16  # above it, an oscillator also follows the slow part of the ground's motion
 _COARSEST_GRID = 256
 
 
@@ -47,12 +47,12 @@ class Problem:
         tiles = np.pad(omega, (0, -len(omega) % TILE), "edge").reshape(-1, TILE)
         lowest, highest = tiles.min(axis=1), tiles.max(axis=1)
         # The transfer function serves while the envelope changes little within an oscillator's memory.
-        exact = self.dt / (self.dampings.min() * lowest) > self.strong_duration / 12
+        exact = self.dt / (self.dampings.min() * lowest) > self.strong_duration / 8
         exact[-1] = True
-        side = 1 + 0.65 * np.sqrt(self.dampings.max() / 0.05)
+        side = 1 + 0.25 * np.sqrt(self.dampings.max() / 0.05)
         from_zero = exact | (highest > 2 * np.pi * _RIGID_RESPONSE_HZ * self.dt)
         first = np.where(from_zero, 1, np.maximum(lowest / side / bin_width, 1)).astype(np.int64)
-        end = np.minimum(np.where(exact, 3.5, side) * highest / bin_width + 8, bins).astype(np.int64)
+        end = np.minimum(np.where(exact, 3.0, side) * highest / bin_width + 8, bins).astype(np.int64)
         grid = np.maximum(2 ** np.ceil(np.log2(2 * end)), _COARSEST_GRID).astype(np.int64)
         return Sensitivity(first, end, np.where(exact, grid, 0))
 

@@ -25,7 +25,11 @@ class NamedTable:
         """The rows under the first line that has a column named `key`, a pattern."""
         rows = split_rows(read_text(path))
         for at, row in enumerate(rows):
-            table = cls(path, [unicodedata.normalize("NFKC", cell) for cell in row.cells], [each for each in rows[at + 1 :] if not each.is_comment])
+            table = cls(
+                path,
+                [unicodedata.normalize("NFKC", cell) for cell in row.cells],
+                [each for each in rows[at + 1 :] if not each.is_comment],
+            )
             if len(row.cells) > 1 and table.find(key) is not None and table.rows:
                 if long := next((each for each in table.rows if len(each.cells) > len(row.cells)), None):
                     raise table.error(

@@ -12,7 +12,7 @@ from synth.backends.cpu import delays, measures, newton, oscillators, sampling, 
 from synth.backends.interface import Download
 from synth.backends.plans import Sensitivity, Shaping
 
-_SAMPLES_A_BATCH = 2**18  # enough to hide Python's share of a pass, and little enough to stay in cache
+_SAMPLES_A_BATCH = 2**17  # enough to hide Python's share of a pass, and little enough to stay in cache
 _LARGEST_BATCH = 1024
 
 

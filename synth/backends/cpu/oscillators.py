@@ -1,6 +1,6 @@
 """The oscillator bank: each oscillator's signed peak and its time, with periods across SIMD lanes.
 
-A sweep visits every sample and keeps, for each block of samples, the state at its start and its largest
+A sweep (`plans.Sweep`) keeps, for each block of samples, the state at its start and its largest
 response. Only the blocks that could hide the peak are then run again, finely, each lane on its own block.
 """
 
@@ -11,19 +11,21 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from synth.arrays import Floats, Floats32, Ints
-from synth.backends.cpu.compiling import helper, kernel, scratch
-from synth.backends.cpu.lanes import fill, fma, greater_bits, if_greater, larger, load, store
-from synth.backends.plans import TILE, Oscillators
+from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, helper, inline, kernel, scratch
+from synth.backends.cpu.lanes import Vector, fill, fma, greater_bits, if_greater, larger, load, store
+from synth.backends.plans import STRIDE, TILE, Oscillators
 
-_SWEEP = 2 * TILE  # independent recurrences hide each other's latency
+_SWEEP = 2 * TILE if HAS_WIDE_REGISTERS else TILE  # Two registers hide each other's latency.
 _BLOCK = 16
 _REAL, _IMAG, _LARGEST = range(3)
 
 
 class _Tables(NamedTuple):
-    sweep: Floats32
-    fine: Floats32
+    stride: Floats32
+    probes: Floats32  # (group, probe, factor, lane)
+    probe_counts: Ints
     overshoot: Floats32
+    fine: Floats32
     substeps: Ints  # (tile,)
     pole: np.ndarray
 
@@ -34,9 +36,11 @@ class Bank:
     def __init__(self, oscillators: Oscillators) -> None:
         self._count = len(oscillators)
         bank = oscillators.padded(_SWEEP)
-        sweep, fine, substeps = bank.recurrences(TILE)
+        sweep, (fine, substeps) = bank.sweep(_SWEEP), bank.refinement(TILE)
+        probes = scratch(len(sweep.counts), *sweep.probes.shape[:2], _SWEEP)
+        probes[:] = np.moveaxis(sweep.probes.reshape(*sweep.probes.shape[:2], -1, _SWEEP), 2, 0)
         substeps[-(-self._count // TILE) :] = 0  # a tile of nothing but padding
-        self._tables = _Tables(sweep, fine, bank.overshoot.astype(np.float32), substeps, bank.pole)
+        self._tables = _Tables(sweep.stride, probes, sweep.counts, sweep.overshoot, fine, substeps, bank.pole)
 
     def peaks(self, motions: Floats32) -> tuple[Floats32, Floats32]:
         """Signed peaks and their times in samples, each (record, oscillator), of motions (record, sample)."""
@@ -51,9 +55,11 @@ class Bank:
 @kernel
 def _bank(
     motions: Floats32,
-    sweep: Floats32,
-    fine: Floats32,
+    stride: Floats32,
+    probes: Floats32,
+    probe_counts: Ints,
     overshoot: Floats32,
+    fine: Floats32,
     substeps: Ints,
     pole: np.ndarray,
     padded: Floats32,
@@ -79,7 +85,7 @@ def _bank(
             ground[block] = largest
         peak, time = peaks[record], times[record]
         for first in range(0, len(pole), _SWEEP):
-            _sweep(padded, sweep, first, history)
+            _sweep(padded, stride, probes[first // _SWEEP, : probe_counts[first // _SWEEP] - 1], first, history)
             for offset in range(0, _SWEEP, TILE):
                 lane = first + offset
                 if substeps[lane // TILE]:
@@ -91,24 +97,46 @@ def _bank(
                     _ring_down(history, offset, pole, lane, peak, time)
 
 
+@inline
+def _driven(factors: Vector, motion: Floats32, n: int, start: Vector) -> Vector:
+    """`start` plus the four `factors` times the samples from n on."""
+    at = np.uint64(n)
+    first = fma(factors[1], motion[at + np.uint64(1)], fma(factors[0], motion[at], start))
+    return fma(factors[3], motion[at + np.uint64(3)], fma(factors[2], motion[at + np.uint64(2)], first))
+
+
+@inline
+def _four(table: Floats32, row: int, step: int, first: int) -> Vector:
+    return (
+        load(table, (row, first), _SWEEP),
+        load(table, (row + step, first), _SWEEP),
+        load(table, (row + 2 * step, first), _SWEEP),
+        load(table, (row + 3 * step, first), _SWEEP),
+    )
+
+
 @helper
-def _sweep(motion: Floats32, table: Floats32, first: int, history: Floats32) -> None:
+def _sweep(motion: Floats32, table: Floats32, probes: Floats32, first: int, history: Floats32) -> None:
     growth_re, growth_im = load(table, (0, first), _SWEEP), load(table, (1, first), _SWEEP)
-    drive_re, drive_im = load(table, (2, first), _SWEEP), load(table, (3, first), _SWEEP)
-    feedthrough = load(table, (4, first), _SWEEP)
+    drives_re, drives_im = _four(table, 2, 2, first), _four(table, 3, 2, first)
+    feedthrough = load(table, (10, first), _SWEEP)
     re = im = size = fill(0, _SWEEP)
     blocks = len(history) - 1
     for block in range(blocks):
         store(history, (block, _REAL), re)
         store(history, (block, _IMAG), im)
         largest = size
-        for step in range(_BLOCK):
-            n = np.uint64(block * _BLOCK + step)
-            a = motion[n]
-            change_re = fma(-growth_im, im, fma(growth_re, re, drive_re * a))
-            change_im = fma(growth_im, re, fma(growth_re, im, drive_im * a))
+        for step in range(_BLOCK // STRIDE):
+            n = block * _BLOCK + step * STRIDE
+            last = motion[np.uint64(n + STRIDE)]
+            for at in range(len(probes)):
+                state = fma(load(probes, (at, 0), _SWEEP), re, load(probes, (at, 6), _SWEEP) * last)
+                state = fma(load(probes, (at, 1), _SWEEP), im, state)
+                largest = larger(largest, abs(_driven(_four(probes[at], 2, 1, 0), motion, n, state)))
+            change_re = fma(-growth_im, im, fma(growth_re, re, _driven(drives_re, motion, n, fill(0, _SWEEP))))
+            change_im = fma(growth_im, re, fma(growth_re, im, _driven(drives_im, motion, n, fill(0, _SWEEP))))
             re, im = re + change_re, im + change_im
-            size = abs(fma(feedthrough, motion[n + np.uint64(1)], re))
+            size = abs(fma(feedthrough, last, re))
             largest = larger(largest, size)
         store(history, (block, _LARGEST), largest)
     store(history, (blocks, _REAL), re)

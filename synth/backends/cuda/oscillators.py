@@ -15,8 +15,10 @@ class Bank:
     def __init__(self, oscillators: Oscillators) -> None:
         group, self._count = source("oscillators").threads, len(oscillators)
         bank = oscillators.padded(group)
-        sweep, fine, substeps = bank.recurrences(group)
-        self._constants = cupy.asarray(np.vstack([sweep, fine, bank.overshoot]).astype(np.float32))
+        sweep, (fine, substeps) = bank.sweep(group), bank.refinement(group)
+        self._constants = cupy.asarray(np.vstack([sweep.stride, fine, sweep.overshoot]))
+        self._probes = cupy.asarray(np.ascontiguousarray(sweep.probes))
+        self._probe_counts = cupy.asarray(sweep.counts.astype(np.int32))
         self._substeps = cupy.asarray(substeps.astype(np.int32))
 
     def peaks(self, motions: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
@@ -25,6 +27,7 @@ class Bank:
         peaks, times = (cupy.empty((records, self._count), np.float32) for _ in range(2))
         launch(
             "oscillators", records * groups, motions=motions, constants=self._constants, substeps=self._substeps,
-            samples=samples, groups=groups, count=self._count, peaks=peaks, peak_times=times,
+            probes=self._probes, probe_counts=self._probe_counts, samples=samples, groups=groups, count=self._count,
+            peaks=peaks, peak_times=times,
         )  # fmt: skip
         return peaks, times
