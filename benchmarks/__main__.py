@@ -2,15 +2,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import bulk, gpu_model, speed
+from benchmarks import bulk, gpu_model, headline, yielding
 from synth.backends.cpu.backend import CpuBackend
 from synth.backends.devices import usable_cores
 
 PARTS = [
-    speed.peers,
-    speed.inelastic,
-    speed.threads,
-    speed.start,
+    headline.headline,
+    headline.peers,
+    headline.threads,
+    headline.length,
+    headline.peak,
+    headline.start,
+    yielding.inelastic,
     bulk.writer,
     bulk.dask,
     bulk.million,
@@ -24,5 +27,5 @@ if __name__ == "__main__":
         sys.exit(f"no benchmark is called {unknown.pop()}. Choose from {', '.join(names)}.")
     print(f"{CpuBackend.name}, {usable_cores()} cores")
     with tempfile.TemporaryDirectory() as folder:
-        for name in sys.argv[1:] or names:
+        for name in sys.argv[1:] or ["headline"]:
             names[name](Path(folder))

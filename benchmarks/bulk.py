@@ -5,7 +5,7 @@ from pathlib import Path
 from unittest import mock
 
 import synth
-from benchmarks.workload import REFERENCE, command, rate, show
+from benchmarks.workload import REFERENCE, command, generating, in_turns, show
 from synth.store.writer import Writer
 
 
@@ -48,7 +48,7 @@ def dask(folder: Path) -> None:
     from distributed import Client, LocalCluster
 
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    threads = rate(folder, 3000, threads=2)
     with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
-        workers = rate(folder, 3000, scheduler=client)
+        jobs = (generating(folder / "suite.h5", 5000, **way) for way in ({"scheduler": client}, {"threads": 2}))
+        workers, threads = 5000 / in_turns(*jobs, turns=3)
     show("two Dask workers against two threads", workers / threads, f"{workers:.0f} and {threads:.0f} records a second")

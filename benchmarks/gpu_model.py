@@ -87,7 +87,12 @@ def work_of(plan: Plan, motions: np.ndarray) -> dict[str, Work]:
         "shape": Work(128, [("LDG", 0, 8, samples), ("LDG", 1, 8, samples)], 8 * samples),
         "oscillators": Work(
             lanes,
-            [("FFMA", 0, 0, steps / 16), ("LDG", 0, 0, probes / 4), ("MUFU", 0, 0, refined), ("BAR", 0, 0, steps / 256)],
+            [
+                ("FFMA", 0, 0, steps / 16),
+                ("LDG", 0, 0, probes / 4),
+                ("MUFU", 0, 0, refined),
+                ("BAR", 0, 0, steps / 256),
+            ],
             4 * samples,
         ),
         "transfer_rows": Work(

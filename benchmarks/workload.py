@@ -8,27 +8,31 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 import synth
 from synth.doctor import REFERENCE_WORKLOAD as REFERENCE
 
 
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The best of `repeats` runs, after one that warms up."""
-    times = []
-    for _ in range(repeats + 1):
+def in_turns(*works: Callable[[], object], turns: int) -> np.ndarray:
+    """The best time of each, in s, after a turn that warms up."""
+    times = np.empty((turns + 1, len(works)))
+    for turn, at in np.ndindex(times.shape):
         start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times[1:])
+        works[at]()
+        times[turn, at] = time.perf_counter() - start
+    return times[1:].min(axis=0)
 
 
-def rate(folder: Path, count: int, **settings: object) -> float:
-    """Records a second of a whole `synth.generate`, file included."""
-    options = REFERENCE | {"output": folder / "suite.h5", "overwrite": True, "device": "cpu", "progress": False}
-    return count / seconds(lambda: synth.generate(count=count, **options | settings).close(), 2)
+def generating(output: Path, count: int, **settings: object) -> Callable[[], None]:
+    """A whole `synth.generate`, file included."""
+    options = REFERENCE | {"output": output, "overwrite": True, "device": "cpu", "progress": False}
+    return lambda: synth.generate(count=count, **options | settings).close()
 
 
-def command(folder: Path, count: int, **settings: object) -> tuple[float, float]:
+def command(
+    folder: Path, count: int, environment: dict[str, str] | None = None, **settings: object
+) -> tuple[float, float]:
     """Seconds and peak memory in MB of `synth generate` in a process of its own."""
     flags = [f"--{key}={value}" for key, value in (REFERENCE | settings).items()]
     words = [sys.executable, "-m", "synth", "generate", *flags, "-n", str(count), "--device=cpu", "--overwrite"]
@@ -36,7 +40,7 @@ def command(folder: Path, count: int, **settings: object) -> tuple[float, float]
     report = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
     report += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     start = time.perf_counter()
-    kilobytes = subprocess.check_output([sys.executable, "-c", report, *words], cwd=folder)
+    kilobytes = subprocess.check_output([sys.executable, "-c", report, *words], cwd=folder, env=environment)
     return time.perf_counter() - start, int(kilobytes) / 1000
 
 
@@ -50,5 +54,9 @@ def one_core() -> Iterator[None]:
         os.sched_setaffinity(0, cores)
 
 
-def show(measure: str, ratio: float, detail: str) -> None:
+def show(measure: str, ratio: float, detail: str, must: float | None = None, aim: float | None = None) -> None:
+    if must and aim:
+        side = 1 if aim > must else -1
+        verdict = "aim met" if side * ratio >= side * aim else "met" if side * ratio >= side * must else "MISSED"
+        detail += f"; must {must:g}, aim {aim:g}: {verdict}"
     print(f"{measure:<52} {ratio:>9.4g}   {detail}", flush=True)

@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from synth.exports.export import export
     from synth.floors import floor
     from synth.job import Job
-    from synth.measures.description import measure
     from synth.measures.inelastic import inelastic_spectrum
     from synth.measures.spectra import response_spectrum, rotd_spectrum
+    from synth.records.description import measure
     from synth.records.match import match
     from synth.records.reading import read_record, read_records
     from synth.records.record import Record, rotate
@@ -73,7 +73,7 @@ _HOMES = {
     "rotate": "records.record",
     "read_record": "records.reading",
     "read_records": "records.reading",
-    "measure": "measures.description",
+    "measure": "records.description",
     "match": "records.match",
     "select": "records.select",
     "check": "checks.verdict",

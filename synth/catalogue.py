@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from synth.errors import InputError, suggest
-from synth.job import FAMILIES
+from synth.job import FAMILIES as JOB_FAMILIES
 from synth.records.processing import Step
 from synth.specs import Spec
 
-_FAMILIES = {family.family: family for family in FAMILIES.values()} | {Step.family: Step}
+FAMILIES = {family.family: family for family in JOB_FAMILIES.values()} | {Step.family: Step}
 
 
 @dataclass(frozen=True)
@@ -23,12 +23,12 @@ class Entry:
 
 def entries(name: str | None = None) -> list[Entry]:
     """All the models, or those with this name or in this family."""
-    every = [_entry(model) for family in _FAMILIES.values() for _, model in sorted(family.members().items())]
+    every = [_entry(model) for family in FAMILIES.values() for _, model in sorted(family.members().items())]
     chosen = [
         entry for entry in every if name is None or name.lower() in (entry.name, entry.family, f"{entry.family}s")
     ]
     if not chosen:
-        raise InputError(f"unknown model '{name}'. {suggest(name, [*_FAMILIES, *(entry.name for entry in every)])}")
+        raise InputError(f"unknown model '{name}'. {suggest(name, [*FAMILIES, *(entry.name for entry in every)])}")
     return chosen
 
 
@@ -57,7 +57,7 @@ def _entry(model: type[Spec]) -> Entry:
 
 def _own_keys_first(model: type[Spec]) -> list[str]:
     """Required keys, then the model's own, then those of its whole family."""
-    fields, common = model.model_fields, _FAMILIES[model.family].model_fields
+    fields, common = model.model_fields, FAMILIES[model.family].model_fields
     return sorted(fields, key=lambda key: (not fields[key].is_required(), key in common or key == "damping_rule"))
 
 

@@ -5,6 +5,8 @@ import secrets
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from synth import limits
 from synth.errors import InputError, warn
 from synth.job import Job
@@ -33,7 +35,6 @@ def complete(job: Job) -> Job:
     fit = job.fit or ("each" if job.target else "none")
     matching = fit != "none"
     _check_fit(job, fit)
-    _check_simulation(job, matching)
     job = _with_spectra(job, fit)
     assert job.periods and job.damping
     periods, values = job.periods, period_values(job.periods, job.damping)
@@ -52,6 +53,7 @@ def complete(job: Job) -> Job:
     duration = job.duration or float(math.ceil(end - 1e-9))
     envelope = envelope.within(duration)
     _check_length(dt, duration, envelope, delay)
+    _check_simulation(job, matching, dt)
     if matching:
         _check_periods(float(values[0]), longest, dt, duration)
     psd = job.psd or _default_psd(scenario)
@@ -191,13 +193,17 @@ def _check_fit(job: Job, fit: str) -> None:
         warn("the target sets the level, so the PSD's rms or pga is ignored. They serve --fit none.")
 
 
-def _check_simulation(job: Job, matching: bool) -> None:
+def _check_simulation(job: Job, matching: bool, dt: float) -> None:
     if job.stations and any(isinstance(psd, Simulation) for psd in (job.psd, job.vertical_psd)):
         raise InputError("--stations needs a stationary --psd. For a source's spectrum, use --target brune:...")
     if not isinstance(job.psd, Simulation):
         if isinstance(job.vertical_psd, Simulation):
             raise InputError(f"--vertical-psd {job.vertical_psd.name} needs a source as --psd too, for its envelope.")
         return
+    frequencies = np.linspace(0, 1000, 20_001)
+    power = job.psd.fourier_amplitude(frequencies) ** 2
+    if not matching and (lost := power[frequencies > 0.5 / dt].sum() / power.sum()) > 0.03:
+        warn(f"a time step of {dt:g} s cuts off {lost:.0%} of the source's energy, so the PGA is too low. Lower --dt.")
     if job.components == 3 and not (matching or job.vertical_psd):
         raise InputError(f"psd {job.psd.name} is horizontal. Add a --target to match, or a --vertical-psd.")
     if job.components and isinstance(job.psd, Fault) and job.psd.is_recorded:

@@ -16,6 +16,7 @@ from synth.periods import parse_periods
 from synth.run.describe import derived_layout, derived_rows
 from synth.specs import Validated, parameter
 from synth.store.claim import Claim
+from synth.store.components import component_axis, component_index, horizontals
 from synth.store.ensemble import Ensemble
 from synth.store.layout import Layout
 from synth.store.writer import Writer
@@ -57,7 +58,7 @@ def floor(
         claim.refuse_inputs([ground.path])
         if not overwrite:
             claim.refuse_to_replace()
-        chosen = ground.horizontals or [0] if component is None else [ground.component_index(component)]
+        chosen = horizontals(ground) or [0] if component is None else [component_index(ground, component)]
         job = Job.load(periods=ground.period if periods is None else parse_periods(periods), dt=ground.dt, fit="none")
         job = Job.load(job, damping=damping or ground.damping, count=ground.job.count)
         layout = _layout(ground, job, structure, chosen)
@@ -102,4 +103,4 @@ def _layout(ground: Ensemble, job: Job, modes: list[Mode], chosen: list[int]) ->
             f"there. Make the ground motions with --dt {shortest / _STEPS_A_MODE:.2g}."
         )
     origin = {"modes": json.dumps([dict(mode) for mode in modes]), "ground_job": ground.attrs["job"]}
-    return derived_layout(job, ground.layout.records, samples, ground.component_axis(chosen), origin)
+    return derived_layout(job, ground.layout.records, samples, component_axis(ground, chosen), origin)

@@ -9,7 +9,7 @@ from scipy import integrate
 from scipy.stats import norm
 
 import synth
-from synth.targets import Hazard, Source, Target
+from synth.targets import Hazard, SeismicSource, Target
 
 RECURRENCE = {"depth": 10, "a": 3.0, "b": 0.9, "mag_min": 5.0, "mag_max": 7.4}
 POINT = {"type": "point", "km": [[12, 16]]} | RECURRENCE
@@ -82,13 +82,13 @@ def test_a_line_and_an_area_are_integrals_of_points():
 @given(st.integers(-90, 90), st.integers(-90, 90), st.booleans())
 def test_an_l_shaped_area_has_the_right_second_moment(east, north, clockwise):
     corners = np.array([[0, 0], [40, 0], [40, 20], [20, 20], [20, 40], [0, 40]]) + np.array([east, north])
-    distances, shares = Source(type="area", km=corners[:: 1 - 2 * clockwise], **RECURRENCE).epicentres(None)
+    distances, shares = SeismicSource(type="area", km=corners[:: 1 - 2 * clockwise], **RECURRENCE).epicentres(None)
     centres = np.array([[10, 10], [30, 10], [10, 30]]) + np.array([east, north])
     assert shares @ distances**2 == pytest.approx((centres**2).sum(axis=1).mean() + 400 / 6, rel=1e-3)
 
 
 def test_longitude_and_latitude():
-    source = Source(type="point", lon_lat=[[-179.5, 60]], **RECURRENCE)
+    source = SeismicSource(type="point", lon_lat=[[-179.5, 60]], **RECURRENCE)
     wanted = 2 * 6371 * np.arcsin(np.cos(np.radians(60)) * np.sin(np.radians(0.5)))
     assert source.epicentres((179.5, 60))[0] == pytest.approx([wanted])
 

@@ -272,7 +272,7 @@ EXAMPLES = dict.fromkeys(Relationship.members(), "mag=6.5,dist=15") | {
     "borcherdt": "aa=0.3,vs30=300",
     "brune": "mag=6.5,dist=15",
     "cms": "of=[idriss1991:mag=7,dist=15],period=1,epsilon=2",
-    "dispersion": "of=[idriss1991:mag=7,dist=15],periods=0+1,sigmas=0.4+0.6",
+    "dispersion": "of=[idriss1991:mag=7,dist=15],periods=0+1,sigma_ln=0.4+0.6",
     "donovan": "pga=0.3,mag=7,dist=10",
     "donovan-seaoc": "pga=0.4,soil=S2,return_period=200",
     "ec8": "ag=0.2,ground=E",

@@ -145,6 +145,11 @@ def test_a_small_earthquake_gains_as_irikura_says(make):
     assert_same_file(suite.path, make(suite.job).path)
 
 
+def test_a_coarse_time_step_is_warned_of(make):
+    with pytest.warns(synth.SynthWarning, match="cuts off .* Lower --dt"):
+        make(psd="brune:mag=5,dist=10,kappa=0.005", dt=0.02, count=1, periods=[1])
+
+
 def test_each_record_has_its_own_rupture_speed(make):
     speeds = make(psd="fault:mag=5,dist=10", count=200, seed=1, dt=0.02, periods=[1])["parameters/rupture_speed"][:]
     np.testing.assert_allclose(np.quantile(speeds, [0, 0.5, 1]), 3500 * np.array([0.7, 0.8, 0.9]), rtol=0.02)

@@ -31,7 +31,7 @@ def test_each_kind_repeats_from_its_job_in_any_batches(make, kind):
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "mean"])
 def test_each_kind_runs_on_the_gpu(gpu, make, kind, monkeypatch):
-    monkeypatch.setattr("synth.synthesis.rotation._DIRECTIONS_IN_A_MATCH", 36)
+    monkeypatch.setattr("synth.measures.rotation._DIRECTIONS_IN_A_MATCH", 36)
     tiny = SMALL | {
         "periods": "0.3,0.6,1",
         "duration": 5,

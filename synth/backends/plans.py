@@ -18,7 +18,7 @@ MOST_DRIFT_TERMS = 6
 STRIDE, MOST_PROBES = 4, 8
 
 _LARGEST_SUBSTEP = 0.6  # radians; a cubic then finds a peak within 0.6**4 / 384 = 0.03%
-_LARGEST_PROBE_STEP = 0.8  # radians; with fewer probes, too many stretches must be run finely
+_LARGEST_PROBE_STEP = 1.0  # radians; with fewer probes, too many stretches must be run finely
 _RIGID = 1e-3  # samples; a shorter period follows the ground
 
 

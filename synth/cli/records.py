@@ -45,6 +45,7 @@ def channels(file: str, reading: Reading) -> Iterator[tuple[int, "Record"]]:
     """Each channel of a record's file, a folder or an ensemble, with the index of its record."""
     from synth.records.reading import Reading as Reader
     from synth.records.record import Record
+    from synth.store.components import component_index
     from synth.store.ensemble import Ensemble, is_ensemble
 
     reader = Reader(**asdict(reading))
@@ -54,7 +55,7 @@ def channels(file: str, reading: Reading) -> Iterator[tuple[int, "Record"]]:
         return
     with Ensemble(file) as ensemble:
         labels = ensemble.component_labels
-        chosen = [ensemble.component_index(reader.channel)] if reader.channel else list(range(len(labels)))
+        chosen = [component_index(ensemble, reader.channel)] if reader.channel else list(range(len(labels)))
         for row, index in enumerate(ensemble.layout.records):
             length = ensemble["npts"][row] if "npts" in ensemble else None
             for at in chosen:
@@ -69,7 +70,7 @@ def measure(*files: str, json: bool = False, reading: Reading = AS_THEY_ARE) -> 
         files: Records, folders of them, or ensembles.
         json: Print a list with one object a channel.
     """
-    from synth.measures.description import measure
+    from synth.records.description import measure
 
     if not files:
         raise InputError("there is nothing to measure. Name a record, a folder or an ensemble.")

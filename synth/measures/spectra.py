@@ -12,8 +12,8 @@ from synth.backends.devices import backend_of
 from synth.backends.interface import Backend, Bank
 from synth.backends.plans import Oscillators
 from synth.errors import InputError, suggest
+from synth.measures.rotation import rotd_spectra
 from synth.periods import parse_periods, period_values
-from synth.synthesis.rotation import rotd_spectra
 
 Quantity = Literal["psa", "sa", "psv", "sv", "sd"]
 _READOUTS: dict[str, tuple[Any, int]] = {  # the oscillator's output, and the power of T / 2 pi that it needs

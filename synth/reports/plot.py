@@ -9,6 +9,7 @@ from synth.errors import InputError, suggest
 from synth.outputs import refuse_to_replace, replacing
 from synth.reports.figures import FIGURES, traces
 from synth.reports.sample import Sample
+from synth.store.components import component_index
 from synth.store.ensemble import Ensemble
 
 
@@ -34,7 +35,7 @@ def plot(
     if file and not overwrite:
         refuse_to_replace(file)
     with Ensemble(path) as ensemble:
-        sample, held = Sample(ensemble, ensemble.component_index(component)), ensemble.layout.records
+        sample, held = Sample(ensemble, component_index(ensemble, component)), ensemble.layout.records
         if record is not None and (figure != "traces" or record not in held):
             raise InputError(f"--record is for the figure traces, and runs from {held[0]} to {held[-1]}.")
         drawn = FIGURES[figure](sample) if record is None else traces(sample, [record - held.start])

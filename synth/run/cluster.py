@@ -22,7 +22,7 @@ from synth.version import __version__
 
 _SECONDS_TO_CONNECT = 20
 _SECONDS_BETWEEN_COUNTS = 2
-_SAMPLES_A_TASK = 2**19  # or more: enough work to hide the scheduler's share of a task
+_SAMPLES_A_TASK = 2**20  # or more: enough work to hide the scheduler's share of a task
 
 
 def _make_entries(ours: str) -> tuple[Callable[..., None], Callable[[bytes], Any]]:

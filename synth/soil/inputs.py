@@ -21,6 +21,7 @@ from synth.records.suite import on_one_step, padded
 from synth.soil.profile import Profile
 from synth.soil.shake91 import NamedMotion, is_shake91, read_shake91
 from synth.specs.spec import as_list
+from synth.store.components import component_axis, component_index, horizontals
 from synth.store.ensemble import Ensemble, is_ensemble
 from synth.tables.text import parse_toml, read_text, split_lines
 from synth.targets.target import USUAL_PERIODS
@@ -103,8 +104,8 @@ def _recordings(source: RecordSource, named: NamedMotion | None, reading: Readin
 
 
 def _of_ensemble(ensemble: Ensemble, channel: str | None) -> Motions:
-    chosen = [ensemble.component_index(channel)] if channel else ensemble.horizontals
-    if not chosen or not set(chosen) <= set(ensemble.horizontals):
+    chosen = [component_index(ensemble, channel)] if channel else horizontals(ensemble)
+    if not chosen or not set(chosen) <= set(horizontals(ensemble)):
         raise InputError(f"the column carries shear waves, so it needs a horizontal component of {ensemble.path}.")
     job = Job.load(dt=ensemble.dt, count=ensemble.job.count, periods=ensemble.period, damping=ensemble.damping)
 
@@ -112,4 +113,4 @@ def _of_ensemble(ensemble: Ensemble, channel: str | None) -> Motions:
         return np.asarray(ensemble.acceleration[ensemble.layout.rows(span), chosen], float)
 
     origin = {"ground_job": ensemble.attrs["job"]}
-    return Motions(job, ensemble.layout.records, len(ensemble.time), ensemble.component_axis(chosen), origin, read, [])
+    return Motions(job, ensemble.layout.records, len(ensemble.time), component_axis(ensemble, chosen), origin, read, [])

@@ -25,6 +25,8 @@ class Ensemble:
     `ensemble["measures/pga"]` gives any dataset by name. Nothing large is read until it is indexed.
     """
 
+    path: Path
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser()
         self._file = _open_hdf5(self.path)
@@ -104,23 +106,6 @@ class Ensemble:
         if "station" not in self.layout.constants:
             return self.component
         return [f"S{self.component[:at].count(name)}_{name}" for at, name in enumerate(self.component)]
-
-    @property
-    def horizontals(self) -> list[int]:
-        """Their places on the component axis."""
-        return [at for at, name in enumerate(self.component) if name != "V"]
-
-    def component_axis(self, chosen: list[int]) -> dict[str, np.ndarray]:
-        """The datasets that label these places."""
-        stations = {"station": self["station"][chosen]} if "station" in self else {}
-        return {"component": np.array(self.component, object)[chosen]} | stations
-
-    def component_index(self, component: str | int) -> int:
-        """The place on the component axis of a label, or of a number from 1."""
-        for at, label in enumerate(self.component_labels):
-            if str(component).upper() in (label, str(at + 1)):
-                return at
-        raise InputError(f"{self.path} has no component '{component}'. Choose from {', '.join(self.component_labels)}.")
 
     @property
     def record(self) -> Ints:

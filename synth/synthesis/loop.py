@@ -11,9 +11,9 @@ import numpy as np
 
 from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.interface import Backend, Newton
+from synth.measures.rotation import governing_peaks
 from synth.synthesis.goal import Goal
 from synth.synthesis.problem import Problem
-from synth.synthesis.rotation import governing_peaks
 
 MOST_PASSES = 60
 _PATIENCE = 8  # passes without progress that make a stall

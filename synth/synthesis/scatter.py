@@ -45,7 +45,7 @@ class Scatter:
             raise InputError(f"--tau is {job.tau:g}, but is part of a sigma that falls to {sigma.min():.3g}. Lower it.")
         bands, mag = columns("pge_dispersion"), target.scenario.mag if target.scenario else 6.0
         usual = np.interp(mag, bands["mag"], bands["inter"] / np.hypot(bands["inter"], bands["intra"]))
-        if isinstance(target, Dispersion) and target.taus:
+        if isinstance(target, Dispersion) and target.tau_ln:
             usual = target.tau_share(plan.periods)
         self._between_events = usual if job.tau is None else job.tau / sigma
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.interface import Backend
+from synth.measures.rotation import rotd_spectra
 from synth.measures.stored import measures_of
 from synth.store.ratios import ratios_of, verdict
 from synth.synthesis.matcher import Made, Matcher
 from synth.synthesis.plan import Plan
-from synth.synthesis.rotation import rotd_spectra
 
 Arrays = dict[str, DeviceArray]
 """Arrays by the name of their dataset in the file, with records along the first axis."""

@@ -6,14 +6,14 @@ from synth.targets.dispersion import Dispersion
 from synth.targets.ec8 import Ec8
 from synth.targets.ensemble import EnsembleSpectrum
 from synth.targets.equipment import Ac156, Ieee693
-from synth.targets.hazard.sources import Source
+from synth.targets.hazard.sources import SeismicSource
 from synth.targets.hazard.study import Hazard
 from synth.targets.inelastic import Inelastic
 from synth.targets.relationships.modern import Pygmm
 from synth.targets.relationships.peaks import (
     Campbell1981,
     CampbellBozorgnia1994,
-    IdrissSoftSoil,
+    Idriss1991SoftSoil,
     JoynerBoore1981,
     Pge1989,
     SabettaPugliese1987,
@@ -57,8 +57,8 @@ __all__ = [
     "Geomatrix1991",
     "Hazard",
     "Idriss1991",
+    "Idriss1991SoftSoil",
     "Idriss1994",
-    "IdrissSoftSoil",
     "Ieee693",
     "Inelastic",
     "JoynerBoore1981",
@@ -73,7 +73,7 @@ __all__ = [
     "SabettaPugliese1987",
     "Sadigh1986",
     "Sadigh1997",
-    "Source",
+    "SeismicSource",
     "Target",
     "TargetTable",
     "Ubc1994",

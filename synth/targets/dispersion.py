@@ -14,10 +14,10 @@ from synth.specs import parameter
 from synth.specs.spec import located
 from synth.tables.named import NamedTable
 from synth.targets.relationships.relationship import between_periods
-from synth.targets.target import Target
+from synth.targets.target import Derived, Target
 
 
-class Dispersion(Target):
+class Dispersion(Derived):
     """Another target's median, with the sigma and tau that synth dispersion or synth bias printed, for --fit scatter.
     They are interpolated in log period, and held beyond the file's periods."""
 
@@ -29,9 +29,9 @@ class Dispersion(Target):
     mag: float | None = parameter("chooses among its bands; by default the median's", default=None, exclude=True)
     add_bias: bool = parameter("move the median by the file's bias", default=False)
     periods: tuple[float, ...] = parameter("rising, in place of a file", unit="s", default=())
-    sigmas: tuple[float, ...] = parameter("at those periods", default=())
-    taus: tuple[float, ...] = parameter("their inter-event parts", default=())
-    biases: tuple[float, ...] = parameter("of ln(spectrum)", default=())
+    sigma_ln: tuple[float, ...] = parameter("at those periods", default=())
+    tau_ln: tuple[float, ...] = parameter("their inter-event parts", default=())
+    bias_ln: tuple[float, ...] = parameter("of ln(spectrum)", default=())
 
     @model_validator(mode="before")
     @classmethod
@@ -42,41 +42,30 @@ class Dispersion(Target):
         periods = table.numbers(table.column("period"), 0, 100)
         rows = np.flatnonzero(_band(table, fields.get("mag", median.scenario and median.scenario.mag)))
         rows = rows[periods[rows].argsort()]
-        names = {"sigmas": "sigma", "taus": "tau", "biases": "bias"}
+        names = {"sigma_ln": "sigma", "tau_ln": "tau", "bias_ln": "bias"}
         read = {key: table.numbers(at)[rows] for key, name in names.items() if (at := table.find(name)) is not None}
         return fields | read | {"of": median, "periods": periods[rows], "path": None, "mag": None}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         count = len(self.periods)
-        is_whole = len(self.sigmas) == count > 0 and {len(self.taus), len(self.biases)} <= {0, count}
+        is_whole = len(self.sigma_ln) == count > 0 and {len(self.tau_ln), len(self.bias_ln)} <= {0, count}
         if not is_whole or self.periods[0] < 0 or (np.diff(self.periods) <= 0).any():
             raise InputError("give path=FILE, from synth dispersion or synth bias, with one row a period.")
         if not all(
-            0 <= tau <= sigma <= 2 and sigma for tau, sigma in zip(self.taus or (0,) * count, self.sigmas, strict=True)
+            0 <= tau <= sigma <= 2 and sigma
+            for tau, sigma in zip(self.tau_ln or (0,) * count, self.sigma_ln, strict=True)
         ):
             raise InputError("each sigma must be above 0 and at most 2, and its tau no larger.")
-        if getattr(self.of, "percentile", 50) != 50 or (self.add_bias and not self.biases):
+        if getattr(self.of, "percentile", 50) != 50 or (self.add_bias and not self.bias_ln):
             raise InputError("of needs a median, with no percentile, and add_bias needs a column bias_ln.")
         if count == 1:
             warn(f"the dispersion is known at {self.periods[0]:g} s alone, and serves at every period.")
         return self
 
     @property
-    def _span(self) -> tuple[float, float]:
-        return self.of.span
-
-    @property
-    def _usual_periods(self) -> tuple[float, float]:
-        return self.of.default_periods
-
-    @property
     def default_damping(self) -> float:
         return self.of.default_damping
-
-    @property
-    def is_vertical(self) -> bool:
-        return self.of.is_vertical
 
     @property
     def scenario(self) -> Scenario | None:
@@ -88,14 +77,14 @@ class Dispersion(Target):
         return between_periods(periods, np.array(self.periods), np.array(values))
 
     def _psa(self, periods: Floats, damping: float) -> Floats:
-        return self.of.spectrum(periods, damping) * (np.exp(self._at(periods, self.biases)) if self.add_bias else 1)
+        return self.of.spectrum(periods, damping) * (np.exp(self._at(periods, self.bias_ln)) if self.add_bias else 1)
 
     def _sigma(self, periods: Floats) -> Floats:
-        return self._at(periods, self.sigmas)
+        return self._at(periods, self.sigma_ln)
 
     def tau_share(self, periods: Floats) -> Floats:
         """The inter-event part of `sigma`, over it."""
-        return self._at(periods, self.taus) / self._sigma(periods)
+        return self._at(periods, self.tau_ln) / self._sigma(periods)
 
 
 def _band(table: NamedTable, mag: Any) -> np.ndarray:

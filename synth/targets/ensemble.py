@@ -33,6 +33,7 @@ class EnsembleSpectrum(Target):
     @model_validator(mode="before")
     @classmethod
     def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        from synth.store.components import component_index
         from synth.store.ensemble import Ensemble  # Its job knows of targets.
 
         if not isinstance(fields.get("path"), str | os.PathLike):
@@ -41,7 +42,7 @@ class EnsembleSpectrum(Target):
             names, layout = ensemble.component, ensemble.layout
             if "channel" not in fields and len(names) > 1:
                 raise InputError(f"{ensemble.path} has several components. Add channel=NAME. {suggest('', names)}")
-            at = ensemble.component_index(fields.get("channel", 1))
+            at = component_index(ensemble, fields.get("channel", 1))
             if str(fields.get("damping", ensemble.damping)) != str(ensemble.damping):
                 raise InputError(f"{ensemble.path} is for damping {ensemble.damping:g}. Leave out damping.")
             blocks = (ensemble.psa[layout.rows(span), at].astype(float) for span in layout.blocks())

@@ -3,17 +3,17 @@
 from typing import ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import model_validator
 
 from synth.arrays import Floats
 from synth.errors import InputError
 from synth.specs import parameter
-from synth.targets.target import Target
+from synth.targets.target import Derived, Target
 
 _NASSAR_KRAWINKLER = {0.0: (1.0, 0.42), 0.02: (1.01, 0.37), 0.1: (0.8, 0.29)}  # a and b, by hardening
 
 
-class Inelastic(Target):
+class Inelastic(Derived):
     """The yield strength that holds a ductility: an elastic spectrum over a strength reduction factor. It is for design
     and comparison. Motions for a nonlinear analysis are matched to the elastic spectrum."""
 
@@ -27,11 +27,6 @@ class Inelastic(Target):
     site: Literal["rock", "alluvium", "soft"] | None = parameter("for miranda-bertero", default=None)
     ground_period: float | None = parameter("of a soft site's motion", unit="s", default=None, ge=0.1, le=10)
 
-    @field_validator("of", mode="before")
-    @classmethod
-    def _parse(cls, value: object) -> Target:
-        return Target.parse(value)
-
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.hardening not in (_NASSAR_KRAWINKLER if self.rule == "nassar-krawinkler" else (0,)):
@@ -41,18 +36,6 @@ class Inelastic(Target):
                 "site goes with rule=miranda-bertero, and ground_period with site=soft. Give both or none."
             )
         return self
-
-    @property
-    def _span(self) -> tuple[float, float]:
-        return self.of.span
-
-    @property
-    def _usual_periods(self) -> tuple[float, float]:
-        return self.of.default_periods
-
-    @property
-    def is_vertical(self) -> bool:
-        return self.of.is_vertical
 
     def reduction(self, periods: Floats) -> Floats:
         """The elastic force over the yield force, at periods in s."""

@@ -115,6 +115,24 @@ class Target(Spec):
         return np.asarray(self.spectrum(inside, damping) * np.minimum(inside / periods, 1) ** 2)
 
 
+class Derived(Target):
+    """A change to another target, which keeps its range and direction."""
+
+    of: Target
+
+    @property
+    def _span(self) -> tuple[float, float]:
+        return self.of.span
+
+    @property
+    def _usual_periods(self) -> tuple[float, float]:
+        return self.of.default_periods
+
+    @property
+    def is_vertical(self) -> bool:
+        return self.of.is_vertical
+
+
 def ramped_spectrum(
     periods: Floats, pga: float, plateau: float, rise: float, psa_at_1s: float, tl: float = np.inf
 ) -> Floats:

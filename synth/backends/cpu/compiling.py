@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import math
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -70,7 +71,7 @@ def inline(function: Function) -> Function:
 
 def scratch(*shape: int) -> Floats32:
     """Uninitialised float32 memory that starts on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     raw = np.empty(size + _CACHE_LINE // 4, np.float32)
     start = -raw.ctypes.data % _CACHE_LINE // 4
     return raw[start : start + size].reshape(shape)

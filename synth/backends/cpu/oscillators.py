@@ -17,6 +17,7 @@ from synth.backends.plans import STRIDE, TILE, Oscillators
 
 _SWEEP = 2 * TILE if HAS_WIDE_REGISTERS else TILE  # Two registers hide each other's latency.
 _BLOCK = 16
+_STILL = 1e-30  # In a long silence a state would sink into subnormal numbers, which many CPUs are slow at.
 _REAL, _IMAG, _LARGEST = range(3)
 
 
@@ -139,6 +140,8 @@ def _sweep(motion: Floats32, table: Floats32, probes: Floats32, first: int, hist
             size = abs(fma(feedthrough, last, re))
             largest = larger(largest, size)
         store(history, (block, _LARGEST), largest)
+        moving = abs(re) + abs(im)
+        re, im = if_greater(moving, _STILL, re, 0), if_greater(moving, _STILL, im, 0)
     store(history, (blocks, _REAL), re)
     store(history, (blocks, _IMAG), im)
 

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from synth.arrays import Floats32
-from synth.backends.cpu.compiling import inline, kernel
+from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, inline, kernel
 from synth.backends.cpu.lanes import fill, fma, if_greater, larger, load, store
 from synth.backends.plans import STRENGTHS_A_TASK, Yielding
 
 _ZERO, _HALF, _ONE = np.float32(0), np.float32(0.5), np.float32(1)
+_LANES, _PAIR = STRENGTHS_A_TASK, 2 * STRENGTHS_A_TASK
 
 
 def yielding(motions: Floats32, plan: Yielding) -> Floats32:
@@ -25,22 +26,36 @@ def _yielding(
     motions: Floats32, steps: Any, angles: Floats32, strengths: Floats32, damping: Any, hardening: Any, degrades: bool,
     results: Floats32,
 ) -> None:  # fmt: skip
-    has_energy = len(results) > 1
-    for task in range(len(steps)):
-        own = motions[steps[task, 0]], steps[task, 1], steps[task, 2], angles[task], strengths, damping, hardening
-        # The second call is the same loop, compiled with the flags of the commonest case.
+    has_energy, task = len(results) > 1, 0
+    found, lanes = np.empty((7, 2 * _LANES), np.float32), np.empty((2, 2 * _LANES), np.float32)
+    while task < len(steps):
+        common = motions[steps[task, 0]], steps[task, 1], damping, hardening, found
+        one = load(strengths, (task, 0), _LANES), angles[task], np.float32(steps[task, 2]), steps[task, 2]
+        other, count = min(task + 1, len(steps) - 1), 1
+        is_alike = other > task and steps[task, 0] == steps[other, 0] and steps[task, 1] == steps[other, 1]
+        # Each call is the same loop. The plain law waits on its own last step, so a second task rides along for free.
         if degrades or has_energy:
-            _run(own, task, degrades, has_energy, results)
+            _run(common, one, degrades, has_energy)
+        elif HAS_WIDE_REGISTERS and is_alike:
+            count, tail = 2, max(steps[task, 2], steps[other, 2])
+            for at in range(2):
+                store(lanes, (0, at * _LANES), fill(angles[task + at], _LANES))
+                store(lanes, (1, at * _LANES), fill(steps[task + at, 2], _LANES))
+            two = load(strengths, (task, 0), _PAIR), load(lanes, 0, _PAIR), load(lanes, 1, _PAIR), tail
+            _run(common, two, bool(0), bool(0))
         else:
-            _run(own, task, bool(0), bool(0), results)
+            _run(common, one, bool(0), bool(0))
+        for row, at in np.ndindex(len(results), count):
+            store(results, (row, task + at, 0), load(found, (row, at * _LANES), _LANES))
+        task += count
 
 
 @inline
-def _run(own: Any, task: int, degrades: bool, has_energy: bool, results: Floats32) -> None:
-    motion, substeps, tail, h, strengths, damping, hardening = own
+def _run(common: Any, own: Any, degrades: bool, has_energy: bool) -> None:
+    (motion, substeps, damping, hardening, results), (strength, h, tails, tail) = common, own
     kept, push = (_ONE - damping * h) / (_ONE + damping * h), -h * h / (_ONE + damping * h)
-    strength, zero = load(strengths, (task, 0), STRENGTHS_A_TASK), fill(_ZERO, STRENGTHS_A_TASK)
-    limit, before, ground = strength * (_ONE - hardening), motion[0], _ZERO
+    zero = strength * _ZERO
+    limit, before, ground, counted = strength * (_ONE - hardening), motion[0], zero, zero
     x = z = f = v = peak = rising_from = falling_from = given = peak_given = peak_absolute = hysteretic = viscous = zero
     dx, highest, lowest = zero - _HALF * h * h * before, strength, -strength
     for n in range(1, len(motion) + tail):
@@ -73,10 +88,10 @@ def _run(own: Any, task: int, degrades: bool, has_energy: bool, results: Floats3
                 peak_given = larger(peak_given, now)
                 peak_absolute = larger(peak_absolute, fma(v + _HALF * ground, ground, now))
             f, dx, peak = force, onward, larger(peak, abs(x))
-        before = after
-    found = peak, given, peak_given, peak_absolute, hysteretic, viscous, (v * v + f * f) * _HALF
-    for row in range(len(results)):
-        store(results, (row, task, 0), found[row])
+        before, counted = after, if_greater(zero + tails, n - len(motion), peak, counted)
+    found = counted, given, peak_given, peak_absolute, hysteretic, viscous, (v * v + f * f) * _HALF
+    for row in range(len(found)):
+        store(results, row, found[row])
 
 
 @inline

@@ -15,7 +15,7 @@ _EARTH_RADIUS = 6371.0  # km
 _POINTS_A_LINE, _RINGS = 4000, 1200
 
 
-class Source(Validated):
+class SeismicSource(Validated):
     """Earthquakes equally likely anywhere on a point, a line or an area, with a truncated Gutenberg-Richter law."""
 
     name: str = parameter("what to call it", default="")

@@ -20,7 +20,7 @@ from synth.tables.text import parse_toml, read_text
 from synth.targets.combined import check_medians, common_span, normalised
 from synth.targets.damping import FixedDampingTarget
 from synth.targets.hazard.integral import Deaggregation, Earthquakes, thinned
-from synth.targets.hazard.sources import Point, Source, check_degrees
+from synth.targets.hazard.sources import Point, SeismicSource, check_degrees
 from synth.targets.relationships.modern import Pygmm
 from synth.targets.relationships.relationship import PLACEHOLDERS, Relationship
 from synth.targets.tripartite import Recurring
@@ -45,7 +45,7 @@ class Hazard(Recurring, FixedDampingTarget):
         "sigmas at which the scatter ends; 0 for no scatter", default=None, ge=0, le=10
     )
     site_lon_lat: Point | None = parameter("the site, for sources in lon_lat", unit="degrees", default=None)
-    sources: tuple[Source, ...] = parameter("the file's [[sources]] tables", min_length=1, max_length=10_000)
+    sources: tuple[SeismicSource, ...] = parameter("the file's [[sources]] tables", min_length=1, max_length=10_000)
 
     @model_validator(mode="before")
     @classmethod
@@ -65,8 +65,8 @@ class Hazard(Recurring, FixedDampingTarget):
 
     @field_validator("sources", mode="before")
     @classmethod
-    def _parse_sources(cls, tables: Any) -> list[Source]:
-        return [Source.part(table, f"source {number}") for number, table in enumerate(as_list(tables), 1)]
+    def _parse_sources(cls, tables: Any) -> list[SeismicSource]:
+        return [SeismicSource.part(table, f"source {number}") for number, table in enumerate(as_list(tables), 1)]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -138,7 +138,7 @@ class Hazard(Recurring, FixedDampingTarget):
         rate, mag, dist, ln_median, sigma, largest = map(np.concatenate, zip(*parts, strict=True))
         return Earthquakes(rate, mag, dist, ln_median, sigma, largest, truncation)
 
-    def _cells(self, source: Source, member: Relationship, step: float, count: int) -> Floats:
+    def _cells(self, source: SeismicSource, member: Relationship, step: float, count: int) -> Floats:
         """Rows of magnitude, distance and earthquakes a year."""
         distances, shares = source.epicentres(self.site_lon_lat)
         if member.distance != "the rupture's surface projection":

@@ -173,7 +173,7 @@ class Pge1989(PeakRelationship):
         return _saturating("pge", mag, dist) + 0.24 * self._fault, np.interp(mag, bands["mag"], bands["total"])
 
 
-class IdrissSoftSoil(PeakRelationship):
+class Idriss1991SoftSoil(PeakRelationship):
     """Idriss's PGA on soft soil, which the soil's strength limits, and the PGA on rock that he derived it from. The
     default shape is alluvium's: give a soft site's own if you have it."""
 

@@ -1,0 +1,133 @@
+"""What programs may rely on, and how the package's parts may rely on each other."""
+
+import ast
+import dataclasses
+import inspect
+import os
+import re
+import shutil
+from pathlib import Path
+
+import synth
+from synth.catalogue import FAMILIES
+from synth.cli.app import app
+from synth.soil.profile import Curves, Halfspace, Layer, Profile
+from synth.specs.validated import choices
+from synth.store.layout import FIELDS
+from tests.support import ROOT, command, run
+
+# Each part imports only from itself and from earlier lines.
+LAYERS = """
+    arrays errors limits version resources scenario
+    extras outputs periods specs
+    tables backends
+    measures
+    models
+    targets
+    checks
+    job
+    defaults store
+    synthesis checks.evidence
+    checks.verdict summary doctor
+    run
+    records exports reports floors
+    catalogue soil residuals
+    cli
+    __main__
+"""
+# A spec that names a file reads it once, when it is made, and keeps only numbers.
+READERS = {("models.from_record", "records.reading"), ("targets.ensemble", "store.ensemble")}
+READERS |= {("targets.ensemble", "store.components")}
+
+
+def signature(name, function):
+    """A line a parameter: a new keyword then changes no old line."""
+    yield name
+    for at, each in enumerate(each for each in inspect.signature(function).parameters.values() if each.name != "self"):
+        place = {each.KEYWORD_ONLY: "", each.VAR_KEYWORD: "**", each.VAR_POSITIONAL: "*"}.get(each.kind, f"{at}:")
+        yield f"{name}({place}{each.name}{'' if each.default is each.empty else f'={each.default!r}'})"
+
+
+def keys(model):
+    for key, field in model.model_fields.items():
+        options = "|".join(map(str, choices(field.annotation)))
+        yield key + ("!" if field.is_required() else "") + (f"={options}" if options else "")
+
+
+def documented_members():
+    """The manual's table of them is the list."""
+    table = (ROOT / "docs/python.md").read_text().partition("## Members")[2]
+    for owner, members in re.findall(r"^\| `([\w.]+)` \| (.*) \|$", table, re.MULTILINE):
+        cls = eval(f"synth.{owner}")
+        fields = [each.name for each in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
+        for member in re.findall(r"`(\w+)[`(]", members):
+            if inspect.isroutine(getattr(cls, member, None)):
+                yield from signature(f"{owner}.{member}", getattr(cls, member))
+            else:
+                assert hasattr(cls, member) or member in (*fields, *cls.__annotations__), (owner, member)
+                yield f"{owner}.{member}"
+
+
+def surface():
+    for name in synth.__all__:
+        value = getattr(synth, name)
+        yield from signature(name, value) if inspect.isfunction(value) or name == "Record" else [name]
+    yield from (f"{part}.{name}" for part in ("models", "targets") for name in getattr(synth, part).__all__)
+    yield from documented_members()
+    for name in (name for name in app if not name.startswith("-")):
+        arguments = app[name].assemble_argument_collection()
+        yield from (f"synth {name} {flag}" for each in arguments for flag in each.names if flag != "*")
+    for family in FAMILIES.values():
+        for name, model in family.members().items():
+            yield from (f"{family.family} {name} {key}".strip() for key in ("", *keys(model)))
+    for model in synth.Job, synth.targets.SeismicSource, Profile, Layer, Halfspace, Curves:
+        yield from (f"{model.__name__} table {key}" for key in keys(model))
+    yield from (f"/{name} ({', '.join(field.dimensions)}) in {field.units}" for name, field in FIELDS.items())
+
+
+def test_the_public_surface_is_the_pinned_one():
+    pinned, found = set((ROOT / "tests/fixtures/public.txt").read_text().splitlines()), set(surface())
+    assert not pinned - found, "released programs rely on these"
+    assert not found - pinned, "pin these in tests/fixtures/public.txt, if they are meant as a promise"
+
+
+def imports(node):
+    """Those that run, also inside functions."""
+    if isinstance(node, ast.ImportFrom) and node.module.startswith("synth"):
+        yield from (f"{node.module}.{each.name}".removeprefix("synth.") for each in node.names)
+    elif isinstance(node, ast.Import):
+        yield from (each.name.removeprefix("synth.") for each in node.names if each.name.startswith("synth."))
+    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from imports(child)
+
+
+def test_imports_run_one_way():
+    ranks = {part: rank for rank, line in enumerate(LAYERS.split("\n")) for part in line.split()}
+
+    def part_of(module):
+        return max((part for part in ranks if f"{module}.".startswith(f"{part}.")), key=len)
+
+    for path in set((ROOT / "synth").rglob("*.py")) - {ROOT / "synth/__init__.py"}:
+        module = ".".join(path.relative_to(ROOT / "synth").with_suffix("").parts)
+        for other in imports(ast.parse(path.read_text())):
+            ours, theirs = part_of(module), part_of(other)
+            is_reader = (module, other.rpartition(".")[0]) in READERS
+            assert ours == theirs or ranks[theirs] < ranks[ours] or is_reader, (module, other)
+            assert ours not in ("models", "targets") or theirs != "backends", (module, other)
+            assert ours != "backends" or theirs in ("backends", "arrays", "errors", "resources", "extras"), module
+
+
+def test_an_installation_that_nothing_can_be_written_to_compiles_and_says_so():
+    """Files stand where the cache folders would go, which stops root too."""
+    for part in "synth", "data":
+        shutil.copytree(ROOT / part, Path("copy", part), ignore=shutil.ignore_patterns("__pycache__"))
+    for folder in [path.parent for path in Path("copy").rglob("__init__.py")]:
+        (folder / "__pycache__").touch()
+    Path("home").touch()
+    environment = {key: value for key, value in os.environ.items() if key not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
+    environment |= {"PYTHONPATH": str(Path("copy").resolve()), "HOME": str(Path("home").resolve())}
+    result = run(command("generate", "--psd=brune:mag=5,dist=10", "--device=cpu", "-n1"), env=environment)
+    assert result.returncode == 0, result.stderr
+    assert "compiling the CPU kernels" in result.stderr
+    assert not list(Path().rglob("*.nbi"))
