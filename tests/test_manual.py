@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import synth
+from tests import pages
 from tests.support import ROOT, assert_same_file, run, shared
 
 
@@ -30,27 +31,34 @@ def on_the_cpu(monkeypatch):
     monkeypatch.setattr("synth.backends.devices._working_gpus", list)
 
 
-@pytest.mark.parametrize(
-    "page", ["README", "docs/generating", "docs/python", "docs/targets", "docs/suites", "docs/analysis"]
-)
-def test_examples_run(page, on_the_cpu):
-    run_examples(f"{page}.md")
+RUN_ELSEWHERE = "bulk", "benchmarks"  # below, and as the reference workload
+PAGES = [
+    "README.md",
+    *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")) if path.stem not in RUN_ELSEWHERE),
+]
 
 
-def test_the_examples_with_records_run(on_the_cpu):
-    Path("library").mkdir()
-    for path in shared("data/records/peer").glob("RSN57*.AT2"):
-        shutil.copy(path, "library")
-    run_examples("docs/records.md")
-
-
-def run_examples(page):
-    scripts, programs = blocks(page, "sh"), blocks(page, "python")
-    assert scripts or programs
-    Path("sources.toml").write_text(blocks("docs/targets.md", "toml")[0])
-    for script in scripts:
-        shell(script.replace("scripts/synth", "synth").replace("scripts/test", ""))
-    for program in programs:
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh") or blocks(page, "python")])
+def test_examples_run(page, on_the_cpu, cli):
+    text = (ROOT / page).read_text()
+    if "library/" in text:
+        Path("library").mkdir()
+        for path in shared("data/records/peer").glob("RSN57*.AT2"):
+            shutil.copy(path, "library")
+    for name, content in re.findall(r"as `([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL):
+        Path(name).write_text(content)
+    for script in blocks(page, "sh"):
+        script = script.replace("scripts/synth", "synth").replace("scripts/test", "")
+        if "$" in script:
+            shell(script)
+            continue
+        for line in filter(None, script.replace("\\\n", "").splitlines()):  # A process a line would be slow.
+            words, _, output = line.partition(" > ")
+            assert words.startswith("synth ")
+            result = cli(*shlex.split(words)[1:])
+            assert result.status == 0, result.err
+            Path(output or "printed").write_text(result.out)
+    for program in blocks(page, "python"):
         exec(program, {})
 
 
@@ -59,14 +67,15 @@ def test_the_job_file_example(make):
     assert make(synth.Job.from_toml(text)).matched.tolist() == [True] * 7
 
 
-def test_the_list_of_models_is_current(cli):
+def test_the_reference_pages_are_current(cli):
+    assert (ROOT / "docs/commands.md").read_text() == pages.commands()
     assert (ROOT / "docs/models.md").read_text() == cli("models", "--markdown").out
 
 
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
-            text = (page.parent / name if name else page).read_text(errors="replace").lower()
+            text = (page.parent / name if name else page).read_text(errors="replace").lower().replace("'", "")
             assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text, (page, name, anchor)
 
 

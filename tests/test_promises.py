@@ -14,6 +14,7 @@ from synth.cli.app import app
 from synth.soil.profile import Curves, Halfspace, Layer, Profile
 from synth.specs.validated import choices
 from synth.store.layout import FIELDS
+from tests.pages import arguments
 from tests.support import ROOT, command, run
 
 # Each part imports only from itself and from earlier lines.
@@ -61,7 +62,7 @@ def documented_members():
         cls = eval(f"synth.{owner}")
         fields = [each.name for each in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
         for member in re.findall(r"`(\w+)[`(]", members):
-            if inspect.isroutine(getattr(cls, member, None)):
+            if callable(getattr(cls, member, None)):
                 yield from signature(f"{owner}.{member}", getattr(cls, member))
             else:
                 assert hasattr(cls, member) or member in (*fields, *cls.__annotations__), (owner, member)
@@ -75,8 +76,7 @@ def surface():
     yield from (f"{part}.{name}" for part in ("models", "targets") for name in getattr(synth, part).__all__)
     yield from documented_members()
     for name in (name for name in app if not name.startswith("-")):
-        arguments = app[name].assemble_argument_collection()
-        yield from (f"synth {name} {flag}" for each in arguments for flag in each.names if flag != "*")
+        yield from (f"synth {name} {flag}" for flags, _ in arguments(name) for flag in flags)
     for family in FAMILIES.values():
         for name, model in family.members().items():
             yield from (f"{family.family} {name} {key}".strip() for key in ("", *keys(model)))
