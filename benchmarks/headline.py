@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import synth
-from benchmarks.workload import REFERENCE, command, generating, in_turns, one_core, show
+from benchmarks.workload import REFERENCE, command, generating, in_turns, one_core, show, times_of
 from synth.backends.cpu.backend import CpuBackend
 from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, kernel
 from synth.backends.cpu.lanes import fma, load, store
@@ -63,9 +63,10 @@ def judge(path: Path, top: float) -> None:
 
 
 def threads(folder: Path) -> None:
-    count = 4000
-    one, two = in_turns(*(generating(folder / "suite.h5", count, threads=each) for each in (1, 2)), turns=4)
-    show("two threads against one", one / two, f"{count / two:.0f} and {count / one:.0f} records a second", 1.8, 1.95)
+    """A shared machine is rarely quiet on two cores at once, so this compares neighbouring turns, and not the best."""
+    one, two = times_of(*(generating(folder / "suite.h5", 4000, threads=each) for each in (1, 2)), turns=7).T
+    ratios = one / two
+    show("two threads against one", np.median(ratios), f"median of {ratios.min():.2f} to {ratios.max():.2f}", 1.8, 1.95)
 
 
 def length(folder: Path) -> None:

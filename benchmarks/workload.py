@@ -15,13 +15,18 @@ from synth.doctor import REFERENCE_WORKLOAD as REFERENCE
 
 
 def in_turns(*works: Callable[[], object], turns: int) -> np.ndarray:
-    """The best time of each, in s, after a turn that warms up."""
+    """The best time of each, in s."""
+    return times_of(*works, turns=turns).min(axis=0)
+
+
+def times_of(*works: Callable[[], object], turns: int) -> np.ndarray:
+    """In s, (turn, work), after a turn that warms up."""
     times = np.empty((turns + 1, len(works)))
     for turn, at in np.ndindex(times.shape):
         start = time.perf_counter()
         works[at]()
         times[turn, at] = time.perf_counter() - start
-    return times[1:].min(axis=0)
+    return times[1:]
 
 
 def generating(output: Path, count: int, **settings: object) -> Callable[[], None]:

@@ -1,11 +1,8 @@
 """What runs on a Dask worker."""
 
-import ctypes
 import itertools
-import platform
 import threading
 from dataclasses import dataclass
-from functools import cache
 
 from synth.backends.devices import backends
 from synth.job import Job
@@ -14,7 +11,6 @@ from synth.run.worker import Task, Worker
 from synth.synthesis.plan import Plan
 
 _thread = threading.local()
-_MALLOC_OPTIONS = {-1: 2**26, -3: 2**25}  # M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, at the most that glibc itself picks
 _turns = itertools.count()
 
 
@@ -33,20 +29,11 @@ def run(setup: Setup, task: Task, span: range) -> list[HostArrays]:
     return [download() for download in _worker(setup).run(task, span)]
 
 
-@cache
-def _keep_freed_memory() -> None:
-    """Dask has glibc hand back every freed array at once. Faulting them in again would take a third of the time."""
-    if platform.libc_ver()[0] == "glibc":
-        for option, size in _MALLOC_OPTIONS.items():
-            ctypes.CDLL(None).mallopt(option, size)
-
-
 def _worker(setup: Setup) -> Worker:
     """Each thread keeps the tables of its last job. Threads and numbered processes take the GPUs in turn."""
     from distributed import get_worker
 
     if getattr(_thread, "setup", None) != setup:
-        _keep_freed_memory()
         choices, name = backends(setup.device, 1), get_worker().name
         backend = choices[(next(_turns) + (name if isinstance(name, int) else 0)) % len(choices)]
         plan = Plan(Job.from_toml(setup.job))

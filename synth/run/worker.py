@@ -7,6 +7,7 @@ import numpy as np
 
 from synth.backends.interface import Backend, Download
 from synth.errors import ResourceError
+from synth.run.memory import keep_freed_memory
 from synth.store.layout import DEVICE_NAME
 from synth.synthesis.plan import Plan
 from synth.synthesis.synthesizer import Arrays, MeanFit, Synthesizer
@@ -24,6 +25,7 @@ class Worker:
     """Runs tasks in batches that fit its device. One thread uses it at a time."""
 
     def __init__(self, plan: Plan, backend: Backend, batch: int | None) -> None:
+        keep_freed_memory()
         self.backend, self._plan = backend, plan
         with backend.active():
             usual = backend.batch_size(plan.shaping, plan.sensitivity if plan.is_matched else None)
