@@ -61,7 +61,7 @@ def generate(
     Args:
         job: A TOML file of settings. Flags override it.
         target: The spectrum: NAME:KEY=VALUE,... (see synth models), or a table's file.
-        psd: The power spectral density to sample, or a source: brune or fault. By default, the one that suits the target.
+        psd: The PSD to sample, or a source: brune or fault. By default, the PSD that suits the target.
         envelope: Amplitude against time. By default jennings, long enough for the longest period.
         count: How many records. By default 10.
         seed: By default a fresh one, which is printed and stored.
