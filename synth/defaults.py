@@ -54,6 +54,8 @@ def complete(job: Job) -> Job:
     envelope = envelope.within(duration)
     _check_length(dt, duration, envelope, delay)
     _check_simulation(job, matching, dt)
+    if isinstance(job.vertical_psd, Fault) and job.vertical_psd.settled_envelope(None).end > duration:
+        raise InputError(f"the fault of --vertical-psd shakes for longer than {duration:g} s. Raise --duration.")
     if matching:
         _check_periods(float(values[0]), longest, dt, duration)
     psd = job.psd or _default_psd(scenario)

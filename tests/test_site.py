@@ -169,6 +169,25 @@ def test_a_linear_analysis_scales_with_its_input_and_every_command_takes_its_fil
     cli("site", "soil.toml", "--motion", rock.path).assert_refused("--overwrite")
 
 
+def test_shards_merge_only_if_they_crossed_the_same_soil_or_structure(cli, make):
+    first, second = (make(SMALL, count=2, components=2, shard=(at, 2)).path for at in range(2))
+    synth.site(UNIFORM, first, channel="H1", output="first.h5").close()
+    for profile, channel, said in (SOFT, "H1", "profile"), (UNIFORM, "H2", "component"):
+        synth.site(profile, second, channel=channel, overwrite=True).close()
+        cli("merge", "first.h5", "surface.h5", "-o", "all.h5").assert_refused(f"{said} differs")
+    synth.site(UNIFORM, second, channel="H1", overwrite=True).close()
+    assert cli("merge", "first.h5", "surface.h5", "-o", "all.h5").status == 0
+    for at, part in enumerate((first, second)):
+        synth.floor(part, f"floor{at}.h5", modes=[(0.5, 1 + at, 0.05)]).close()
+    cli("merge", "floor0.h5", "floor1.h5", "-o", "floor.h5").assert_refused("modes differs")
+
+
+def test_a_run_that_fails_leaves_nothing_in_the_way():
+    with pytest.raises(synth.InputError, match="record 1 is zero throughout"):
+        synth.site(UNIFORM, [synth.Record(np.arange(50) * size, 0.01) for size in (1e-3, 0)])
+    assert not list(Path().iterdir())
+
+
 def test_idriss_strength_limit():
     fill = {"thickness": 10 * FOOT, "vs": 150, "unit_weight": 125 * PCF, "damping": 0.05}
     mud = fill | {"thickness": 40 * FOOT, "unit_weight": 96 * PCF, "strength_ratio": 0.55}

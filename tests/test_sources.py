@@ -191,6 +191,7 @@ def test_the_gpu_sums_the_same_fault(gpu, make):
         ("brune:mag=7,dist=15,vs=3.5", "m/s"),
         ("brune:mag=7,dist=15,pga=0.3", "sets the level"),
         ("brune:mag=7,dist=15 --components 3", "horizontal"),
+        ("brune:mag=6,dist=15 --components 3 --vertical-psd fault:mag=7,dist=30", "Raise --duration"),
         ("brune:mag=7,dist=15 --stations 0,10", "--stations"),
     ],
 )

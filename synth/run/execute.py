@@ -39,7 +39,7 @@ def execute(given: Job, output: str | os.PathLike[str], options: Options) -> Non
 
 def _advance(given: Job, output: str | os.PathLike[str], options: Options) -> bool:
     """Bring one file to its end. Returns whether it is the one that was asked for."""
-    with Claim(output) as claim, _advice(claim):
+    with Claim(output, is_resumable=True) as claim, _advice(claim):
         if options.resume and claim.is_complete:
             claim.publish()
             return False

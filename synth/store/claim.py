@@ -37,14 +37,14 @@ def is_unfinished(path: Path) -> bool:
 class Claim:
     """A context in which this process alone writes `output`. The old file stays until `publish`."""
 
-    def __init__(self, output: str | os.PathLike[str]) -> None:
+    def __init__(self, output: str | os.PathLike[str], is_resumable: bool = False) -> None:
         self.name = os.fspath(output)
         self.path = Path(os.path.realpath(os.path.expanduser(output)))
         with writing(self.name):
             if self.name.endswith(os.sep) or (self.path.exists() and not self.path.is_file()):
                 raise InputError(f"the output '{self.name}' is a folder or a device. Name a file, such as suite.h5.")
         self._partial = partial_path(self.path)
-        self._published = False
+        self._published, self._is_resumable, self._is_scrap = False, is_resumable, False
 
     def __enter__(self) -> Self:
         with writing(self.name):
@@ -60,7 +60,7 @@ class Claim:
 
     def __exit__(self, *error: object) -> None:
         with suppress(OSError):
-            if not self._published and not self.has_layout:
+            if not self._published and (self._is_scrap or not self.has_layout):
                 self._partial.unlink()
         with suppress(OSError):
             os.close(self.descriptor)
@@ -117,6 +117,7 @@ class Claim:
             )
 
     def clear(self) -> None:
+        self._is_scrap = not self._is_resumable
         with writing(self.name):
             os.ftruncate(self.descriptor, 0)
 

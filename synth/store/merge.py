@@ -79,9 +79,7 @@ def _survey(paths: Sequence[_Path]) -> tuple[Layout, list[_Part]]:
                 raise InputError(
                     f"{path} holds recorded motions, and is no shard. Match or select them all in one run."
                 )
-            versions = [of.attributes["version"] for of in (part.layout, layout)]
-            other_version = "version is {}, not {}".format(*versions) if versions[0] != versions[1] else None
-            if difference := part.job.difference(job) or other_version:
+            if difference := part.job.difference(job) or _other_origin(part.layout, layout):
                 raise InputError(f"{path} is from another job than {paths[0]}: its {difference}.")
             devices, is_virtual = part.attrs["devices"].split("; "), part["checksum"].is_virtual
             parts.append(_Part(part.path, part.layout.records, part.job.count or 0, devices, is_virtual))
@@ -127,3 +125,12 @@ def _virtual(parts: list[_Part], folder: Path, file: Any, name: str, shape: tupl
         whole[part.records.start : part.records.stop] = source
     missing = {"f": np.nan, "i": -1}.get(dtype.kind)
     return file.create_virtual_dataset(name, whole, fillvalue=missing)
+
+
+def _other_origin(ours: Layout, theirs: Layout) -> str | None:
+    """What differs between two parts although their jobs agree, in words."""
+    if ours.attributes["version"] != theirs.attributes["version"]:
+        return f"version is {ours.attributes['version']}, not {theirs.attributes['version']}"
+    pairs = {key: [each.attributes.get(key) for each in (ours, theirs)] for key in ("ground_job", "modes", "profile")}
+    pairs |= {key: [list(each.constants.get(key, ())) for each in (ours, theirs)] for key in ("component", "station")}
+    return next((f"attribute or axis {key} differs" for key, (one, other) in pairs.items() if one != other), None)
