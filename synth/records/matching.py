@@ -21,7 +21,7 @@ from synth.targets import Target
 
 _MOST_ROUNDS, _REALISTIC_ROUNDS = 24, 12
 _SHARES = np.array([0.05, 0.75, 0.95])
-_CLOSE_ENOUGH = 0.02  # of the 5-95% duration
+_CLOSE_ENOUGH, _TOLERABLE = 0.02, 0.06  # of the 5-95% duration: at first, and once the realistic rounds are over
 _OVERCORRECTION = 1.3  # The next round undoes part of a correction.
 _QUIETEST = 1e-3  # of the envelope's peak; a carrier can't be found where there is no motion
 _BETWEEN = 0.965, 1.025  # of the band's edges, halfway between its periods
@@ -50,7 +50,8 @@ def match_motions(originals: Floats, dt: float, aimed: Target, job: Job, backend
     envelope = running_rms(size, dt)
     envelope = np.maximum(envelope / envelope.max(), _QUIETEST)
     wanted = energy_times(size, dt, _SHARES)
-    start, scale, passes, tries = None, 1.0, 0, []
+    start, scale, passes = None, 1.0, 0
+    tries: list[tuple[float, float, int, Floats32]] = []
     for done in range(_MOST_ROUNDS):
         problem = Problem(dt, periods, np.array([job.damping]), shaping_of(envelope, 2), strong_duration=0)
         tools = Tools(problem, backend)
@@ -60,7 +61,7 @@ def match_motions(originals: Floats, dt: float, aimed: Target, job: Job, backend
             scale = float(np.exp(np.log(target / np.maximum(spectrum, 1e-30)).mean()))
             start *= scale
             own_pgd = scale * abs(integral(integral(originals * GRAVITY, dt), dt)).max()
-        realistic = done < _REALISTIC_ROUNDS
+        realistic = done < _REALISTIC_ROUNDS or min(tries)[0] == 1
         pga, pgd = (
             goal.pga_limits(aimed, job.band, job.damping),
             max(goal.pgd_limit(aimed, job.band, job.damping, own), 1.2 * own_pgd),
@@ -73,9 +74,8 @@ def match_motions(originals: Floats, dt: float, aimed: Target, job: Job, backend
         times = energy_times(np.sqrt(energy), dt, _SHARES)
         misfit, drift = max(float(outcome.misfit[0]), 1), _change_of_duration(times, wanted)
         tries.append((misfit, drift, done, motions))
-        if misfit == 1 and (drift < _CLOSE_ENOUGH or done + 1 >= _REALISTIC_ROUNDS):
-            break
-        if done + 1 == _REALISTIC_ROUNDS and min(tries)[0] == 1:
+        is_late = done + 1 >= _REALISTIC_ROUNDS
+        if min(tries)[0] == 1 and (min(tries)[1] < (_TOLERABLE if is_late else _CLOSE_ENOUGH) or not realistic):
             break
         envelope = envelope * _correction(energy, size**2, max((wanted[2] - wanted[0]) / 10, 0.3) / dt)
         if misfit > 1:
