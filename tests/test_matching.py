@@ -146,7 +146,7 @@ def test_an_impossible_target_is_stored_as_missed(cli, tmp_path, fit):
     (tmp_path / "notch.csv").write_text("T (s),Sa (g)\n0.1,1\n0.29,1\n0.3,0.3\n0.31,1\n1,1\n")
     result = cli("generate", *flags(SMALL | {"target": "notch.csv"}), "-n2", f"--fit={fit}")
     assert result.status == 1
-    assert re.search(r"can't follow the target at 0\.(29|30?)\d?([-, ]+0\.3[01]?\d?)* s: the target bends", result.err)
+    assert re.search(r"can't follow the target at 0\.(29|3)\d*(-0\.3\d*)? s: the target bends", result.err)
     with synth.open("suite.h5") as suite:
         ratios = suite.psa[:] / suite.target
         ratios = ratios if fit == "each" else ratios.mean(axis=0)
