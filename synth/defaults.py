@@ -5,8 +5,6 @@ import secrets
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from synth import limits
 from synth.errors import InputError, warn
 from synth.job import Job
@@ -53,9 +51,7 @@ def complete(job: Job) -> Job:
     duration = job.duration or float(math.ceil(end - 1e-9))
     envelope = envelope.within(duration)
     _check_length(dt, duration, envelope, delay)
-    _check_simulation(job, matching, dt)
-    if isinstance(job.vertical_psd, Fault) and job.vertical_psd.settled_envelope(None).end > duration:
-        raise InputError(f"the fault of --vertical-psd shakes for longer than {duration:g} s. Raise --duration.")
+    _check_simulation(job, matching, dt, duration)
     if matching:
         _check_periods(float(values[0]), longest, dt, duration)
     psd = job.psd or _default_psd(scenario)
@@ -195,16 +191,14 @@ def _check_fit(job: Job, fit: str) -> None:
         warn("the target sets the level, so the PSD's rms or pga is ignored. They serve --fit none.")
 
 
-def _check_simulation(job: Job, matching: bool, dt: float) -> None:
+def _check_simulation(job: Job, matching: bool, dt: float, duration: float) -> None:
     if job.stations and any(isinstance(psd, Simulation) for psd in (job.psd, job.vertical_psd)):
         raise InputError("--stations needs a stationary --psd. For a source's spectrum, use --target brune:...")
     if not isinstance(job.psd, Simulation):
         if isinstance(job.vertical_psd, Simulation):
             raise InputError(f"--vertical-psd {job.vertical_psd.name} needs a source as --psd too, for its envelope.")
         return
-    frequencies = np.linspace(0, 1000, 20_001)
-    power = job.psd.fourier_amplitude(frequencies) ** 2
-    if not matching and (lost := power[frequencies > 0.5 / dt].sum() / power.sum()) > 0.03:
+    if not matching and (lost := job.psd.energy_share_above(0.5 / dt)) > 0.03:
         warn(f"a time step of {dt:g} s cuts off {lost:.0%} of the source's energy, so the PGA is too low. Lower --dt.")
     if job.components == 3 and not (matching or job.vertical_psd):
         raise InputError(f"psd {job.psd.name} is horizontal. Add a --target to match, or a --vertical-psd.")
@@ -212,6 +206,8 @@ def _check_simulation(job: Job, matching: bool, dt: float) -> None:
         raise InputError(
             "a small earthquake gives one component. Make a job for each of its channels, with one --seed."
         )
+    if isinstance(job.vertical_psd, Fault) and job.vertical_psd.settled_envelope(None).end > duration:
+        raise InputError(f"the fault of --vertical-psd shakes for longer than {duration:g} s. Raise --duration.")
 
 
 def _default_periods(job: Job, matching: bool) -> Periods:

@@ -73,6 +73,12 @@ class Simulation(Seismology, Psd):
         """How long the slowest motion outlasts the envelope, in s."""
         return 1 / self.corner_frequency
 
+    def energy_share_above(self, frequency: float) -> float:
+        """Of the acceleration, above `frequency` in Hz."""
+        frequencies = np.linspace(0, 1000, 20_001)
+        power = self.fourier_amplitude(frequencies) ** 2
+        return float(power[frequencies > frequency].sum() / power.sum())
+
     def density(
         self, frequencies: Floats, setting: Setting | None = None, drawn: Mapping[str, Floats] | None = None
     ) -> Floats:
