@@ -221,11 +221,12 @@ class Summary:
             return "The classic ratio update stalls before it gets this close: leave out --method rascal."
         typical = np.log(np.median(ratios, axis=0))
         offset = typical - np.median(typical)
-        worst = int(abs(offset).argmax())
-        # The shoulders of a notch or a spike are dragged the other way, and are not its cause.
-        stuck = offset * np.sign(offset[worst]) > max(np.log(job.band[1] / job.band[0]) / 2, 0.4 * abs(offset[worst]))
+        stuck = abs(offset) > max(np.log(job.band[1] / job.band[0]) / 2, 0.4 * abs(offset).max())
         if not stuck.any():
             return "A spectrum at this damping and duration is rougher than the band allows."
+        for gap in list(runs(~stuck, 0)):  # The offset passes through zero between a notch and its shoulders.
+            stuck[gap] = len(gap) <= 2 and gap.start > 0 and gap.stop < len(stuck)
+        worst = int(abs(offset).argmax())
         where = f"The spectra can't follow the target at {self._periods(stuck)}"
         if periods[worst] < 0.99 * STEPS_A_PERIOD * self._ensemble.dt:
             return f"{where}: the time step is too coarse. Try --dt {default_dt(periods[0]):g}."
