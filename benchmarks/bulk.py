@@ -6,7 +6,7 @@ from unittest import mock
 
 import synth
 from benchmarks.workload import REFERENCE, command, generating, in_turns, show
-from synth.store.writer import Writer
+from synth.files.hdf5.writer import Writer
 
 
 def scaling(folder: Path) -> None:

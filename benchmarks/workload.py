@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import synth
-from synth.doctor import REFERENCE_WORKLOAD as REFERENCE
+from synth.api.doctor import REFERENCE_WORKLOAD as REFERENCE
 
 
 def in_turns(*works: Callable[[], object], turns: int) -> np.ndarray:

@@ -11,26 +11,26 @@ from synth.version import __version__
 
 if TYPE_CHECKING:
     from synth import models, targets
-    from synth.checks.verdict import Verdict, check
-    from synth.exports.export import export
-    from synth.floors import floor
-    from synth.job import Job
+    from synth.api.batches import Batch, batches
+    from synth.api.check import Verdict, check
+    from synth.api.floor import floor
+    from synth.api.generate import generate
+    from synth.api.match import match
+    from synth.api.select import select
+    from synth.api.site import site
+    from synth.files.exports.export import export
+    from synth.files.hdf5.ensemble import Ensemble, open
+    from synth.files.hdf5.merge import merge
+    from synth.files.records.reading import read_record, read_records
+    from synth.measures.description import measure
     from synth.measures.inelastic import inelastic_spectrum
+    from synth.measures.record import Record, rotate
     from synth.measures.spectra import response_spectrum, rotd_spectrum
-    from synth.records.description import measure
-    from synth.records.match import match
-    from synth.records.reading import read_record, read_records
-    from synth.records.record import Record, rotate
-    from synth.records.select import select
+    from synth.recipes.job import Job
     from synth.reports.page import report
     from synth.reports.plot import plot
     from synth.residuals.bias import bias
     from synth.residuals.dispersion import dispersion
-    from synth.run.batches import Batch, batches
-    from synth.run.generate import generate
-    from synth.soil.site import site
-    from synth.store.ensemble import Ensemble, open
-    from synth.store.merge import merge
 
 __all__ = [
     "Batch",
@@ -69,31 +69,31 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Record": "records.record",
-    "rotate": "records.record",
-    "read_record": "records.reading",
-    "read_records": "records.reading",
-    "measure": "records.description",
-    "match": "records.match",
-    "select": "records.select",
-    "check": "checks.verdict",
-    "Verdict": "checks.verdict",
+    "Record": "measures.record",
+    "rotate": "measures.record",
+    "read_record": "files.records.reading",
+    "read_records": "files.records.reading",
+    "measure": "measures.description",
+    "match": "api.match",
+    "select": "api.select",
+    "check": "api.check",
+    "Verdict": "api.check",
     "rotd_spectrum": "measures.spectra",
-    "Batch": "run.batches",
-    "batches": "run.batches",
-    "Ensemble": "store.ensemble",
-    "Job": "job",
-    "export": "exports.export",
-    "floor": "floors",
+    "Batch": "api.batches",
+    "batches": "api.batches",
+    "Ensemble": "files.hdf5.ensemble",
+    "Job": "recipes.job",
+    "export": "files.exports.export",
+    "floor": "api.floor",
     "bias": "residuals.bias",
     "dispersion": "residuals.dispersion",
-    "site": "soil.site",
+    "site": "api.site",
     "inelastic_spectrum": "measures.inelastic",
     "plot": "reports.plot",
     "report": "reports.page",
-    "generate": "run.generate",
-    "merge": "store.merge",
-    "open": "store.ensemble",
+    "generate": "api.generate",
+    "merge": "files.hdf5.merge",
+    "open": "files.hdf5.ensemble",
     "response_spectrum": "measures.spectra",
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import synth
-from synth.checks.nuclear import TABLE_FREQUENCIES, appendix_a_psd
+from synth.standards.nuclear import TABLE_FREQUENCIES, appendix_a_psd
 from tests.support import assert_judge_accepts, may_warn, reseal
 
 EXAMPLES = {

@@ -9,7 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import synth
-from synth.store.writer import Writer
+from synth.files.hdf5.writer import Writer
 from tests.support import SMALL, assert_same_file, command, flags, run
 
 JOB = SMALL | {"count": 120}
@@ -86,7 +86,7 @@ def test_the_command_starts_a_local_cluster(make):
 
 
 def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
-    monkeypatch.setattr("synth.run.cluster._SECONDS_TO_CONNECT", 1)
+    monkeypatch.setattr("synth.engine.cluster._SECONDS_TO_CONNECT", 1)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

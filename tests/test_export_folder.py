@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import synth
-from synth.exports.folder import ExportFolder
+from synth.files.exports.folder import ExportFolder
 from tests.kinds import RELEASED_FILES
 
 RELEASE = RELEASED_FILES / "0.1.0"

@@ -9,7 +9,7 @@ import pytest
 
 import synth
 from synth.backends.cuda.probe import gpu_count
-from synth.defaults import complete
+from synth.recipes.defaults import complete
 from synth.synthesis.plan import Plan
 from synth.synthesis.synthesizer import Synthesizer
 from tests.judge.oscillator import response_spectrum
@@ -172,15 +172,15 @@ def test_doctor_passes_and_catches_a_wrong_kernel(gpu, cli, monkeypatch):
     from synth.backends.cuda.sources import kernel_names
 
     monkeypatch.setattr("synth.backends.cuda.probe.gpu_count", lambda: 1)
-    monkeypatch.setattr("synth.doctor.REFERENCE_WORKLOAD", TINY)
-    monkeypatch.setattr("synth.doctor._SECONDS_TO_TIME", 0)
+    monkeypatch.setattr("synth.api.doctor.REFERENCE_WORKLOAD", TINY)
+    monkeypatch.setattr("synth.api.doctor._SECONDS_TO_TIME", 0)
     result = cli("doctor", "--benchmark")
     assert (result.status, result.out.count("records a second")) == (0, 2), result.out
     assert all(name in result.out for name in kernel_names())
 
     measures = CudaBackend.measures
     monkeypatch.setattr(CudaBackend, "measures", lambda self, motions: measures(self, motions) * 1.001)
-    monkeypatch.setattr("synth.doctor._whole_match", lambda backend: (np.ones(1), np.ones(1)))
+    monkeypatch.setattr("synth.api.doctor._whole_match", lambda backend: (np.ones(1), np.ones(1)))
     result = cli("doctor")
     assert (result.status, result.out.count("FAIL"), "FAIL  measures" in result.out) == (1, 1, True)
 

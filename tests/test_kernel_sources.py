@@ -9,8 +9,8 @@ import pytest
 
 import synth
 from synth.backends.cuda.sources import kernel_names, source
-from synth.defaults import complete
-from synth.job import Job
+from synth.recipes.defaults import complete
+from synth.recipes.job import Job
 from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
 from tests.support import EMULATOR, ROOT, SMALL, emulator_module, need, run, tool

@@ -6,8 +6,8 @@ from scipy.integrate import cumulative_trapezoid
 
 from synth.backends import philox
 from synth.backends.plans import Oscillators
-from synth.defaults import complete
-from synth.job import Job
+from synth.recipes.defaults import complete
+from synth.recipes.job import Job
 from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
 from tests import reference

@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import synth
-from synth import limits
-from synth.tables.toml import parse_toml
+from synth.base import limits
+from synth.files.tables.toml import parse_toml
 from tests import oversized
 from tests.support import ROOT, run
 

@@ -6,7 +6,7 @@ from scipy.integrate import cumulative_trapezoid
 
 import synth
 from synth.backends.cpu.backend import CpuBackend
-from synth.defaults import complete
+from synth.recipes.defaults import complete
 from synth.synthesis.plan import Plan
 from synth.synthesis.synthesizer import Synthesizer
 from tests import reference

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import synth
-from synth.run.options import Options
+from synth.engine.options import Options
 from tests.support import SMALL, assert_same_file, flags, run, tool
 from tests.test_resume import interrupt
 

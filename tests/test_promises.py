@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 
 import synth
-from synth.catalogue import FAMILIES
+from synth.api.listing import FAMILIES
+from synth.base.specs.validated import choices
 from synth.cli.app import app
-from synth.soil.profile import Curves, Halfspace, Layer, Profile
-from synth.specs.validated import choices
-from synth.store.layout import FIELDS
+from synth.files.hdf5.layout import FIELDS
+from synth.response.soil.profile import Curves, Halfspace, Layer, Profile
 from tests.pages import arguments
 from tests.support import ROOT, command, run
 

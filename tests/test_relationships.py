@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import synth
-from synth.defaults import complete
+from synth.recipes.defaults import complete
 from synth.targets import Target
 from synth.targets.combined import baker_jayaram
 from synth.targets.relationships.relationship import Relationship

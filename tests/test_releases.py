@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import synth
-from synth.store.layout import FIELDS
+from synth.files.hdf5.layout import FIELDS
 from tests import kinds, reference
 from tests.support import ROOT, assert_same_file, datasets, may_warn
 

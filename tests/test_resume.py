@@ -15,8 +15,8 @@ import pytest
 
 import synth
 from synth.backends.cpu.backend import CpuBackend
-from synth.store.claim import Claim
-from synth.store.writer import Writer
+from synth.files.hdf5.claim import Claim
+from synth.files.hdf5.writer import Writer
 from synth.synthesis.synthesizer import Synthesizer
 from tests.support import ROOT, SMALL, assert_same_file, command, flags, run
 
@@ -142,7 +142,7 @@ def test_another_job_is_named_and_changes_nothing(cli, tmp_path, finished, chang
 
 def test_another_version_is_refused(cli, monkeypatch):
     interrupt(JOB)
-    monkeypatch.setattr("synth.run.resuming.__version__", "99")
+    monkeypatch.setattr("synth.engine.resuming.__version__", "99")
     cli("generate", *flags(JOB), "--resume").assert_refused(synth.__version__, "99")
 
 

@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import synth
-from synth.soil.column import Column
-from synth.soil.profile import Profile
+from synth.response.soil.column import Column
+from synth.response.soil.profile import Profile
 from tests import invented, reference
 from tests.support import ROOT, SMALL, G, assert_same_file, may_warn, shared
 

@@ -13,8 +13,8 @@ import pytest
 
 import synth
 from synth.cli import main
-from synth.store.claim import _Masked
-from synth.store.writer import Writer
+from synth.files.hdf5.claim import _Masked
+from synth.files.hdf5.writer import Writer
 from tests.kinds import FIXTURES
 from tests.support import ROOT, assert_same_file, command, may_warn, run
 
@@ -157,7 +157,7 @@ def test_a_program_s_own_handler_runs_at_a_safe_point(start, monkeypatch, number
 
 def test_a_killed_site_run_is_simply_run_again(start, cli):
     program = (
-        "import os, sys; from synth.cli import main; from synth.store.writer import Writer; "
+        "import os, sys; from synth.cli import main; from synth.files.hdf5.writer import Writer; "
         "Writer.finish = lambda self: os.kill(os.getpid(), 9); main(sys.argv[1:])"
     )
     words = "site", start / "profile.toml", "--motion", start / "few.h5", "--method=linear"

@@ -10,8 +10,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.plans import Oscillators, Sensitivity, Shaping, Yielding
+from synth.base.arrays import DeviceArray, Floats, Ints
 
 Download = Callable[[], dict[str, np.ndarray]]
 """Waits for a copy to the host, and returns the arrays."""

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from synth.arrays import Floats, Ints
+from synth.base.arrays import Floats, Ints
 
 MOST_ATTEMPTS = 1 << 12
 _WORD = np.uint64(0xFFFFFFFF)

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from synth.arrays import Floats, Floats32, Ints
+from synth.base.arrays import Floats, Floats32, Ints
 
 TILE = 16
 """Neighbouring oscillators that are worked on together."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from synth.stopping import stopping_the_command
+from synth.base.stopping import stopping_the_command
 
 __all__ = ["main"]
 

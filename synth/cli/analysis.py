@@ -4,8 +4,8 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from synth.base.outputs import printable
 from synth.cli import files
-from synth.outputs import printable
 
 _Output = Annotated[str, Parameter(alias="-o")]
 

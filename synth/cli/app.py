@@ -10,11 +10,11 @@ from contextlib import contextmanager
 
 from cyclopts import App, CycloptsError, Parameter
 
+from synth.base.inputs import guarding_inputs
+from synth.base.outputs import printable
+from synth.base.stopping import Stopped
 from synth.cli import analysis, check, doctor, files, generate, hazard, listings, records, residuals, site, spectrum
 from synth.errors import SynthError, SynthWarning
-from synth.inputs import guarding_inputs
-from synth.outputs import printable
-from synth.stopping import Stopped
 from synth.version import __version__
 
 app = App(

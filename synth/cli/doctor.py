@@ -7,9 +7,9 @@ def doctor(*, benchmark: bool = False) -> int:
     Args:
         benchmark: Also time one CPU core and each GPU on the reference workload.
     """
+    from synth.api.doctor import cpu_checks, gpu_checks, records_a_second, versions
     from synth.backends.cuda.probe import gpu_count, open_gpu
     from synth.backends.devices import backends
-    from synth.doctor import cpu_checks, gpu_checks, records_a_second, versions
     from synth.errors import ResourceError
 
     for name, version in versions().items():

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
+from synth.base.outputs import printable
 from synth.errors import warn
-from synth.outputs import printable
 
 if TYPE_CHECKING:
-    from synth.store.ensemble import Ensemble
+    from synth.files.hdf5.ensemble import Ensemble
 
 
 def info(file: str, /, *, job: bool = False, verify: bool = False) -> int:
@@ -20,7 +20,7 @@ def info(file: str, /, *, job: bool = False, verify: bool = False) -> int:
         job: Print only its complete job, as TOML that synth generate takes.
         verify: Read every record, and name those whose checksums don't hold.
     """
-    from synth.store.ensemble import Ensemble
+    from synth.files.hdf5.ensemble import Ensemble
 
     with Ensemble(file) as ensemble:
         if verify and (damaged := ensemble.verify()):
@@ -61,7 +61,7 @@ def merge(
 
 def report(ensemble: "Ensemble") -> bool:
     """Print the summary and any problems. Returns whether a record missed its band."""
-    from synth.summary import Summary
+    from synth.reports.summary import Summary
 
     summary = Summary(ensemble)
     for line in summary.lines():

@@ -95,10 +95,10 @@ def generate(
         scheduler: The address of a Dask scheduler, or local to start one.
         parts: Have the Dask workers write this many parts themselves, behind a virtual output.
     """
-    from synth.job import Job
-    from synth.run.execute import execute
-    from synth.run.options import Options
-    from synth.store.ensemble import Ensemble
+    from synth.engine.execute import execute
+    from synth.engine.options import Options
+    from synth.files.hdf5.ensemble import Ensemble
+    from synth.recipes.job import Job
 
     started = time.perf_counter()
     settings = Job.load(

@@ -25,7 +25,7 @@ def hazard(
     """
     import numpy as np
 
-    from synth.periods import parse_periods, period_values
+    from synth.base.periods import parse_periods, period_values
     from synth.targets import Hazard
 
     given = {"return_period": return_period, "probability": probability, "years": years}

@@ -15,8 +15,8 @@ def target(spec: str, /, *, periods: str | None = None, damping: float | None = 
         periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default those that generate would match.
         damping: As a ratio. By default the target's own, or 0.05.
     """
-    from synth.job import Job
-    from synth.periods import PeriodRange, period_values
+    from synth.base.periods import PeriodRange, period_values
+    from synth.recipes.job import Job
     from synth.targets import BruneSpectrum
 
     job = Job.load(target=spec, periods=periods, damping=damping)
@@ -39,7 +39,7 @@ def models(name: str | None = None, /, *, markdown: bool = False) -> None:
         name: One model, or one family: target, psd or envelope.
         markdown: Print it as the manual has it.
     """
-    from synth.catalogue import as_markdown, entries
+    from synth.api.listing import as_markdown, entries
 
     if markdown:
         print(as_markdown(entries(name)))

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
+from synth.base.outputs import printable
 from synth.cli.files import report
 from synth.errors import InputError
-from synth.outputs import printable
 
 if TYPE_CHECKING:
-    from synth.records.record import Record
+    from synth.measures.record import Record
 
 _Output = Annotated[str, Parameter(alias="-o")]
 
@@ -43,11 +43,11 @@ AS_THEY_ARE = Reading()
 
 def channels(file: str, reading: Reading) -> Iterator[tuple[int, "Record"]]:
     """Each channel of a record's file, a folder or an ensemble, with the index of its record."""
-    from synth.records.reading import Reading as Reader
-    from synth.records.record import Record
-    from synth.store.components import component_index
-    from synth.store.ensemble import Ensemble, is_ensemble
-    from synth.store.verified import verified_records
+    from synth.files.hdf5.components import component_index
+    from synth.files.hdf5.ensemble import Ensemble, is_ensemble
+    from synth.files.hdf5.verified import verified_records
+    from synth.files.records.reading import Reading as Reader
+    from synth.measures.record import Record
 
     reader = Reader(**asdict(reading))
     if not is_ensemble(file):
@@ -70,7 +70,7 @@ def measure(*files: str, json: bool = False, reading: Reading = AS_THEY_ARE) -> 
         files: Records, folders of them, or ensembles.
         json: Print a list with one object a channel.
     """
-    from synth.records.description import measure
+    from synth.measures.description import measure
 
     if not files:
         raise InputError("there is nothing to measure. Name a record, a folder or an ensemble.")

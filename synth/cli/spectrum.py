@@ -7,9 +7,9 @@ from typing import Any
 
 from cyclopts import Parameter
 
+from synth.base.outputs import as_cell
 from synth.cli.records import AS_THEY_ARE, Reading, channels
 from synth.errors import InputError
-from synth.outputs import as_cell
 
 _ELASTIC: dict[str, Any] = {"psa_g": "psa", "sa_g": "sa", "psv_m_s": "psv", "sv_m_s": "sv", "sd_m": "sd"}
 
@@ -60,11 +60,11 @@ def spectrum(
         device: cpu (the default), auto, cuda or cuda:INDEX.
     """
     from synth.backends.devices import backends, check_device
+    from synth.base.periods import parse_periods, period_values
+    from synth.files.tables.text import is_number, number
     from synth.measures.frequency import fourier_spectrum
     from synth.measures.inelastic import inelastic_spectrum
     from synth.measures.spectra import response_spectrum
-    from synth.periods import parse_periods, period_values
-    from synth.tables.text import is_number, number
 
     cells = [cell.strip() for cell in damping.split(",")]
     if not all(is_number(cell) and 0 <= number(cell) < 1 for cell in cells):

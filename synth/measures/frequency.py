@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 
 MOMENTS_UP_TO = 25.0
 """In Hz, as in their Table 2-3: the second moment of a Kanai-Tajimi density grows without limit."""

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 
 
 def integral(values: Floats, dt: float) -> Floats:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from synth.arrays import GRAVITY, Floats, Ints
 from synth.backends.devices import backend_of
 from synth.backends.plans import STRENGTHS_A_TASK, Yielding
+from synth.base.arrays import GRAVITY, Floats, Ints
+from synth.base.specs import Validated, parameter
 from synth.errors import InputError
 from synth.measures.spectra import checked_motions, checked_periods, response_spectrum
-from synth.specs import Validated, parameter
 
 Hysteresis = Literal["elastic-plastic", "bilinear", "clough"]
 ENERGIES = tuple(

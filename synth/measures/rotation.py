@@ -5,8 +5,8 @@ An oscillator is linear, so its response along a direction is its response to th
 
 import numpy as np
 
-from synth.arrays import DeviceArray
 from synth.backends.interface import Backend, Bank
+from synth.base.arrays import DeviceArray
 
 _DIRECTIONS_IN_A_MATCH = 60  # 3 degrees apart: RotD100 is then within 0.04%
 _SAMPLES_AT_ONCE = 2**22

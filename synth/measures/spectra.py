@@ -6,14 +6,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import GRAVITY, Floats
 from synth.backends.devices import backend_of
 from synth.backends.interface import Backend, Bank
 from synth.backends.plans import Oscillators
+from synth.base.arrays import GRAVITY, Floats
+from synth.base.periods import parse_periods, period_values
 from synth.errors import InputError, suggest
 from synth.measures.arguments import check_time_is_last, real_number, real_numbers
 from synth.measures.rotation import rotd_spectra
-from synth.periods import parse_periods, period_values
 
 Quantity = Literal["psa", "sa", "psv", "sv", "sd"]
 _READOUTS: dict[str, tuple[Any, int]] = {  # the oscillator's output, and the power of T / 2 pi that it needs

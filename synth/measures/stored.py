@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from synth.arrays import GRAVITY, DeviceArray
 from synth.backends.interface import Backend
+from synth.base.arrays import GRAVITY, DeviceArray
 
 
 def measures_of(backend: Backend, motions: DeviceArray, dt: float, group: str = "measures") -> dict[str, DeviceArray]:

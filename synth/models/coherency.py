@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from synth.arrays import Floats
-from synth.specs import Spec, parameter
+from synth.base.arrays import Floats
+from synth.base.specs import Spec, parameter
 
 
 class Coherency(Spec):

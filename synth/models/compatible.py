@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 from synth.errors import InputError
 from synth.models.psd import Psd, Setting
 

@@ -7,11 +7,11 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from synth.base.resources import coefficients, columns
+from synth.base.scenario import SITE_VS30, Mechanism, site_of
+from synth.base.specs import parameter
 from synth.errors import InputError, warn
 from synth.models.envelopes import StretchedJennings
-from synth.resources import coefficients, columns
-from synth.scenario import SITE_VS30, Mechanism, site_of
-from synth.specs import parameter
 
 
 class ScenarioEnvelope(StretchedJennings):

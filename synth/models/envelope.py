@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from synth.arrays import Floats
-from synth.specs import Spec
+from synth.base.arrays import Floats
+from synth.base.specs import Spec
 
 FADED = 0.05
 """An envelope that decays for ever counts as over at this share of its peak."""

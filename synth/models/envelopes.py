@@ -8,14 +8,14 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.resources import coefficients
+from synth.base.specs import parameter
 from synth.errors import InputError, warn
+from synth.files.tables import units
+from synth.files.tables.curve import Curve
+from synth.files.tables.table import Table
 from synth.models.envelope import FADED, Envelope
-from synth.resources import coefficients
-from synth.specs import parameter
-from synth.tables import units
-from synth.tables.curve import Curve
-from synth.tables.table import Table
 
 _LONGEST = 100_000
 

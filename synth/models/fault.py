@@ -15,8 +15,9 @@ import numpy as np
 from pydantic import model_validator
 from scipy.special import ndtr, ndtri
 
-from synth import limits
-from synth.arrays import Floats
+from synth.base import limits
+from synth.base.arrays import Floats
+from synth.base.specs import parameter
 from synth.errors import InputError
 from synth.measures.history import running_rms
 from synth.models.envelope import Envelope
@@ -25,10 +26,9 @@ from synth.models.from_record import FromRecord
 from synth.models.point_source import moment_of
 from synth.models.rupture import Rupture
 from synth.models.simulation import Copies, Simulation, Wave
-from synth.specs import parameter
 
 if TYPE_CHECKING:
-    from synth.records.record import Record
+    from synth.measures.record import Record
 
 _USUAL_COUNT = 128
 _NOISES = 8  # Sub-events that share a noise multiply its spectrum, so one alone would give a sum far from Gaussian.

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.specs import Validated, parameter
+from synth.base.specs.spec import located
 from synth.errors import InputError
 from synth.measures.frequency import (
     MOMENTS_UP_TO,
@@ -19,11 +21,9 @@ from synth.measures.frequency import (
 from synth.measures.history import energy_times, integral, running_rms
 from synth.models.envelope import Envelope
 from synth.models.ground_filters import CloughPenzien
-from synth.specs import Validated, parameter
-from synth.specs.spec import located
 
 if TYPE_CHECKING:
-    from synth.records.record import Record
+    from synth.measures.record import Record
 
 _READING = "path", "dt", "units", "channel"
 
@@ -43,7 +43,7 @@ class FromRecord(Validated):
     @model_validator(mode="before")
     @classmethod
     def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
-        from synth.records.reading import read_record  # Its steps of processing know of targets.
+        from synth.files.records.reading import read_record  # Its steps of processing know of targets.
 
         if not isinstance(fields.get("path"), str | os.PathLike):
             return fields

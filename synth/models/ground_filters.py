@@ -6,11 +6,11 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.resources import coefficients
+from synth.base.specs import parameter
 from synth.errors import InputError, warn
 from synth.models.psd import Psd, Setting
-from synth.resources import coefficients
-from synth.specs import parameter
 
 _STAGES = 16
 _Site = Literal["alluvium", "alluvium-on-rock", "rock", "firm", "medium", "soft"]

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from synth.arrays import GRAVITY, Floats
+from synth.base.arrays import GRAVITY, Floats
+from synth.base.resources import columns
+from synth.base.specs import Validated, parameter
 from synth.errors import InputError, warn
-from synth.resources import columns
-from synth.specs import Validated, parameter
-from synth.tables.curve import log_log
+from synth.files.tables.curve import log_log
 
 _RADIATION = 0.55 * 2 / math.sqrt(2)  # the mean pattern, the free surface, and one horizontal's share
 _FREQUENCIES = np.geomspace(2e-3, 500, 12_000)  # Hz; close enough to resolve a resonance at 0.1% damping

@@ -7,9 +7,9 @@ from typing import ClassVar, Self
 
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.specs import Spec, parameter
 from synth.errors import InputError
-from synth.specs import Spec, parameter
 
 
 @dataclass(frozen=True)

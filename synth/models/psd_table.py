@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.specs import parameter
 from synth.errors import InputError, warn
+from synth.files.tables import units
+from synth.files.tables.curve import Curve, log_log
+from synth.files.tables.table import Table
 from synth.models.psd import Psd, Setting
-from synth.specs import parameter
-from synth.tables import units
-from synth.tables.curve import Curve, log_log
-from synth.tables.table import Table
 
 
 class PsdTable(Curve, Psd):

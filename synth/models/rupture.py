@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 
 _SLIP_ORDERS = 5
 _NEAREST = 1.0  # km; the far-field terms mean nothing closer

@@ -8,7 +8,7 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 from synth.errors import InputError
 from synth.models.envelope import Envelope
 from synth.models.envelopes import Boore

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from synth.arrays import GRAVITY, Floats
+from synth.base.arrays import GRAVITY, Floats
 from synth.errors import InputError
 from synth.measures.frequency import fourier_spectrum
 from synth.measures.history import energy_times, integral

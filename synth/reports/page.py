@@ -10,16 +10,16 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from synth.checks.verdict import check
+from synth.api.check import check
+from synth.base.inputs import guarding_inputs
+from synth.base.outputs import check_output, printable, write_whole
 from synth.errors import InputError
-from synth.inputs import guarding_inputs
-from synth.job import Job
-from synth.outputs import check_output, printable, write_whole
+from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.verified import verified_blocks
+from synth.recipes.job import Job
 from synth.reports import figures
 from synth.reports.sample import MOST_RECORDS, Sample, spread
-from synth.store.ensemble import Ensemble
-from synth.store.verified import verified_blocks
-from synth.summary import Summary
+from synth.reports.summary import Summary
 
 _MOST_COMPONENTS, _MOST_PAIRS = 3, 12
 _HEAD = """<!DOCTYPE html>

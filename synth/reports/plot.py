@@ -6,13 +6,13 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from synth.base.inputs import guarding_inputs
+from synth.base.outputs import check_output, write_whole
 from synth.errors import InputError, suggest
-from synth.inputs import guarding_inputs
-from synth.outputs import check_output, write_whole
+from synth.files.hdf5.components import component_index
+from synth.files.hdf5.ensemble import Ensemble
 from synth.reports.figures import FIGURES, traces
 from synth.reports.sample import Sample
-from synth.store.components import component_index
-from synth.store.ensemble import Ensemble
 
 
 @guarding_inputs()

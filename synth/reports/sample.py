@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.arrays import Floats, Ints
-from synth.store.ensemble import Ensemble
-from synth.store.layout import pieces
-from synth.store.ratios import ratios_of
-from synth.store.verified import verified_rows
+from synth.base.arrays import Floats, Ints
+from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.layout import pieces
+from synth.files.hdf5.ratios import ratios_of
+from synth.files.hdf5.verified import verified_rows
 
 MOST_RECORDS = 1000
 _MOST_MOTIONS, _MOST_SAMPLES, _MOST_VALUES = 200, 2**21, 2**22

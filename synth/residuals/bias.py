@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.specs.spec import as_list
 from synth.errors import InputError
+from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.verified import verified_blocks
+from synth.files.records.reading import RecordSource, read_records
 from synth.measures.spectra import response_spectrum
-from synth.records.reading import RecordSource, read_records
-from synth.specs.spec import as_list
-from synth.store.ensemble import Ensemble
-from synth.store.verified import verified_blocks
 
 
 def bias(

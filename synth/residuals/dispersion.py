@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 from synth.errors import InputError, warn
 from synth.residuals.random_effects import split
 from synth.residuals.table import read_residuals

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 from synth.errors import InputError, warn
-from synth.tables.named import NamedTable
+from synth.files.tables.named import NamedTable
 from synth.targets.relationships.modern import CATEGORY_KEYS, Pygmm
 from synth.targets.relationships.relationship import PLACEHOLDERS, Relationship
 

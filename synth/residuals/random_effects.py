@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from synth.arrays import Floats, Ints
+from synth.base.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from synth.arrays import Floats, Ints
+from synth.base.arrays import Floats, Ints
 from synth.errors import InputError, suggest
+from synth.files.tables.named import NamedTable
+from synth.files.tables.text import number
+from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit, names_another_quantity
 from synth.residuals.medians import ln_medians
-from synth.tables.named import NamedTable
-from synth.tables.text import number
-from synth.tables.units import ACCELERATION_IN_G, acceleration_unit, names_another_quantity
 
 _EVENT, _MAG = "event|event[ _]?id|eqid|earthquake", "mag|magnitude|mw"
 _SPECTRAL = re.compile(

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtri
 
-from synth.arrays import Floats, Ints
 from synth.backends import philox
 from synth.backends.cpu.backend import CpuBackend
+from synth.base.arrays import Floats, Ints
 from synth.errors import InputError, warn
 from synth.models.compatible import peak_factor
 

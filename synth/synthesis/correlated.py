@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from synth.arrays import DeviceArray, Floats
+from synth.base.arrays import DeviceArray, Floats
 
 
 def lower_factor(correlations: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.arrays import GRAVITY, Floats
+from synth.base.arrays import GRAVITY, Floats
 from synth.synthesis.problem import Problem
 from synth.targets import Target
 

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.interface import Backend, Newton
+from synth.base.arrays import DeviceArray, Floats, Ints
 from synth.measures.rotation import governing_peaks
 from synth.synthesis.goal import Goal
 from synth.synthesis.problem import Problem

@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.interface import Backend, Bank
+from synth.base.arrays import DeviceArray, Floats, Ints
 from synth.models.simulation import Simulation
 from synth.synthesis import goal
 from synth.synthesis.loop import Loop, Outcome, Tools

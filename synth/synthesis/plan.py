@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.arrays import Floats
 from synth.backends.plans import MOST_DRIFT_TERMS
-from synth.defaults import component_names, vertical_target
-from synth.job import Job
+from synth.base.arrays import Floats
+from synth.base.periods import midpoints, period_values
 from synth.models.psd import Setting
 from synth.models.simulation import Simulation
-from synth.periods import midpoints, period_values
+from synth.recipes.defaults import component_names, vertical_target
+from synth.recipes.job import Job
 from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.goal import Band, pga_limits, pgd_limit
 from synth.synthesis.problem import Problem, shaping_of

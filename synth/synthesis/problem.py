@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy.fft import next_fast_len
 
-from synth.arrays import Floats
 from synth.backends.plans import TILE, Oscillators, Sensitivity, Shaping
+from synth.base.arrays import Floats
 
 _FREE_MASS = 200  # an undamped oscillator this many records long follows the ground's displacement
 _RIGID_RESPONSE_HZ = 16  # above it, an oscillator also follows the slow part of the ground's motion

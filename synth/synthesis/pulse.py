@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from synth.arrays import GRAVITY, Floats
+from synth.base.arrays import GRAVITY, Floats
 from synth.errors import InputError, warn
 from synth.measures.history import integral
 from synth.measures.spectra import response_spectrum

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.interface import Backend
+from synth.base.arrays import DeviceArray, Floats, Ints
 from synth.synthesis.correlated import complex_product, lower_factor
 from synth.synthesis.plan import Plan
 from synth.synthesis.problem import coefficients_of

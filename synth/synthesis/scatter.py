@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtri
 
-from synth.arrays import Floats, Ints
 from synth.backends import philox
+from synth.base.arrays import Floats, Ints
+from synth.base.resources import columns
 from synth.errors import InputError
-from synth.resources import columns
 from synth.synthesis.correlated import lower_factor
 from synth.targets.combined import ConditionalMean, baker_jayaram
 from synth.targets.dispersion import Dispersion

@@ -6,10 +6,10 @@ below the corner frequency. The carrier is that motion over the plan's envelope.
 
 import numpy as np
 
-from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends import philox
 from synth.backends.interface import Backend, Shaper
 from synth.backends.plans import Shaping
+from synth.base.arrays import DeviceArray, Floats, Ints
 from synth.models.envelope import Envelope
 from synth.models.simulation import Simulation
 from synth.synthesis.correlated import complex_product

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends.interface import Backend
+from synth.base.arrays import DeviceArray, Floats, Ints
+from synth.files.hdf5.ratios import ratios_of, verdict
 from synth.measures.rotation import rotd_spectra
 from synth.measures.stored import measures_of
-from synth.store.ratios import ratios_of, verdict
 from synth.synthesis.matcher import Made, Matcher
 from synth.synthesis.plan import Plan
 

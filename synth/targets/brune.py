@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.scenario import Scenario
+from synth.files.tables.curve import log_log
 from synth.models.point_source import PointSource
-from synth.scenario import Scenario
-from synth.tables.curve import log_log
 from synth.targets.target import USUAL_PERIODS, Target
 
 _KNOTS = np.geomspace(1e-4, 100, 301)

@@ -9,11 +9,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.scenario import Mechanism, Scenario, Site
+from synth.base.specs import parameter
+from synth.base.specs.spec import as_list
 from synth.errors import InputError, warn
-from synth.scenario import Mechanism, Scenario, Site
-from synth.specs import parameter
-from synth.specs.spec import as_list
 from synth.targets.damping import FixedDampingTarget
 from synth.targets.relationships.pygmm_adapter.geometry import is_beyond
 from synth.targets.relationships.relationship import Lognormal, Relationship

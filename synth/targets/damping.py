@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.resources import columns
+from synth.base.specs import parameter
 from synth.errors import InputError, warn
-from synth.resources import columns
-from synth.specs import parameter
 from synth.targets.target import Target
 
 Rule = Literal["idriss", "newmark-hall", "rvt", "none"]

@@ -7,12 +7,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.scenario import Scenario
+from synth.base.specs import parameter
+from synth.base.specs.spec import located
 from synth.errors import InputError, warn
-from synth.scenario import Scenario
-from synth.specs import parameter
-from synth.specs.spec import located
-from synth.tables.named import NamedTable
+from synth.files.tables.named import NamedTable
 from synth.targets.relationships.relationship import between_periods
 from synth.targets.target import Derived, Target
 

@@ -5,10 +5,10 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.resources import coefficients
+from synth.base.specs import parameter
 from synth.errors import InputError
-from synth.resources import coefficients
-from synth.specs import parameter
 from synth.targets.target import Target, ramped_spectrum
 
 

@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.specs import parameter
+from synth.base.specs.spec import located
 from synth.errors import InputError, suggest
-from synth.specs import parameter
-from synth.specs.spec import located
-from synth.tables.curve import log_log
+from synth.files.tables.curve import log_log
 from synth.targets.target import Target
 
 
@@ -33,9 +33,9 @@ class EnsembleSpectrum(Target):
     @model_validator(mode="before")
     @classmethod
     def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
-        from synth.store.components import component_index
-        from synth.store.ensemble import Ensemble  # Its job knows of targets.
-        from synth.store.verified import verified_blocks
+        from synth.files.hdf5.components import component_index
+        from synth.files.hdf5.ensemble import Ensemble  # Its job knows of targets.
+        from synth.files.hdf5.verified import verified_blocks
 
         if not isinstance(fields.get("path"), str | os.PathLike):
             return fields

@@ -4,10 +4,10 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.specs import parameter
 from synth.errors import InputError
-from synth.specs import parameter
-from synth.tables.curve import log_log
+from synth.files.tables.curve import log_log
 from synth.targets.damping import FixedDampingTarget
 from synth.targets.target import Target
 

@@ -5,9 +5,9 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.specs import parameter
 from synth.errors import InputError
-from synth.specs import parameter
 from synth.targets.target import Derived, Target
 
 _NASSAR_KRAWINKLER = {0.0: (1.0, 0.42), 0.02: (1.01, 0.37), 0.1: (0.8, 0.29)}  # a and b, by hardening

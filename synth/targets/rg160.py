@@ -4,11 +4,11 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from synth.arrays import GRAVITY, Floats
+from synth.base.arrays import GRAVITY, Floats
+from synth.base.resources import coefficients
+from synth.base.specs import parameter
 from synth.errors import InputError
-from synth.resources import coefficients
-from synth.specs import parameter
-from synth.tables.curve import log_log
+from synth.files.tables.curve import log_log
 from synth.targets.target import Target
 
 _DISPLACEMENT_AT_ONE_G = 0.9144  # m, the guide's 36 in

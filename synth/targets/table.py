@@ -6,13 +6,13 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats, Ints
+from synth.base.arrays import Floats, Ints
+from synth.base.specs import parameter
 from synth.errors import InputError, suggest, warn
-from synth.specs import parameter
-from synth.tables import units
-from synth.tables.curve import Curve, log_log
-from synth.tables.table import Table
-from synth.tables.text import is_number, number
+from synth.files.tables import units
+from synth.files.tables.curve import Curve, log_log
+from synth.files.tables.table import Table
+from synth.files.tables.text import is_number, number
 from synth.targets.damping import FixedDampingTarget, Rule
 from synth.targets.relationships.relationship import between_periods
 

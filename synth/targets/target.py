@@ -9,12 +9,12 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.scenario import Scenario
+from synth.base.specs import Spec, parameter
+from synth.base.specs.validated import choices
 from synth.errors import InputError
 from synth.measures.arguments import real_numbers
-from synth.scenario import Scenario
-from synth.specs import Spec, parameter
-from synth.specs.validated import choices
 
 _ROUNDING = 1e-9
 USUAL_PERIODS = 0.02, 10.0

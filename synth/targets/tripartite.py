@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import GRAVITY, Floats
+from synth.base.arrays import GRAVITY, Floats
+from synth.base.resources import coefficients
+from synth.base.scenario import SITE_VS30, Scenario
+from synth.base.specs import Validated, parameter
 from synth.errors import InputError
-from synth.resources import coefficients
-from synth.scenario import SITE_VS30, Scenario
-from synth.specs import Validated, parameter
 from synth.targets.damping import FixedDampingTarget, amplification
 from synth.targets.target import Target, ramped_spectrum
 from synth.targets.zone_codes import Profile

@@ -5,10 +5,10 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.resources import columns
+from synth.base.specs import parameter
 from synth.errors import InputError, warn
-from synth.resources import columns
-from synth.specs import parameter
 from synth.targets.damping import FixedDampingTarget
 from synth.targets.target import Target, ramped_spectrum
 

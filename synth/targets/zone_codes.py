@@ -6,10 +6,10 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.resources import coefficients, columns
+from synth.base.specs import parameter
 from synth.errors import InputError, warn
-from synth.resources import coefficients, columns
-from synth.specs import parameter
 from synth.targets.damping import FixedDampingTarget
 from synth.targets.target import ramped_spectrum
 from synth.targets.two_period import SiteClass, site_factors

@@ -14,8 +14,8 @@ import numpy as np
 from numba.core import event
 from numba.core.codegen import get_host_cpu_features
 
-from synth.arrays import Floats32
 from synth.backends.cpu.caching import KernelCache
+from synth.base.arrays import Floats32
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _CACHE_LINE = 64

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from synth.arrays import Complexes64, Floats, Floats32
 from synth.backends.cpu.compiling import kernel
 from synth.backends.cpu.lanes import fma, load, store
 from synth.backends.plans import TILE
+from synth.base.arrays import Complexes64, Floats, Floats32
 
 
 def delayed_sum(weights: Floats, turns: Floats, distances: Floats, decay: Floats32) -> Complexes64:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from synth.arrays import Floats, Floats32
 from synth.backends.cpu.compiling import helper, kernel
+from synth.base.arrays import Floats, Floats32
 
 
 def measures(motions: Floats32) -> Floats32:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.arrays import Complexes64, Floats32, Ints
 from synth.backends.cpu import normal_equations
 from synth.backends.cpu.compiling import kernel, scratch
 from synth.backends.cpu.lanes import load, total
 from synth.backends.cpu.rows import adjoint_rows, transfer_rows
 from synth.backends.plans import TILE, Oscillators, Sensitivity, Shaping
+from synth.base.arrays import Complexes64, Floats32, Ints
 
 
 class _Tables(NamedTuple):

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from synth.arrays import Floats32, Ints
 from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, helper, inline
 from synth.backends.cpu.lanes import Vector, fill, fma, load, store, total
 from synth.backends.plans import TILE
+from synth.base.arrays import Floats32, Ints
 
 _TINY = np.float32(1e-20)
 _ROWS_AT_ONCE = 8 if HAS_WIDE_REGISTERS else 4

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from synth.arrays import Floats, Floats32, Ints
 from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, helper, inline, kernel, scratch
 from synth.backends.cpu.lanes import Vector, fill, fma, greater_bits, if_greater, larger, load, store
 from synth.backends.plans import STRIDE, TILE, Oscillators
+from synth.base.arrays import Floats, Floats32, Ints
 
 _SWEEP = 2 * TILE if HAS_WIDE_REGISTERS else TILE  # Two registers hide each other's latency.
 _BLOCK = 16

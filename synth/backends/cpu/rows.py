@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from synth.arrays import Complexes64, Floats32, Ints
 from synth.backends.cpu.compiling import helper, inline
 from synth.backends.cpu.lanes import Vector, fill, fma, if_greater, load, store
 from synth.backends.plans import TILE
+from synth.base.arrays import Complexes64, Floats32, Ints
 
 
 @inline

@@ -5,11 +5,11 @@ import math
 import numpy as np
 import scipy.fft
 
-from synth.arrays import Complexes64, Floats32, Ints
 from synth.backends import philox
 from synth.backends.cpu.compiling import inline, kernel
 from synth.backends.cpu.lanes import fill, fma, load, store, total
 from synth.backends.plans import TILE, Shaping
+from synth.base.arrays import Complexes64, Floats32, Ints
 
 _philox = inline(philox.philox)
 # The FFT library puts rows across SIMD lanes and treats a remainder apart. Whole groups of one

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from synth.arrays import Floats32
 from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, inline, kernel
 from synth.backends.cpu.lanes import fill, fma, if_greater, larger, load, store
 from synth.backends.plans import STRENGTHS_A_TASK, Yielding
+from synth.base.arrays import Floats32
 
 _ZERO, _HALF, _ONE = np.float32(0), np.float32(0.5), np.float32(1)
 _LANES, _PAIR = STRENGTHS_A_TASK, 2 * STRENGTHS_A_TASK

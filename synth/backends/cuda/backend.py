@@ -10,12 +10,12 @@ import cupyx
 import numpy as np
 from cupy.cuda import cufft
 
-from synth.arrays import DeviceArray
 from synth.backends.cuda import newton, oscillators, sampling
 from synth.backends.cuda.fft import Transforms
 from synth.backends.cuda.launcher import blocks_for, launch
 from synth.backends.interface import Download
 from synth.backends.plans import Oscillators, Sensitivity, Shaping, Yielding
+from synth.base.arrays import DeviceArray
 from synth.errors import ResourceError
 
 _SHARE_OF_FREE_MEMORY = 0.5  # the rest is for the pool's fragments, and the last batch on its way out

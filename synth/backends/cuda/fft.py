@@ -6,7 +6,7 @@ import cupy
 import numpy as np
 from cupy.cuda import cufft
 
-from synth.arrays import DeviceArray
+from synth.base.arrays import DeviceArray
 
 _LEAST_POINTS = 2**18  # a smaller transform takes no less time
 

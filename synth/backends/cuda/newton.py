@@ -3,11 +3,11 @@
 import cupy
 import numpy as np
 
-from synth.arrays import DeviceArray, Ints
 from synth.backends.cuda.fft import Transforms, padded_count
 from synth.backends.cuda.launcher import blocks_for, launch
 from synth.backends.cuda.sampling import upload_curves
 from synth.backends.plans import TILE, Oscillators, Sensitivity, Shaping
+from synth.base.arrays import DeviceArray, Ints
 
 SLAB = 64
 """Bins in a slab of J. `kernels/jacobian.cuh` has the layout."""

@@ -3,10 +3,10 @@
 import cupy
 import numpy as np
 
-from synth.arrays import DeviceArray
 from synth.backends.cuda.launcher import launch
 from synth.backends.cuda.sources import source
 from synth.backends.plans import Oscillators
+from synth.base.arrays import DeviceArray
 
 
 class Bank:

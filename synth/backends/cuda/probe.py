@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from synth.backends.interface import Backend
+from synth.base.extras import install_command
 from synth.errors import ResourceError
-from synth.extras import install_command
 
 _REINSTALL = f"Run {install_command('cuda13')}, or with cuda12 for a driver before 580"
 

@@ -3,11 +3,11 @@
 import cupy
 import numpy as np
 
-from synth.arrays import DeviceArray, Floats, Ints
 from synth.backends import philox
 from synth.backends.cuda.fft import Transforms, padded_count
 from synth.backends.cuda.launcher import blocks_for, launch
 from synth.backends.plans import MOST_DRIFT_TERMS, Shaping
+from synth.base.arrays import DeviceArray, Floats, Ints
 
 
 def random_words(counters: np.ndarray, streams: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from synth.resources import folder
+from synth.base.resources import folder
 
 COMPILER_OPTIONS = ("--std=c++17",)
 _DTYPES = {"float": np.float32, "float2": np.complex64, "int": np.int32, "unsigned": np.uint32, "Index": np.int64}

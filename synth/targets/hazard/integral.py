@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy.special import ndtr
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 from synth.errors import InputError
 
 _LN_RANGE = -20.0, 8.0  # of any acceleration in g

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 from synth.errors import InputError
 
 _RINGS = 1200

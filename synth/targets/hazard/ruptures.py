@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.arrays import Floats, Ints
-from synth.stopping import safe_point
+from synth.base.arrays import Floats, Ints
+from synth.base.stopping import safe_point
 from synth.targets.hazard.sources import Point, SeismicSource, check_corner_count
 from synth.targets.relationships.modern import Pygmm
 from synth.targets.relationships.relationship import Relationship

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from synth.tables.text import read_text
-from synth.tables.toml import parse_toml
+from synth.files.tables.text import read_text
+from synth.files.tables.toml import parse_toml
 from synth.targets.hazard.sources import check_corner_count, check_source_count
 
 _COMMENT = re.compile(r"#[^\r\n]*")

@@ -6,10 +6,10 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth import limits
-from synth.arrays import Floats
+from synth.base import limits
+from synth.base.arrays import Floats
+from synth.base.specs import Validated, parameter
 from synth.errors import InputError
-from synth.specs import Validated, parameter
 from synth.targets.hazard.polygons import rings
 
 Point = tuple[float, float]

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import field_validator, model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.scenario import Scenario
+from synth.base.specs import parameter
+from synth.base.specs.spec import as_list, files_from, located
+from synth.base.stopping import safe_point
 from synth.errors import InputError, warn
-from synth.scenario import Scenario
-from synth.specs import parameter
-from synth.specs.spec import as_list, files_from, located
-from synth.stopping import safe_point
-from synth.tables.curve import log_log
+from synth.files.tables.curve import log_log
 from synth.targets.combined import check_medians, common_span, normalised
 from synth.targets.damping import FixedDampingTarget
 from synth.targets.hazard.integral import Deaggregation, Earthquakes

@@ -5,11 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.scenario import Mechanism, Scenario, Site
+from synth.base.specs import parameter
+from synth.base.stopping import safe_point
 from synth.errors import InputError, suggest, warn
-from synth.scenario import Mechanism, Scenario, Site
-from synth.specs import parameter
-from synth.stopping import safe_point
 from synth.targets.relationships.pygmm_adapter.adapter import DISTANCES, MECHANISM_CODES, Adapter, Inputs
 from synth.targets.relationships.pygmm_adapter.geometry import (
     GEOMETRY_KEYS,

@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.resources import coefficients, columns
+from synth.base.scenario import Mechanism, Site
+from synth.base.specs import parameter
 from synth.errors import InputError, warn
-from synth.resources import coefficients, columns
-from synth.scenario import Mechanism, Site
-from synth.specs import parameter
 from synth.targets.relationships.relationship import Distance, Relationship
 from synth.targets.relationships.spectral import LN_10, idriss_pga
 from synth.targets.target import Target

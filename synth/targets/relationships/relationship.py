@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
+from synth.base.resources import columns
+from synth.base.scenario import SITE_VS30, Mechanism, Scenario, Site, site_of
+from synth.base.specs import parameter
 from synth.errors import InputError, warn
-from synth.resources import columns
-from synth.scenario import SITE_VS30, Mechanism, Scenario, Site, site_of
-from synth.specs import parameter
 from synth.targets.damping import FixedDampingTarget
 
 Distance = Literal["the rupture", "the rupture's surface projection", "the seismogenic rupture"]

@@ -5,9 +5,9 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from synth.resources import coefficients
-from synth.scenario import SITE_VS30, Mechanism, Site
-from synth.specs import parameter
+from synth.base.resources import coefficients
+from synth.base.scenario import SITE_VS30, Mechanism, Site
+from synth.base.specs import parameter
 from synth.targets.relationships.relationship import Distance, Tabulated, from_pseudo_velocity
 
 LN_10 = math.log(10)

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 from synth.errors import InputError
 
 Inputs = Mapping[str, Any]

@@ -1,6 +1,6 @@
 """Models for Europe and the Middle East."""
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 from synth.targets.relationships.pygmm_adapter.adapter import Adapter, Inputs
 
 

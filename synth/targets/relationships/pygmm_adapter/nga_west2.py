@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from synth.arrays import Floats
+from synth.base.arrays import Floats
 from synth.targets.relationships.pygmm_adapter.adapter import Adapter, Inputs, Limit
 
 

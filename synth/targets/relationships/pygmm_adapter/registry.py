@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from synth.base.extras import require
+from synth.base.resources import coefficients
 from synth.errors import InputError, suggest
-from synth.extras import require
-from synth.resources import coefficients
 from synth.targets.relationships.pygmm_adapter.adapter import PYGMM_FAILURES, Adapter
 from synth.targets.relationships.pygmm_adapter.europe import Asb14, Dbc14
 from synth.targets.relationships.pygmm_adapter.nga_west2 import I14, Ask14, Bssa14, Cb14, Cy14

@@ -1,0 +1,163 @@
+"""Check this installation, and each GPU's kernels against the CPU's."""
+
+import platform
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from synth.backends import philox
+from synth.backends.interface import Backend
+from synth.backends.plans import Sensitivity
+from synth.measures.inelastic import inelastic_spectrum
+from synth.measures.spectra import response_spectrum
+from synth.recipes.defaults import complete
+from synth.recipes.job import Job
+from synth.synthesis.amplitudes import Amplitudes
+from synth.synthesis.plan import Plan
+from synth.synthesis.synthesizer import Synthesizer
+from synth.version import __version__
+
+REFERENCE_WORKLOAD = {
+    "target": "ec8:ag=0.3,ground=B",
+    "psd": "clough-penzien:site=alluvium",
+    "envelope": "jennings:rise=2,hold=10,decay=0.35",
+    "dt": 0.005,
+    "duration": 20.48,
+    "periods": "0.02:4",
+    "seed": 1,
+}
+_SMALL_WORKLOAD = REFERENCE_WORKLOAD | {"dt": 0.02, "duration": 20.02, "periods": "0.1:3:45"}
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "numba",
+    "h5py",
+    "distributed",
+    "cupy",
+    "cuda-toolkit",
+    "nvidia-cuda-nvrtc",
+    "nvidia-cufft",
+)
+_SECONDS_TO_TIME = 3
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    error: float
+    """The largest difference, over the largest value."""
+    tolerance: float
+    failure: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.error <= self.tolerance)
+
+
+def versions() -> dict[str, str]:
+    installed = {package.name.lower(): package.version for package in metadata.distributions() if package.name}
+    ours = {
+        name: version
+        for name, version in sorted(installed.items())
+        if name.partition("-cu")[0] in _LIBRARIES or name in _LIBRARIES
+    }
+    return {"quakesynth": __version__, "python": f"{platform.python_version()} on {platform.platform()}", **ours}
+
+
+def cpu_checks(cpu: Backend) -> Iterator[Check]:
+    sine = np.sin(2 * np.pi * np.arange(40_000) / 400)
+    yield _check("oscillators at resonance", 1e-3, lambda: (response_spectrum(sine, 0.001, [0.4]), np.array([10.0])))
+    yield _check("a whole match", 1e-3, lambda: _whole_match(cpu))
+
+
+def gpu_checks(gpu: Backend, cpu: Backend) -> Iterator[Check]:
+    """Each stage gets the same input on both devices, so one fault gives one failure."""
+    plan = Plan(complete(Job.load(_SMALL_WORKLOAD)))
+    records, amplitudes = np.arange(3), Amplitudes(plan).of({}).astype(np.float32)
+    coefficients = cpu.draw(1, records, 0, amplitudes, True)
+    motions = cpu.shaper(plan.shaping).motions(coefficients)
+    peaks, times = cpu.bank(plan.rows).peaks(motions)
+    step = coefficients, times, 1 / peaks, np.sin(times) / 10, np.full_like(peaks, 0.05)
+    oscillates = plan.rows.damping > 0  # The displacement's row has no transfer function to speak of.
+    first, end, grid = plan.sensitivity.first_bin, plan.sensitivity.end_bin, plan.sensitivity.grid
+
+    def compare(name: str, tolerance: float, work: Callable[..., Any], *inputs: np.ndarray) -> Check:
+        def result(backend: Backend) -> np.ndarray:
+            with backend.active():
+                return backend.to_host(work(backend, *(backend.xp.array(array) for array in inputs)))
+
+        return _check(name, tolerance, lambda: (result(gpu), result(cpu)))
+
+    def amplified(backend: Backend, coefficients: Any, change: Any) -> Any:
+        backend.amplify(coefficients, change, 1.5)
+        return coefficients
+
+    def newton(sensitivity: Sensitivity) -> Callable[..., Any]:
+        return lambda backend, *arrays: backend.newton(plan.shaping, plan.rows, sensitivity).step(*arrays)
+
+    yield _check("random_words", 0, lambda: _random_words(gpu))
+    yield compare("draw", 1e-5, lambda backend, sizes: backend.draw(1, records, 0, sizes, True), amplitudes)
+    yield compare("amplify", 1e-6, amplified, coefficients, np.sin(np.angle(coefficients)))
+    yield compare("carrier_spectrum, cuFFT, shape", 1e-5, lambda b, z: b.shaper(plan.shaping).motions(z), coefficients)
+    copies, decay = np.random.default_rng(0).random((2, 3, 5)), np.sqrt(plan.frequencies, dtype=np.float32)
+    yield compare("delayed_sum", 1e-4, lambda b, rates: b.delayed_sum(copies[0], copies[1], copies[0, 0], rates), decay)
+    yield compare("oscillators: peaks", 1e-3, lambda b, a, size: b.bank(plan.rows).peaks(a)[0] / size, motions, peaks)
+    yield compare("oscillators: times", 1e-3, lambda b, a: b.bank(plan.rows).peaks(a)[1][:, :-1], motions)
+    solver = "transfer_rows, normal_matrix, cholesky_solve, amplitude_change"
+    yield compare(solver, 5e-3, newton(Sensitivity(first, end, 0 * grid)), *step[:2], step[2] * oscillates, *step[3:])
+    yield compare("impulse_responses, cuFFT, adjoint_rows", 5e-3, newton(plan.sensitivity), *step)
+    yield compare("measures", 1e-4, lambda b, a, size: b.measures(a) / size, motions, cpu.measures(motions))
+    yield compare("yielding", 1e-3, lambda _, a: _degrading_energy(a, plan.dt), motions[:1])
+    yield _check("a whole match, and its download", 1e-3, lambda: _whole_match(gpu))
+
+
+def _check(name: str, tolerance: float, results: Callable[[], tuple[np.ndarray, np.ndarray]]) -> Check:
+    try:
+        ours, wanted = results()
+    except Exception as error:  # One failure must not hide the other lines of the report.
+        return Check(name, np.nan, tolerance, f"{type(error).__name__}: {' '.join(str(error).split())[:300]}")
+    return Check(name, float(abs(ours - wanted).max() / abs(wanted).max()), tolerance)
+
+
+def _degrading_energy(motions: Any, dt: float) -> Any:
+    found = inelastic_spectrum(motions, dt, [1.0, 2.0], reduction=4, hysteresis="clough", hardening=0.05, energy=True)
+    return found["hysteretic_energy_j_kg"]
+
+
+def _random_words(gpu: Backend) -> tuple[np.ndarray, np.ndarray]:
+    from synth.backends.cuda.sampling import random_words
+
+    counters = np.arange(200, dtype=np.uint64)
+    streams = philox.streams(2**62 + 1, philox.Purpose.AMPLITUDE, np.arange(200) << 26, 5)
+    with gpu.active():
+        return random_words(counters, streams).astype(float), np.stack(philox.philox(counters, *streams.T), axis=1)
+
+
+def _whole_match(backend: Backend) -> tuple[np.ndarray, np.ndarray]:
+    """The stored spectra, and those that the CPU finds for the samples, held inside the band."""
+    plan = Plan(complete(Job.load(_SMALL_WORKLOAD)))
+    assert plan.target is not None
+    with backend.active():
+        arrays = backend.download(Synthesizer(plan, backend).batch(range(2)))()
+    found = response_spectrum(arrays["acceleration"], plan.dt, plan.periods) / plan.target
+    return np.array([arrays["psa"] / plan.target, found]), np.clip(found, 1, 1.1)
+
+
+def records_a_second(backend: Backend) -> tuple[float, int]:
+    """The rate on the reference workload with no file, and the batch that gave it. Batches grow until time is up."""
+    plan = Plan(complete(Job.load(REFERENCE_WORKLOAD)))
+    with backend.active():
+        synthesizer, count = Synthesizer(plan, backend), 1
+        largest = backend.batch_size(plan.shaping, plan.sensitivity)
+        while True:
+            for _ in range(2):  # The first makes the kernels and the FFT plans.
+                start = time.perf_counter()
+                backend.download(synthesizer.batch(range(count)))()
+                took = time.perf_counter() - start
+            if count == largest or took > _SECONDS_TO_TIME:
+                return count / took, count
+            count = min(4 * count, largest)

@@ -1,0 +1,81 @@
+"""Sets of periods: a log-spaced range, `LOW:HIGH` or `LOW:HIGH:COUNT`, or a list."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.base import limits
+from synth.base.arrays import Floats
+from synth.errors import InputError
+
+_SHORTEST, _LONGEST = 1e-5, 1e4
+_FORMS = "Write LOW:HIGH, LOW:HIGH:COUNT or a comma list, in seconds: 0.02:4 or 0.1,0.5,1."
+
+
+@dataclass(frozen=True)
+class PeriodRange:
+    low: float
+    high: float
+    count: int | None = None
+
+    def counted(self, damping: float) -> "PeriodRange":
+        """This range with its count settled."""
+        count = self.count or math.ceil(math.log10(self.high / self.low) * per_decade(damping) - 1e-9) + 1
+        if count > limits.PERIODS:
+            raise InputError(f"--periods {self} has {count} periods, over the limit of {limits.PERIODS}. Narrow it.")
+        return PeriodRange(self.low, self.high, max(count, 2))
+
+    def __str__(self) -> str:
+        return f"{self.low!r}:{self.high!r}" + (f":{self.count}" if self.count else "")
+
+
+Periods = PeriodRange | tuple[float, ...]
+
+
+def per_decade(damping: float) -> float:
+    """Periods a decade that keep a spectrum close to its target between them: 100 at 5%, 200 at 2%."""
+    return float(np.clip(100 * (0.05 / max(damping, 1e-3)) ** math.log(2, 2.5), 100, 400))
+
+
+def parse_periods(value: object) -> Periods:
+    """Periods from their text form or a sequence. A list comes back rising, without repeats."""
+    if isinstance(value, PeriodRange):
+        return value
+    is_range = isinstance(value, str) and ":" in value
+    cells = value.strip(" ,").split(":" if is_range else ",") if isinstance(value, str) else value
+    try:
+        numbers = [float(cell) for cell in (cells if isinstance(cells, Iterable) else [str(cells)])]
+    except (TypeError, ValueError):
+        raise InputError(f"--periods can't be '{str(value)[:40]}'. {_FORMS}") from None
+    if not numbers or (is_range and len(numbers) > 3):
+        raise InputError(f"--periods can't be '{value}'. {_FORMS}")
+    for period in numbers[:2] if is_range else numbers:
+        if not (_SHORTEST <= period <= _LONGEST or (period == 0 and not is_range)):
+            raise InputError(f"--periods has {period:g}, but a period runs from {_SHORTEST:g} to {_LONGEST:g} s.")
+    if not is_range:
+        if len(numbers) > limits.PERIODS:
+            raise InputError(f"--periods has {len(numbers)} periods, over the limit of {limits.PERIODS}. Thin them.")
+        return tuple(sorted(set(numbers)))
+    low, high, *count = numbers
+    if low >= high:
+        raise InputError(f"--periods {value} must rise. Write the shorter period first.")
+    if count and not (count[0].is_integer() and count[0] >= 2):
+        raise InputError(f"the count in --periods {value} must be a whole number, 2 or more.")
+    return PeriodRange(low, high, int(count[0]) if count else None)
+
+
+def midpoints(periods: Periods, damping: float) -> Floats | None:
+    """The periods halfway between these, if they are dense enough to stand for a whole range."""
+    values = period_values(periods, damping)
+    if len(values) < 2 or (values[1:] / values[:-1]).max() > 10**0.0101:
+        return None
+    return np.asarray(np.sqrt(values[1:] * values[:-1]))
+
+
+def period_values(periods: Periods, damping: float) -> Floats:
+    """The periods in s, rising."""
+    if isinstance(periods, PeriodRange):
+        return np.geomspace(periods.low, periods.high, periods.counted(damping).count or 0)
+    return np.array(periods)

@@ -1,0 +1,162 @@
+"""Families of named models."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, ClassVar, Self, get_args, get_origin
+
+from pydantic import ValidationInfo, field_validator
+
+from synth.base import limits
+from synth.base.specs import syntax
+from synth.base.specs.validated import Validated
+from synth.errors import InputError, SynthError, suggest
+
+_folder = ContextVar("folder", default=Path())
+_depth = ContextVar("depth", default=0)
+
+
+class _TooDeep(SynthError):
+    """It is no `ValueError`, so it passes each level's validation without gaining that level's name."""
+
+
+class Spec(Validated):
+    """A model with a registered name.
+
+    A family, such as the targets, sets `family`. A member sets `name` and `source`, and the first line of its
+    docstring describes it.
+    """
+
+    family: ClassVar[str]
+    name: ClassVar[str]
+    source: ClassVar[str]
+    _members: ClassVar[dict[str, type[Any]]]
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        if "family" in vars(cls):
+            cls._members = {}
+        elif "name" in vars(cls):
+            cls._members[cls.name] = cls
+
+    @classmethod
+    def _prefix(cls) -> str:
+        return f"{cls.family} {cls.name}: "
+
+    @classmethod
+    def members(cls) -> dict[str, type[Self]]:
+        return {name: member for name, member in cls._members.items() if issubclass(member, cls)}
+
+    @classmethod
+    def facts(cls) -> dict[str, str]:
+        """What a listing says of the model, after its keys."""
+        return {"Source": cls.source}
+
+    @classmethod
+    def parse(cls, value: object, folder: Path | None = None, defaults: Mapping[str, Any] | None = None) -> Self:
+        """A member of this family, from itself, its text form, its TOML table or a table's file name.
+
+        Relative file names, in nested specs too, start from `folder`. `defaults` fill keys that `value` lacks.
+        """
+        fields: dict[str, Any]
+        with files_from(folder), _one_level_deeper():
+            if isinstance(value, Spec) and value.family == cls.family:
+                name, fields = value.name, {}
+            elif isinstance(value, str | os.PathLike):
+                name, fields = cls._read_text(value)
+            elif isinstance(value, Mapping) and "name" in value:
+                name, fields = str(value["name"]), {key: item for key, item in value.items() if key != "name"}
+            else:
+                raise InputError(f"a {cls.family} is text such as NAME:KEY=VALUE, or a table with a 'name' key.")
+            if name.lower() not in cls._members:
+                raise InputError(f"unknown {cls.family} '{name}', and no such file. {suggest(name, cls.members())}")
+            if name.lower() not in cls.members():
+                raise InputError(f"{cls.family} {name} can't serve here. Choose from {', '.join(cls.members())}.")
+            return value if isinstance(value, cls) else cls.members()[name.lower()](**{**(defaults or {}), **fields})
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _parse_nested(cls, value: Any, info: ValidationInfo) -> Any:
+        annotation = cls.model_fields[str(info.field_name)].annotation
+        kinds = [
+            kind for kind in (annotation, *get_args(annotation)) if isinstance(kind, type) and issubclass(kind, Spec)
+        ]
+        if not kinds or value is None:
+            return value
+        if get_origin(annotation) is tuple:
+            return tuple(kinds[0].parse(item) for item in as_list(value))
+        return kinds[0].parse(value)
+
+    @classmethod
+    def _read_text(cls, value: str | os.PathLike[str]) -> tuple[str, dict[str, Any]]:
+        text = os.fspath(value)
+        name = text.partition(":")[0].strip().lower()
+        is_named = isinstance(value, str) and name in cls._members
+        looks_like_file = "=" not in text and re.search(r"[./\\]", text)
+        if not is_named and (looks_like_file or os.path.exists(located(text))):
+            return "table", {"path": text}
+        return syntax.parse(text)
+
+    def to_table(self) -> dict[str, Any]:
+        """The TOML table that `parse` turns back into this model."""
+        return {"name": self.name, **_as_toml(self.stored_fields())}
+
+    def __str__(self) -> str:
+        """The text form, for people: without default values or long lists of numbers."""
+        fields = type(self).model_fields
+        shown = {key: _as_text(value) for key, value in self.stored_fields().items() if value != fields[key].default}
+        listed = ",".join(f"{key}={text}" for key, text in shown.items() if text)
+        return f"{self.name}:{listed}" if listed else self.name
+
+
+def as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def located(path: str | os.PathLike[str]) -> Path:
+    """A file's name as a spec means it."""
+    return _folder.get() / os.path.expanduser(path)
+
+
+@contextmanager
+def files_from(folder: Path | None) -> Iterator[None]:
+    token = _folder.set(folder or _folder.get())
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+@contextmanager
+def _one_level_deeper() -> Iterator[None]:
+    if _depth.get() > limits.NESTED_SPECS:
+        raise _TooDeep(syntax.TOO_DEEP)
+    token = _depth.set(_depth.get() + 1)
+    try:
+        yield
+    except _TooDeep as error:
+        if _depth.get() > 1:
+            raise
+        raise InputError(str(error)) from None
+    finally:
+        _depth.reset(token)
+
+
+def _as_toml(value: Any) -> Any:
+    if isinstance(value, Spec):
+        return value.to_table()
+    if isinstance(value, Validated):
+        return _as_toml(value.stored_fields())
+    if isinstance(value, dict):
+        return {key: _as_toml(item) for key, item in value.items()}
+    return [_as_toml(item) for item in value] if isinstance(value, tuple) else value
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, tuple):
+        is_short = len(value) < 8 and all(isinstance(item, float) for item in value)
+        return "+".join(map(_as_text, value)) if is_short or isinstance(value[0], Spec) else ""
+    return f"[{value}]" if isinstance(value, Spec) else f"{value:.6g}" if isinstance(value, float) else str(value)

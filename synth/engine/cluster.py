@@ -1,0 +1,162 @@
+"""Run tasks on a Dask `distributed` cluster. Its scheduler places them, and retries those of a lost worker."""
+
+import logging
+import pickle
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent import futures
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from importlib import import_module
+from typing import Any
+
+from synth.backends.devices import backends
+from synth.base.extras import require
+from synth.base.stopping import children_without_ctrl_c, safe_point
+from synth.engine import remote
+from synth.engine.options import Options
+from synth.engine.pool import SECONDS_BETWEEN_SAFE_POINTS, HostArrays, Pool
+from synth.engine.worker import Task
+from synth.errors import InputError, ResourceError, SynthError
+from synth.synthesis.plan import Plan
+from synth.version import __version__
+
+_SECONDS_TO_CONNECT = 20
+_SECONDS_BETWEEN_COUNTS = 2
+_SAMPLES_A_TASK = 2**20  # or more: enough work to hide the scheduler's share of a task
+
+
+def _make_entries(ours: str) -> tuple[Callable[..., None], Callable[[bytes], Any]]:
+    """A worker's version check, and the start of each task. They travel by value, so they run on any worker."""
+
+    def check(dask_worker: Any) -> None:
+        try:
+            theirs = import_module("synth.version").__version__
+        except ImportError:
+            theirs = None
+        if theirs != ours:
+            has = f"has quakesynth {theirs}" if theirs else "has no quakesynth"
+            raise LookupError(f"worker {dask_worker.name} at {dask_worker.address} {has}, and this is {ours}")
+
+    def quakesynth(call: bytes) -> Any:
+        check(import_module("distributed").get_worker())  # It may have joined late.
+        function, *arguments = pickle.loads(call)
+        return function(*arguments)
+
+    return check, quakesynth
+
+
+class Cluster:
+    """A connected client."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._executor = client, client.get_executor(pure=False)
+        check, self._entry = _make_entries(__version__)
+        self._threads, self._counted = 0, -float("inf")
+        with _translated():
+            client.run(check)
+            if not client.nthreads():
+                logging.getLogger("synth").info("waiting for a Dask worker")
+
+    @property
+    def threads(self) -> int:
+        """Workers come and go."""
+        if time.monotonic() - self._counted > _SECONDS_BETWEEN_COUNTS:
+            with _translated():
+                self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        return max(self._threads, 1)
+
+    def submit(self, function: Callable[..., Any], *arguments: object) -> futures.Future[Any]:
+        with _translated():
+            future: futures.Future[Any] = self._executor.submit(self._entry, pickle.dumps([function, *arguments]))
+        return future
+
+    def result(self, future: futures.Future[Any]) -> Any:
+        while not futures.wait([future], SECONDS_BETWEEN_SAFE_POINTS).done and not future.cancelled():
+            safe_point()  # A cluster may have no worker for hours.
+        with _translated():
+            return future.result()
+
+    def close(self) -> None:
+        if self._client.status == "running":
+            self._executor.shutdown(wait=False)
+
+
+@contextmanager
+def _translated() -> Iterator[None]:
+    try:
+        yield
+    except (SynthError, MemoryError):
+        raise
+    except Exception as error:
+        if type(error) is LookupError:
+            raise ResourceError(f"{error}. Install the same version everywhere.") from None
+        reason = (str(error).strip().splitlines() or ["the scheduler went away"])[0]
+        raise ResourceError(f"the Dask cluster failed: {type(error).__name__}: {reason}") from error
+
+
+@contextmanager
+def connect(options: Options) -> Iterator[Cluster]:
+    """The cluster that `options.scheduler` names. A caller's own client stays open."""
+    distributed = require("distributed", "dask", "--scheduler", ResourceError)
+    with ExitStack() as stack:
+        client = address = options.scheduler
+        if isinstance(address, str):
+            if address == "local":
+                address = stack.enter_context(_local_cluster(distributed, options))
+            try:
+                client = stack.enter_context(
+                    distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+                )
+            except OSError:
+                raise ResourceError(
+                    f"no Dask scheduler answers at {address}. Start it, or check the address."
+                ) from None
+            except (ValueError, TypeError) as error:
+                raise InputError(
+                    f"--scheduler can't be '{address}': {error}. Write tcp://HOST:PORT, or local."
+                ) from None
+        elif not isinstance(client, distributed.Client):
+            raise InputError("scheduler must be an address, 'local', or a distributed.Client.")
+        cluster = Cluster(client)
+        stack.callback(cluster.close)
+        yield cluster
+
+
+def _local_cluster(distributed: Any, options: Options) -> Any:
+    """A process for each thread or GPU that a plain run would use."""
+    with children_without_ctrl_c():  # This process stops them in good order.
+        return distributed.LocalCluster(
+            n_workers=len(backends(options.device, options.threads)),
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        )
+
+
+class ClusterPool(Pool):
+    """The workers make batches, and send them to this process."""
+
+    def __init__(self, cluster: Cluster, plan: Plan, options: Options) -> None:
+        self._cluster, self._samples = cluster, plan.samples
+        self._setup = remote.Setup(plan.job.to_toml(), options.device, options.batch)
+
+    @property
+    def slots(self) -> int:
+        return self._cluster.threads
+
+    @cached_property
+    def batch(self) -> int:
+        if self._setup.batch:
+            return self._setup.batch
+        theirs = self._cluster.result(self._cluster.submit(remote.batch_size, self._setup))
+        return int(max(theirs, _SAMPLES_A_TASK // self._samples))
+
+    def _submit(self, task: Task, span: range) -> futures.Future[Any]:
+        return self._cluster.submit(remote.run, self._setup, task, span)
+
+    def _collect(self, future: futures.Future[Any]) -> Sequence[HostArrays]:
+        return list(self._cluster.result(future))

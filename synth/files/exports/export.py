@@ -1,0 +1,150 @@
+"""`synth.export`."""
+
+import csv
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from synth.base.arrays import GRAVITY
+from synth.base.inputs import guarding_inputs
+from synth.base.outputs import as_cell
+from synth.base.stopping import safe_point
+from synth.engine.pool import progress_bar
+from synth.errors import InputError, suggest, warn, writing
+from synth.files.exports.folder import INDEX, ExportFolder
+from synth.files.exports.formats import FORMATS, Series
+from synth.files.exports.opensees import snippets
+from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.verified import Rows, verified_records
+from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
+from synth.measures.history import integral
+
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+_UNITS = {  # each in g, g s or g s2, with the default first
+    "acceleration": ACCELERATION_IN_G,
+    "velocity": {f"{name}/s": size / GRAVITY for name, size in _METRES.items()},
+    "displacement": {name: size / GRAVITY for name, size in _METRES.items()},
+}
+_PEER_SUFFIXES = {"acceleration": ".AT2", "velocity": ".VT2", "displacement": ".DT2"}
+_INDEX_COLUMNS = (
+    "file",
+    "record",
+    "component",
+    "station_m",
+    "quantity",
+    "units",
+    "dt_s",
+    "npts",
+    "peak",
+    "matched",
+    "source",
+)
+
+
+@guarding_inputs()
+def export(
+    path: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    format: str,
+    records: str | int | Iterable[int] | None = None,
+    quantity: str = "acceleration",
+    units: str | None = None,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> Path:
+    """Write a file for each component of each record into the folder `output`. Returns the path of its index table.
+
+    `records` are indices in the job, or text such as "0-6,10". The default units are g, m/s and m, or the format's own.
+    """
+    format, quantity = _choice("format", format, FORMATS), _choice("quantity", quantity, _UNITS)
+    units, folder = _units(format, quantity, units), Path(output).expanduser()
+    suffix = _PEER_SUFFIXES[quantity] if format.startswith("at2") else FORMATS[format].suffix
+    with Ensemble(path) as ensemble:
+        spans, labels = _selection(records, ensemble.layout.records), ensemble.component_labels
+        extras = snippets(ensemble.dt, quantity, units) if format == "opensees" else {}
+        width = len(str((ensemble.job.count or 1) - 1))
+
+        def names(record: int) -> list[str]:
+            return [f"r{record:0{width}d}_{re.sub(r'[^A-Za-z0-9_]', '', label)}" for label in labels]
+
+        with ExportFolder(folder, overwrite) as destination:
+            destination.check([INDEX, *extras])
+            destination.check(name + suffix for span in spans for record in span for name in names(record))
+            records_read = (stored for span in spans for stored in verified_records(ensemble, span))
+            missed = 0
+            with writing(folder), (destination.drafts / INDEX).open("w", encoding="utf-8", newline="") as file:
+                index = csv.writer(file)
+                index.writerow(_INDEX_COLUMNS)
+                for stored in progress_bar(progress, sum(map(len, spans)), iterable=records_read):
+                    safe_point()
+                    record = int(stored["record"])
+                    matched = bool(stored["matched"]) if "matched" in stored else None
+                    missed += matched is False
+                    for at, (series, source) in enumerate(_series(ensemble, stored, names(record), quantity, units)):
+                        text = "\n".join([*FORMATS[format].lines(series), ""])
+                        (destination.drafts / (series.name + suffix)).write_text(text, "ascii")
+                        station = ensemble["station"][at] if "station" in ensemble else None
+                        place = series.name + suffix, record, as_cell(ensemble.component[at]), station
+                        size = quantity, units, series.dt, len(series.values), f"{abs(series.values).max():.7g}"
+                        index.writerow([*place, *size, matched, as_cell(source)])
+            destination.publish(extras, suffix)
+    if missed:
+        warn(f"{missed:,} of these records missed their band. See the column matched in {INDEX}.")
+    return folder / INDEX
+
+
+def _series(
+    ensemble: Ensemble, stored: Rows, names: list[str], quantity: str, units: str
+) -> Iterator[tuple[Series, str]]:
+    """Each component of one record, and the name of the file that it came from."""
+    motions = stored["acceleration"].astype(float)
+    for _ in range(list(_UNITS).index(quantity)):
+        motions = integral(motions, ensemble.dt)
+    for at, (name, values) in enumerate(zip(names, motions / _UNITS[quantity][units], strict=True)):
+        source = stored["original/name"][at].decode() if "original/name" in stored else ensemble.path.name
+        title = f"{name} of {re.sub(r'[^A-Za-z0-9_.-]', '_', source)[:40]}"
+        number = int(stored["record"]) * len(names) + at + 1
+        yield Series(values, ensemble.dt, quantity, units, name, number, title), source
+
+
+def _choice(option: str, given: str, choices: Iterable[str]) -> str:
+    if given.lower() not in choices:
+        raise InputError(f"--{option} can't be '{given}'. {suggest(given, choices)}")
+    return given.lower()
+
+
+def _units(format: str, quantity: str, given: str | None) -> str:
+    fixed = FORMATS[format].fixed_units
+    if fixed and quantity not in fixed:
+        raise InputError(f"--format {format} holds only acceleration. Leave out --quantity.")
+    if given is None:
+        if quantity == "acceleration" and format in ("abaqus", "ls-dyna"):
+            warn("the values are in g. Scale them in the model, or add --units with its own, such as m/s2.")
+        return fixed[quantity] if fixed else next(iter(_UNITS[quantity]))
+    units = _choice("units", (quantity == "acceleration" and acceleration_unit(given)) or given, _UNITS[quantity])
+    if fixed and units != fixed[quantity]:
+        raise InputError(f"--format {format} holds {quantity} in {fixed[quantity]}. Leave out --units.")
+    return units
+
+
+def _selection(records: str | int | Iterable[int] | None, held: range) -> list[range]:
+    """Rising spans that don't overlap."""
+    if records is None:
+        return [held]
+    spans = []
+    for part in (
+        map(str, records) if isinstance(records, Iterable) and not isinstance(records, str) else str(records).split(",")
+    ):
+        found = re.fullmatch(r"\s*(\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?", part)
+        span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
+        if not (span and span[0] in held and span[-1] in held):
+            raise InputError(
+                f"--records can't have '{part}'. Write a list such as 0-6,10, from {held[0]} to {held[-1]}."
+            )
+        spans.append(span)
+    end, apart = 0, []
+    for span in sorted(spans, key=lambda each: each.start):
+        apart.append(range(max(span.start, end), end := max(span.stop, end)))
+    return apart

@@ -1,0 +1,25 @@
+"""Places on an ensemble's component axis."""
+
+import numpy as np
+
+from synth.errors import InputError
+from synth.files.hdf5.ensemble import Ensemble
+
+
+def component_index(ensemble: Ensemble, component: str | int) -> int:
+    """That of a label, or of a number from 1."""
+    labels = ensemble.component_labels
+    for at, label in enumerate(labels):
+        if str(component).upper() in (label, str(at + 1)):
+            return at
+    raise InputError(f"{ensemble.path} has no component '{component}'. Choose from {', '.join(labels)}.")
+
+
+def horizontals(ensemble: Ensemble) -> list[int]:
+    return [at for at, name in enumerate(ensemble.component) if name != "V"]
+
+
+def component_axis(ensemble: Ensemble, chosen: list[int]) -> dict[str, np.ndarray]:
+    """The datasets that label these places."""
+    stations = {"station": ensemble["station"][chosen]} if "station" in ensemble else {}
+    return {"component": np.array(ensemble.component, object)[chosen]} | stations

@@ -1,0 +1,250 @@
+"""Read a finished file, lazily."""
+
+import errno
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import h5py
+import numpy as np
+
+from synth.base.arrays import Bools, Floats, Ints
+from synth.base.inputs import identity, note_input
+from synth.errors import InputError, suggest, warn
+from synth.files.hdf5.checksums import intact, joined, runs
+from synth.files.hdf5.claim import is_unfinished, partial_path
+from synth.files.hdf5.layout import RESTORE, Layout
+from synth.files.tables.text import HDF5_SIGNATURE
+from synth.recipes.job import Job
+
+Dataset = Any
+"""An `h5py.Dataset`: indexing it reads just that part."""
+_NO_LOCKS = errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOSYS, 524  # The last is Linux's own ENOTSUPP, which Lustre gives.
+
+
+class _MissingDataset(InputError, KeyError):
+    __str__ = Exception.__str__  # KeyError's own would quote the message.
+
+
+class Ensemble:
+    """An open ensemble file. Close it, or use it in a `with` block.
+
+    `ensemble["measures/pga"]` gives any dataset by name. Nothing large is read until it is indexed, and indexing
+    doesn't look at the checksums: `verify` does. Every function that takes an ensemble's path takes this too.
+    """
+
+    path: Path
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path).expanduser()
+        self._file = _open_hdf5(self.path)
+        note_input(self.path, is_ensemble=True)
+        self._absolute_path, self._identity = self.path.absolute(), identity(self.path)
+        try:
+            self.layout = Layout.read(self._file, self.path)
+            self._check_shared_values()
+            self._check_parts()
+        except BaseException as error:
+            self._file.close()
+            is_ours = isinstance(error, InputError)
+            if not is_ours and isinstance(error, LookupError | OSError | RuntimeError | TypeError | ValueError):
+                raise InputError(f"{self.path} is damaged: its layout can't be read. {RESTORE}") from None
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def __fspath__(self) -> str:
+        for path in self.path, self._absolute_path:
+            if identity(path) == self._identity:
+                return os.fspath(path)
+        raise InputError(f"{self.path} has changed since it was opened. Open it again.")
+
+    def __len__(self) -> int:
+        return len(self.layout.records)
+
+    def __repr__(self) -> str:
+        return f"<Ensemble of {len(self):,} records in {self.path}>"
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._file
+
+    def __getitem__(self, name: str) -> Dataset:
+        if not self._file:
+            raise InputError(f"{self.path} is closed. Read it inside the with block.")
+        if not isinstance(name, str):
+            raise TypeError("an ensemble is indexed by a dataset's name. For a record, use .acceleration[index].")
+        if name not in self._file:
+            raise _MissingDataset(f"{self.path} has no dataset '{name}'. {suggest(name, self.layout.fields)}")
+        return self._file[name]
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        """The root attributes."""
+        return {key: value.decode() if isinstance(value, bytes) else value for key, value in self._file.attrs.items()}
+
+    @property
+    def acceleration(self) -> Dataset:
+        """In g, (record, component, time)."""
+        return self["acceleration"]
+
+    @property
+    def psa(self) -> Dataset:
+        """Pseudo-acceleration in g, (record, component, period)."""
+        return self["psa"]
+
+    @property
+    def measures(self) -> dict[str, Dataset]:
+        """Peaks, Arias intensity and durations, each (record, component)."""
+        return dict(self["measures"])
+
+    @property
+    def time(self) -> Floats:
+        """In s."""
+        return self.layout.constants["time"]
+
+    @property
+    def period(self) -> Floats:
+        """In s."""
+        return self.layout.constants["period"]
+
+    @property
+    def component(self) -> list[str]:
+        return [name.decode() for name in self.layout.constants["component"]]
+
+    @property
+    def component_labels(self) -> list[str]:
+        """The names, told apart by the station's index where there are stations: S0_H1."""
+        if "station" not in self.layout.constants:
+            return self.component
+        return [f"S{self.component[:at].count(name)}_{name}" for at, name in enumerate(self.component)]
+
+    @property
+    def record(self) -> Ints:
+        """Each record's index in its job. A shard's don't start at 0."""
+        return np.arange(self.layout.records.start, self.layout.records.stop)
+
+    @property
+    def target(self) -> Floats | None:
+        """In g, (component, period)."""
+        return self.layout.constants.get("target")
+
+    @property
+    def matched(self) -> Bools | None:
+        """Whether each record meets the band, or None if nothing was to be matched."""
+        return self["matched"][:] if "matched" in self.layout.fields else None
+
+    @property
+    def dt(self) -> float:
+        """In s."""
+        return float(self.layout.attributes["dt"])
+
+    @property
+    def damping(self) -> float:
+        return float(self.layout.attributes["damping"])
+
+    @property
+    def seed(self) -> int | None:
+        """None for recorded motions."""
+        return int(self.layout.attributes["seed"]) if "seed" in self.layout.attributes else None
+
+    @cached_property
+    def job(self) -> Job:
+        """The complete job: `generate(ensemble.job, output=...)` makes these records again."""
+        try:
+            return Job.from_toml(str(self.layout.attributes["job"]))
+        except InputError as error:
+            raise InputError(f"{self.path} has a job that can't be read: {error}") from None
+
+    def verify(self) -> list[range]:
+        """Read everything, and return the records whose checksums don't hold or whose samples are not finite."""
+        blocks = self.layout.blocks()
+        return joined(gap for span in blocks for gap in runs(~read_and_check(self, span)[1], span.start))
+
+    def _check_shared_values(self) -> None:
+        """No checksum covers what the records share, so it is held against itself."""
+        constants = self.layout.constants
+        axes = {name: constants[name] for name in ("time", "period", "target") if name in constants}
+        for name, values in (axes | {"dt": np.array(self.dt), "damping": np.array(self.damping)}).items():
+            if not (np.isfinite(values) & (values >= 0)).all():
+                raise InputError(f"{self.path} is damaged: its {name} is negative or not a number. {RESTORE}")
+        if not np.isclose(self.time[1], self.dt, rtol=1e-6, atol=0):
+            warn(f"{self.path} has a dt of {self.dt:g} s, which is used, but its /time steps by {self.time[1]:g} s.")
+
+    def _check_parts(self) -> None:
+        """HDF5 reads a virtual dataset's missing part as its fill value, and says nothing."""
+        marks = self._file["checksum"]
+        for source in marks.virtual_sources() if marks.is_virtual else ():
+            part = self.path.resolve().parent / source.file_name.replace("%%", "%")
+            if not part.exists():
+                raise InputError(f"{self.path} is virtual, and its part {part} is missing. Put it back.")
+            (first,), (last,) = source.vspace.get_select_bounds()
+            with Ensemble(part) as opened:
+                if opened.layout.records != range(first, last + 1) or self.job.difference(opened.job):
+                    raise InputError(f"{self.path} is virtual, and its part {part} now holds other records.")
+
+
+def is_ensemble(path: str | os.PathLike[str]) -> bool:
+    """Whether this names one, and not a recording."""
+    if os.fspath(path).endswith((".h5", ".partial")):
+        return True
+    with suppress(OSError):
+        if (file := Path(path).expanduser()).is_file():
+            with file.open("rb") as opened:
+                return opened.read(len(HDF5_SIGNATURE)) == HDF5_SIGNATURE
+    return False
+
+
+def read_and_check(ensemble: Ensemble, records: Sequence[int]) -> tuple[dict[str, np.ndarray], Bools]:
+    """Every per-record dataset by name, for rising indices in the job, and which of those records are intact.
+
+    A record that can't be read at all, as in a compressed chunk that doesn't unpack, comes as zeros.
+    """
+    layout = ensemble.layout
+    datasets = {name: ensemble[name] for name in layout.record_fields}
+    rows = layout.rows(records) if isinstance(records, range) else np.subtract(records, layout.records.start)
+    with suppress(OSError, IndexError):
+        arrays = {name: dataset[rows] for name, dataset in datasets.items()}
+        if all(len(values) == len(records) for values in arrays.values()):
+            return arrays, intact(arrays, records)
+    if len(records) == 1:
+        zeros = {name: np.zeros((1, *dataset.shape[1:]), dataset.dtype) for name, dataset in datasets.items()}
+        return zeros, np.zeros(1, bool)
+    middle = len(records) // 2
+    first, first_intact = read_and_check(ensemble, records[:middle])
+    second, second_intact = read_and_check(ensemble, records[middle:])
+    arrays = {name: np.concatenate([first[name], second[name]]) for name in datasets}
+    return arrays, np.concatenate([first_intact, second_intact])
+
+
+def _open_hdf5(path: Path) -> Any:
+    if is_unfinished(path) or (not path.exists() and path.name and is_unfinished(partial_path(path))):
+        raise InputError(f"{path} is unfinished. Wait for its run, or finish it with synth generate --resume.")
+    try:
+        try:
+            return h5py.File(path, "r")
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                raise
+            # Not at first: HDF5 refuses to open a file both ways in one process.
+            return h5py.File(path, "r", locking=False)
+    except BlockingIOError:
+        raise InputError(f"can't read {path}: another program has it open for writing. Close it there.") from None
+    except OSError as error:
+        if error.errno:
+            raise InputError(f"can't read {path}: {os.strerror(error.errno)}. Check the name.") from None
+        raise InputError(f"{path} is not an HDF5 file, or was cut short. Name a file from synth generate.") from None
+
+
+def open(path: str | os.PathLike[str]) -> Ensemble:
+    """Open an ensemble file for reading."""
+    return Ensemble(path)

@@ -1,0 +1,228 @@
+"""What a file holds: its attributes, the datasets that all records share, and those with a row a record."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import h5py
+import numpy as np
+
+from synth.base.stopping import safe_point
+from synth.errors import InputError
+
+FORMAT = "quakesynth"
+FORMAT_VERSION = 1
+DEVICE_NAME = np.dtype("S48")
+_DEVICE_LIST = np.dtype("S1024")  # of a fixed size, so that the last step of a run can fill it in without risk
+_BLOCK_BYTES = 2**23
+RESTORE = "Restore it from a copy, or make it again."
+"""The cure for a damaged file."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """A dataset. An axis is a field whose only dimension has its own name."""
+
+    dimensions: tuple[str, ...]
+    dtype: Any
+    units: str
+    long_name: str
+
+    def for_text(self, values: Iterable[bytes]) -> "Field":
+        """This field, wide enough for `values`."""
+        return replace(self, dtype=np.dtype(f"S{max(1, *map(len, values))}"))
+
+
+def _by_component(units: str, long_name: str, dtype: Any = "<f4") -> Field:
+    return Field(("record", "component"), dtype, units, long_name)
+
+
+def _by_depth(units: str, long_name: str) -> Field:
+    return Field(("record", "component", "site/depth"), "<f4", units, long_name)
+
+
+FIELDS = {
+    "record": Field(("record",), "<i8", "1", "index of the record in its job"),
+    "component": Field(("component",), h5py.string_dtype(), "1", "direction: H1 and H2 are horizontal, and V vertical"),
+    "time": Field(("time",), "<f8", "s", "time"),
+    "period": Field(("period",), "<f8", "s", "oscillator period"),
+    "acceleration": Field(("record", "component", "time"), "<f4", "g", "ground acceleration"),
+    "target": Field(("component", "period"), "<f8", "g", "target pseudo-acceleration"),
+    "psa": Field(("record", "component", "period"), "<f4", "g", "pseudo-acceleration of the stored samples"),
+    "matched": Field(("record",), "?", "1", "whether the stored samples meet the band"),
+    "device": Field(("record",), DEVICE_NAME, "1", "what made the record"),
+    "checksum": Field(("record",), "<u4", "1", "CRC-32 of the record's rows in all other datasets"),
+    "measures/pga": _by_component("g", "peak ground acceleration"),
+    "measures/pgv": _by_component("m/s", "peak ground velocity"),
+    "measures/pgd": _by_component("m", "peak ground displacement"),
+    "measures/arias_intensity": _by_component("m/s", "Arias intensity"),
+    "measures/duration_5_75": _by_component("s", "time from 5 to 75% of the Arias intensity"),
+    "measures/duration_5_95": _by_component("s", "time from 5 to 95% of the Arias intensity"),
+    "matching/iterations": _by_component("1", "updates of the amplitudes, over all attempts", "<i4"),
+    "matching/attempts": _by_component("1", "draws of the phases", "<i4"),
+    "matching/lowest_ratio": _by_component("1", "lowest psa / target"),
+    "matching/highest_ratio": _by_component("1", "highest psa / target"),
+    "station": Field(("component",), "<f8", "m", "place of the support along its line"),
+    "record_target": Field(("record", "component", "period"), "<f4", "g", "the record's own target"),
+    "event": Field(("record",), "<i8", "1", "index of the record's earthquake"),
+    "rotd50": Field(("record", "period"), "<f4", "g", "median pseudo-acceleration over the horizontal directions"),
+    "rotd100": Field(("record", "period"), "<f4", "g", "largest pseudo-acceleration over the horizontal directions"),
+    "pulse": Field(("time",), "<f4", "g", "acceleration of the near-fault pulse"),
+    "by_damping/damping": Field(("by_damping/damping",), "<f8", "1", "damping ratio"),
+    "by_damping/target": Field(("component", "by_damping/damping", "period"), "<f8", "g", "target pseudo-acceleration"),
+    "by_damping/psa": Field(("record", "component", "by_damping/damping", "period"), "<f4", "g", "pseudo-acceleration"),
+    "unmatched_mean": Field(("unmatched_mean",), "<f8", "g", "mean spectra of the draws, for resuming a mean"),
+    "npts": Field(("record",), "<i8", "1", "samples before the padding of zeros"),
+    "statistics/median": Field(("component", "period"), "<f8", "g", "geometric mean of psa over the records"),
+    "statistics/percentile_84": Field(("component", "period"), "<f8", "g", "that, times exp(sigma of ln psa)"),
+    "original/acceleration": Field(
+        ("record", "component", "time"), "<f4", "g", "the recording, unscaled, at this time step"
+    ),
+    "original/psa": Field(("record", "component", "period"), "<f4", "g", "its pseudo-acceleration"),
+    "original/name": _by_component("1", "its file", "S"),
+    "original/channel": _by_component("1", "its channel", "S"),
+    "original/header": _by_component("1", "what its file said, and the steps of its processing, as JSON", "S"),
+    "original/dt": _by_component("s", "its own time step", "<f8"),
+    "original/npts": _by_component("1", "its own count of samples", "<i8"),
+    "original/scale": _by_component("1", "the factor on it; before a match, the one that fits best"),
+    "original/misfit": _by_component("1", "RMS of ln(its scaled psa / target)"),
+    "original/correlation": _by_component("1", "between it and the stored acceleration"),
+    "site/depth": Field(("site/depth",), "<f8", "m", "middle of the soil layer"),
+    "site/frequency": Field(("site/frequency",), "<f8", "Hz", "frequency"),
+    "site/strength_limit": Field(("site/depth",), "<f8", "g", "surface PGA at which the layer reaches its strength"),
+    "site/motion": Field(("record",), "S", "1", "the input's file and channel"),
+    "site/input_pga": _by_component("g", "peak acceleration of the input, as scaled"),
+    "site/amplification": Field(("record", "component", "period"), "<f4", "1", "surface psa / input psa"),
+    "site/transfer": Field(("record", "component", "site/frequency"), "<f4", "1", "surface / input Fourier amplitude"),
+    "site/peak_strain": _by_depth("1", "peak shear strain"),
+    "site/peak_stress": _by_depth("kPa", "peak shear stress"),
+    "site/modulus_ratio": _by_depth("1", "shear modulus used, over its value at small strain"),
+    "site/damping": _by_depth("1", "damping ratio used"),
+    "site/iterations": _by_component("1", "solutions of the column", "<i4"),
+    "site/converged": _by_component("1", "whether modulus and damping agree with the strain", "?"),
+    "site/over_strain": _by_component("1", "whether a peak strain is over the profile's strain_limit", "?"),
+    "site/over_strength": _by_component("1", "whether the motion needs more strength than the soil has", "?"),
+}
+FIELDS |= {f"original/{name}": field for name, field in FIELDS.items() if name.startswith("measures/")}
+
+USUAL_FIELDS = "record", "acceleration", "psa", "device", "checksum", *(n for n in FIELDS if n.startswith("measures/"))
+"""The per-record datasets that every kind of file has."""
+BAND_FIELDS = "matched", *(name for name in FIELDS if name.startswith("matching/"))
+"""Those that a file with a band adds."""
+
+MakeDataset = Callable[[Any, str, tuple[int, ...], Any], Any]
+"""Creates a per-record dataset from the file, its name, its shape and its dtype."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    attributes: dict[str, Any]
+    records: range
+    fields: dict[str, Field]
+    constants: dict[str, np.ndarray]
+    """The values of the fields that have no record axis."""
+
+    @property
+    def record_fields(self) -> list[str]:
+        return sorted(name for name in self.fields if name not in self.constants)
+
+    def row_shape(self, name: str) -> tuple[int, ...]:
+        return tuple(len(self.constants[dimension]) for dimension in self.fields[name].dimensions[1:])
+
+    def row_bytes(self, name: str) -> int:
+        return math.prod(self.row_shape(name)) * int(np.dtype(self.fields[name].dtype).itemsize)
+
+    @property
+    def record_bytes(self) -> int:
+        return sum(map(self.row_bytes, self.record_fields))
+
+    @property
+    def file_bytes(self) -> int:
+        """An upper bound, without compression."""
+        shared = sum(values.nbytes for values in self.constants.values()) + len(self.attributes["job"])
+        return int(len(self.records) * self.record_bytes + shared + 2**17)
+
+    @property
+    def records_a_block(self) -> int:
+        return max(_BLOCK_BYTES // self.record_bytes, 1)
+
+    def blocks(self, span: range | None = None) -> Iterator[range]:
+        """`span`, or all the records, in pieces that fit in memory. Each starts at a safe point."""
+        for block in pieces(self.records if span is None else span, self.records_a_block):
+            safe_point()
+            yield block
+
+    def rows(self, span: range) -> slice:
+        """Where the records with these global indices lie in the file."""
+        return slice(span.start - self.records.start, span.stop - self.records.start)
+
+    def with_job(self, job: str, records: range) -> "Layout":
+        return replace(self, attributes=self.attributes | {"job": job}, records=records)
+
+    def create(self, file: Any, make_dataset: MakeDataset) -> None:
+        """Write everything but the records' own rows to an empty h5py file."""
+        file.attrs.update({"format": FORMAT, "format_version": FORMAT_VERSION} | self.attributes)
+        file.attrs["records"] = [self.records.start, self.records.stop]
+        file.attrs.create("devices", b"", dtype=_DEVICE_LIST)
+        for name, field in self.fields.items():
+            if name in self.constants:
+                file.create_dataset(name, data=self.constants[name], dtype=field.dtype, track_times=False)
+            else:
+                make_dataset(file, name, (len(self.records), *self.row_shape(name)), np.dtype(field.dtype))
+            file[name].attrs.update(units=field.units, long_name=field.long_name)
+            if field.dimensions == (name,):
+                file[name].make_scale(name.rpartition("/")[2])
+        for name, field in self.fields.items():
+            for axis, dimension in enumerate(field.dimensions):
+                if dimension != name:
+                    file[name].dims[axis].attach_scale(file[dimension])
+
+    @classmethod
+    def read(cls, file: Any, path: object) -> "Layout":
+        """The layout of an open h5py file, which is called `path` in errors."""
+        if str(file.attrs.get("format")) != FORMAT:
+            raise InputError(f"{path} is an HDF5 file, but not an ensemble: synth generate did not write it.")
+        if (version := file.attrs["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {version}, and this quakesynth reads up to {FORMAT_VERSION}. Upgrade it."
+            )
+        fields, constants = {}, {}
+
+        def visit(name: str, item: Any) -> None:
+            # A dataset that a user added, with no dimensions or description, is theirs and not part of the layout.
+            if isinstance(item, h5py.Dataset) and (name in FIELDS or name.startswith("parameters/")):
+                dimensions = tuple(axis[0].name[1:] if len(axis) else name for axis in item.dims)
+                fields[name] = Field(dimensions, item.dtype, item.attrs["units"], item.attrs["long_name"])
+                if dimensions[0] != "record":
+                    constants[name] = item[...]
+
+        if lacking := _lacking(file):
+            raise InputError(f"{path} is damaged: it has no {lacking}. {RESTORE}")
+        file.visititems(visit)
+        own = ("format", "format_version", "records", "devices")
+        attributes = {key: value for key, value in file.attrs.items() if key not in own}
+        return cls(attributes, range(*map(int, file.attrs["records"])), fields, constants)
+
+
+def _lacking(file: Any) -> str | None:
+    """The first attribute or dataset that the open h5py file should have and doesn't, in words."""
+    attributes = ["job", "dt", "damping", "records", "version", "versions", "devices"]
+    datasets = [*USUAL_FIELDS, "time", "period", "component"]
+    if "band" in file.attrs:
+        attributes += ["pga_limits", "pgd_limit"]
+        datasets += [*BAND_FIELDS, "target"]
+    if "site/depth" in file:
+        attributes.append("profile")
+    lacking = [f"attribute {name}" for name in attributes if name not in file.attrs]
+    lacking += [f"dataset /{name}" for name in datasets if name not in file]
+    return lacking[0] if lacking else None
+
+
+def name_devices(file: Any, names: set[bytes]) -> None:
+    """Fill in the root's list of devices, in place."""
+    file.attrs.modify("devices", np.array(b"; ".join(sorted(names)), _DEVICE_LIST))
+
+
+def pieces(span: range, size: int) -> Iterator[range]:
+    return (range(first, min(first + size, span.stop)) for first in range(span.start, span.stop, size))

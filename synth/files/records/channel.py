@@ -1,0 +1,106 @@
+"""What a format's reader finds, and the helpers that all of them share."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from synth.base import limits
+from synth.base.arrays import Floats
+from synth.errors import InputError
+from synth.files.tables.text import is_number, number
+
+HEADER_WIDTH = 1000  # No header says anything past this column, and a search of a longer line could take long.
+DECIMAL = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][+-]?\d+)?"
+
+
+@dataclass
+class Channel:
+    """As the file has it. None stands for what the file doesn't say."""
+
+    values: Floats
+    label: str = "1"
+    dt: float | None = None
+    unit: str | None = None
+    stated_count: int | None = None
+    header: dict[str, str] = field(default_factory=dict)
+
+
+def unglued(line: str) -> str:
+    """A line of numbers, with a space before each minus sign that touches the number before it."""
+    return re.sub(r"(?<=[\d.])-(?=[\d.,])", " -", line)
+
+
+def numbers(lines: list[str], start: int, stop: int | None = None, width: int | None = None) -> Floats:
+    """The numbers in lines[start:stop], between blanks, or in fields of `width` where they may touch."""
+    _check_length(lines[start:stop])
+    found: list[float] = []
+    for at, line in enumerate(lines[start:stop], start + 1):
+        cells = unglued(line).split()
+        if width and not all(len(cell) <= width and is_number(cell) for cell in cells):
+            cells = [line[first : first + width].strip() for first in range(0, len(line.rstrip()), width)]
+        for cell in cells:
+            if not is_number(cell):
+                raise InputError(f"line {at}: '{cell[:40]}' is not a number. Correct it.")
+            found.append(number(cell))
+    return np.array(found)
+
+
+def check_count(count: int, is_exact: bool = True) -> None:
+    """Refuse a channel with this many values, or with at least this many, if no record can have them."""
+    if count > limits.SAMPLES:
+        raise InputError(
+            f"it has {'' if is_exact else 'at least '}{count:,} values, but a record has 2 to {limits.SAMPLES:,}. "
+            "Cut it to the strong shaking."
+        )
+
+
+def _check_length(lines: list[str]) -> None:
+    """Count the values of lines that could hold too many, which is far quicker than reading them."""
+    if sum(map(len, lines)) < limits.SAMPLES:
+        return
+    count = 0
+    for first in range(0, len(lines), 10_000):
+        block = " ".join(lines[first : first + 10_000])
+        # Values that touch are one word, but each has its own decimal point.
+        count += max(len(block.split(maxsplit=limits.SAMPLES)), block.count("."))
+        check_count(count, is_exact=False)
+
+
+def find(lines: list[str], pattern: str, start: int = 0, stop: int | None = None) -> tuple[int, re.Match[str]] | None:
+    """The first of lines[start:stop] that has `pattern`, in any letter case."""
+    compiled = re.compile(pattern, re.IGNORECASE)
+    return next(
+        (
+            (at, found)
+            for at, line in enumerate(lines[start:stop], start)
+            if (found := compiled.search(line, 0, HEADER_WIDTH))
+        ),
+        None,
+    )
+
+
+def data_end(lines: list[str], start: int) -> int:
+    """One past the last line that starts with a number: notes may follow the data."""
+    backwards = reversed(range(start, len(lines)))
+    return next((at + 1 for at in backwards if re.match(r"\s*[-+]?[.,]?\d", lines[at])), start)
+
+
+def refuse_other_quantity(words: str) -> None:
+    """`words` name the quantity that a file holds."""
+    other = re.search(r"veloc|displ|spectr|fourier", words, re.IGNORECASE)
+    if other and not re.search(r"acc", words[: other.start()], re.IGNORECASE):
+        raise InputError(f"it is no accelerogram: it says '{words.strip()[:60]}'. Give the acceleration file.")
+
+
+def labelled(lines: list[str], separator: str = ":") -> dict[str, str]:
+    """The header lines that are 'label: value'."""
+    pairs = (re.split(separator, line, maxsplit=1) for line in lines)
+    return {
+        pair[0].strip(): pair[1].strip() for pair in pairs if len(pair) == 2 and pair[0].strip() and pair[1].strip()
+    }
+
+
+def first_number(text: str | None) -> float | None:
+    found = re.search(DECIMAL, text or "")
+    return number(found[0].rstrip(",")) if found else None

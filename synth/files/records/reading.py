@@ -1,0 +1,175 @@
+"""Read recorded motions, whatever their format."""
+
+import math
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import field_validator
+
+from synth.base import limits
+from synth.base.specs import Validated, parameter
+from synth.base.specs.spec import as_list
+from synth.base.stopping import safe_point
+from synth.errors import InputError, suggest, warn
+from synth.files.records.agencies import READERS
+from synth.files.records.binary import binary_format, read_binary
+from synth.files.records.channel import Channel, check_count
+from synth.files.records.plain import TextLayout, read_plain
+from synth.files.tables.text import decode, read_bytes, split_lines
+from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
+from synth.measures.processing import Step
+from synth.measures.record import Record
+
+_LARGEST_PEAK = 10.0  # g; twice any that an earthquake has made
+_OTHER_SUFFIXES = {
+    ".vt2": "velocity",
+    ".vel": "velocity",
+    ".dt2": "displacement",
+    ".dis": "displacement",
+    ".disp": "displacement",
+}
+RecordSource = Record | str | os.PathLike[str]
+
+
+class Reading(Validated):
+    """What the user supplies for files that lack it, and what to do with each record."""
+
+    dt: float | None = parameter("time step", unit="s", default=None, ge=1e-6, le=1)
+    units: str | None = parameter("unit of acceleration", default=None)
+    layout: TextLayout | None = parameter("what a row of plain text holds", default=None)
+    channel: str | None = parameter("the one channel to read, by its label or its number from 1", default=None)
+    process: tuple[Step, ...] = parameter("steps of processing", default=())
+
+    @classmethod
+    def _label(cls, key: str) -> str:
+        return f"--{key}"
+
+    @field_validator("units")
+    @classmethod
+    def _check_units(cls, value: str | None) -> str | None:
+        if value is not None and not acceleration_unit(value):
+            raise InputError(f"--units can't be '{value}'. {suggest(value, ACCELERATION_IN_G)}")
+        return value and acceleration_unit(value)
+
+    @field_validator("channel", mode="before")
+    @classmethod
+    def _as_text(cls, value: object) -> str | None:
+        return None if value is None else str(value)
+
+    @field_validator("process", mode="before")
+    @classmethod
+    def _parse_steps(cls, value: Any) -> list[Step]:
+        return [Step.parse(step) for step in as_list(value or ())]
+
+    def read(self, path: Path) -> list[Record]:
+        """The channels of one file."""
+        safe_point()
+        raw = read_bytes(path)
+        text = None if binary_format(raw) else decode(raw, path)
+        try:
+            with warnings.catch_warnings(record=True) as said:
+                warnings.simplefilter("always")
+                format_name, channels = self._channels(path, raw, text)
+                records = [self._record(path, format_name, channel) for channel in self._chosen(channels)]
+        except InputError as error:
+            raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
+        for warning in said:
+            if issubclass(warning.category, UserWarning):
+                warn(f"{path}: {warning.message}")
+        return [record.process(*self.process) for record in records]
+
+    def gather(self, sources: RecordSource | Iterable[RecordSource]) -> Iterator[Record]:
+        """The channels of records, files and folders. In a folder, a file that doesn't read is reported and skipped."""
+        for source in [sources] if isinstance(sources, Record | str | os.PathLike) else sources:
+            if isinstance(source, Record):
+                yield source.process(*self.process)
+            elif not (path := Path(source).expanduser()).is_dir():
+                yield from self.read(path)
+            else:
+                count = 0
+                for file in sorted(each for each in path.rglob("[!.]*") if each.is_file()):
+                    try:
+                        yield from self.read(file)
+                        count += 1
+                    except InputError as error:
+                        warn(f"skipped {error}")
+                if not count:
+                    raise InputError(f"{path} holds no record that can be read.")
+
+    def _channels(self, path: Path, raw: bytes, text: str | None) -> tuple[str, list[Channel]]:
+        if text is None:
+            return (name := binary_format(raw) or "").lower(), read_binary(raw, name)
+        lines = split_lines(text)
+        for name, reader in READERS.items():
+            if channels := reader(lines):
+                return name, channels
+        if quantity := _OTHER_SUFFIXES.get(path.suffix.lower()):
+            raise InputError(f"it is no accelerogram: its name says {quantity}. Give the acceleration file.")
+        return "text", read_plain(lines, self.layout)
+
+    def _chosen(self, channels: list[Channel]) -> list[Channel]:
+        if self.channel is None:
+            return channels
+        named = [
+            each
+            for each in channels
+            if self.channel.lower() in (each.label.lower(), each.label.lower().partition(":")[2])
+        ]
+        numbered = [each for at, each in enumerate(channels, 1) if str(at) == self.channel]
+        if not (named or numbered):
+            raise InputError(
+                f"it has no channel '{self.channel}'. Choose from {', '.join(each.label for each in channels)}."
+            )
+        return (named or numbered)[:1]
+
+    def _record(self, path: Path, format_name: str, channel: Channel) -> Record:
+        dt, unit, count = channel.dt or self.dt, channel.unit or self.units, len(channel.values)
+        if not (dt and unit):
+            lacks = {"time step": "--dt SECONDS"} if not dt else {}
+            lacks |= {"unit": f"--units with one of {', '.join(ACCELERATION_IN_G)}"} if not unit else {}
+            raise InputError(f"it states no {' and no '.join(lacks)}. Add {' and '.join(lacks.values())}.")
+        if self.dt and not math.isclose(dt, self.dt, rel_tol=1e-4):
+            warn(f"its own time step, {dt:g} s, is used, and not --dt {self.dt:g}.")
+        if self.units and unit != self.units:
+            warn(f"its own unit, {unit}, is used, and not --units {self.units}.")
+        if channel.stated_count not in (None, count):
+            warn(f"its header says {channel.stated_count} values, but it has {count}. All of those are used.")
+        check_count(count)
+        if count < 2:
+            raise InputError(f"it has {count:,} values, but a record has 2 to {limits.SAMPLES:,}.")
+        acceleration = channel.values * ACCELERATION_IN_G[unit]
+        if not abs(acceleration).max() <= _LARGEST_PEAK:
+            raise InputError(
+                f"its peak would be {abs(acceleration).max():.4g} g, which no earthquake has. Check the unit, {unit}."
+            )
+        name = os.fsencode(path.name).decode("utf-8", "replace")
+        header = {"format": format_name, "units": unit} | channel.header
+        return Record(acceleration, dt, name, channel.label, header, path=path)
+
+
+def read_records(sources: RecordSource | Iterable[RecordSource], **options: Any) -> list[Record]:
+    """Every channel of these files and folders. `options` are those of `read_record`."""
+    return list(Reading(**options).gather(sources))
+
+
+def read_record(
+    path: str | os.PathLike[str],
+    *,
+    dt: float | None = None,
+    units: str | None = None,
+    channel: str | int | None = None,
+    layout: TextLayout | None = None,
+) -> Record:
+    """One channel of a file, whose format is found from its content.
+
+    `dt` (s) and `units` supply what the file lacks. `channel` is a label or a number from 1, for a file with several.
+    """
+    records = read_records(path, dt=dt, units=units, channel=channel, layout=layout)
+    if len(records) > 1:
+        raise InputError(
+            f"{path} has {len(records)} channels. Give channel= one of {', '.join(each.channel for each in records)}."
+        )
+    return records[0]

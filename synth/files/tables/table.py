@@ -1,0 +1,130 @@
+"""Choose one column of a user's file, and check its numbers."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from synth.base.arrays import Floats, Ints
+from synth.errors import InputError
+from synth.files.tables.blocks import Block
+from synth.files.tables.formats import read_blocks
+from synth.files.tables.text import Row, is_number, number
+from synth.files.tables.units import names_axis
+
+_MOST_LISTED = 12
+_OWN_HEADING = "psa_g"  # Our commands print it beside other columns.
+
+
+@dataclass(frozen=True)
+class Table:
+    """Two columns as the file has them, with their headings ('' if none) and each row's line."""
+
+    path: Path
+    x: Floats
+    y: Floats
+    x_heading: str
+    y_heading: str
+    lines: Ints
+    title: str
+    preamble: str
+    others: dict[str, Floats]
+    """The table's other columns, by their headings in lower case."""
+
+    def error(self, row: int, problem: str) -> InputError:
+        return InputError(f"{self.path}, line {self.lines[row]}: {problem}")
+
+
+def read_table(path: Path, column: str | int | float | None = None) -> Table:
+    """A table's first column and one other: the only one in the file, or `column`, by words or by number."""
+    blocks = read_blocks(path)
+    if not blocks:
+        raise InputError(f"{path} has no table. It needs two columns of numbers and at least two rows.")
+    block, chosen = _choose(path, blocks, column)
+    axis = _axis_column(block)
+    for row in block.rows:
+        check_row(path, row, len(block.headings))
+    if block.strays:
+        raise InputError(
+            f"{path}, line {block.strays[0].line}: text cuts this row off from its table. Start that text with #."
+        )
+    _check_decimal_marks(path, block.rows)
+    values, headings = np.array([[number(cell) for cell in row.cells] for row in block.rows]).T, block.headings
+    lines, others = np.array([row.line for row in block.rows]), dict(zip(map(str.lower, headings), values, strict=True))
+    table = Table(
+        path, values[axis], values[chosen], headings[axis], headings[chosen], lines, block.title, block.preamble, others
+    )
+    for values in (table.x, table.y):
+        if len(wrong := np.flatnonzero(~np.isfinite(values) | (values < 0))):
+            raise table.error(wrong[0], f"{values[wrong[0]]:g} is negative or too large. Correct it.")
+    return table
+
+
+def check_row(path: Path, row: Row, width: int) -> None:
+    where = f"{path}, line {row.line}"
+    for cell in row.cells:
+        if cell and not is_number(cell):
+            raise InputError(f"{where}: '{cell[:40]}' is not a number. Correct it, or start the line with #.")
+    if len(row.cells) != width or not all(row.cells):
+        found = sum(map(bool, row.cells))
+        raise InputError(f"{where}: the other rows have {width} values, and this one {found}. Correct or delete it.")
+
+
+def _check_decimal_marks(path: Path, body: list[Row]) -> None:
+    """1,234 beside 0.5 may be a thousand or one."""
+    for column in zip(*([(row.line, cell) for cell in row.cells] for row in body), strict=True):
+        ambiguous = next(((line, cell) for line, cell in column if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell)), None)
+        if ambiguous and any("." in cell for row in body for cell in row.cells):
+            raise InputError(
+                f"{path}, line {ambiguous[0]}: '{ambiguous[1]}' has a comma where other numbers have a point. "
+                "Use one decimal mark and no thousands separator."
+            )
+
+
+def _axis_column(block: Block) -> int:
+    """The first, unless the headings say otherwise."""
+    return next((at for at, heading in enumerate(block.headings) if names_axis(heading)), 0)
+
+
+def _value_columns(block: Block) -> list[int]:
+    """All but the axis, a second axis beside it, and a row number."""
+    axis = _axis_column(block)
+    others = [at for at in range(len(block.headings)) if at != axis]
+    is_index = axis > 0 and re.fullmatch(r"|#|no\.?|index|row|id", block.headings[0], re.IGNORECASE)
+    return [at for at in others if not names_axis(block.headings[at]) and not (at == 0 and is_index)] or others
+
+
+def _choose(path: Path, blocks: list[Block], column: str | int | float | None) -> tuple[Block, int]:
+    """In one table a choice's number is its column's. Among several, the choices are counted from 1."""
+    choices = [(block, at) for block in blocks for at in _value_columns(block)]
+    if column is None and len(choices) == 1:
+        return choices[0]
+    wanted = str(_OWN_HEADING if column is None else column).strip().lower()
+    wanted = f"{number(wanted):g}" if is_number(wanted) else wanted
+    counts = [at + 1 for _, at in choices] if len(blocks) == 1 else list(range(1, len(choices) + 1))
+    labels = [_label(block, at, len(blocks) > 1) for block, at in choices]
+    for matches in (
+        [str(count) == wanted for count in counts],
+        [wanted in (block.headings[at].lower(), block.title.lower()) for block, at in choices],
+        [
+            column is not None and bool(re.search(rf"(?<![\w.]){re.escape(wanted)}(?![\w.])", label.lower()))
+            for label in labels
+        ],
+        [column is not None and not is_number(wanted) and wanted in label.lower() for label in labels],
+    ):
+        if sum(matches) == 1:
+            return choices[matches.index(True)]
+    listed = [f"{count} ({label})" if label else str(count) for count, label in zip(counts, labels, strict=True)]
+    listing = "; ".join(listed[:_MOST_LISTED]) + (
+        f"; and {len(listed) - _MOST_LISTED} more" if len(listed) > _MOST_LISTED else ""
+    )
+    problem = f"has {len(choices)} columns to choose from" if column is None else f"has no single column '{column}'"
+    raise InputError(f"{path} {problem}. Use table:path={path},column=N, or words for N, from: {listing}.")
+
+
+def _label(block: Block, at: int, with_title: bool) -> str:
+    if not with_title:
+        return block.headings[at]
+    title = block.title[:60] or f"line {block.rows[0].line}"
+    return f"{title}: {block.headings[at]}" if len(block.headings) > 2 else title

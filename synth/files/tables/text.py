@@ -1,0 +1,142 @@
+"""Split a text file into rows of cells, whatever its encoding, line ends and separators."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from synth.base import limits
+from synth.base.inputs import note_input
+from synth.errors import InputError
+
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|%|!|//|\$)""")
+_SEPARATORS = "\t;,| "
+_WITH_UNIT = re.compile(_NUMBER.pattern + r" ?[a-z%/^²2]{0,6}", re.IGNORECASE)
+_LOOK_ALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+    is_comment: bool = False
+
+    @property
+    def is_numeric(self) -> bool:
+        return not self.is_comment and len(self.cells) > 1 and all(map(is_number, self.cells))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def number(cell: str) -> float:
+    return float(cell.lower().replace(",", ".").replace("d", "e"))
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a user's file. Every reader starts here, so that the file is guarded as an input."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(limits.INPUT_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"can't read {path}: {error.strerror}. Check the name.") from None
+    if raw.startswith(HDF5_SIGNATURE):
+        raise InputError(
+            f"{path} is an ensemble, or another HDF5 file, and can't serve here. For its mean spectrum use the target "
+            f"ensemble:path={path}, for its job synth info --job, and for its records synth export --format at2."
+        )
+    note_input(path)
+    if len(raw) > limits.INPUT_FILE_BYTES:
+        raise InputError(
+            f"{path} is over {limits.INPUT_FILE_BYTES >> 20} MiB, the limit for an input file. Thin it out."
+        )
+    return raw
+
+
+def decode(raw: bytes, path: Path) -> str:
+    """Text in UTF-8, UTF-16 or a Windows code page."""
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif raw[1:40:2].count(0) > len(raw[:40]) // 3:
+        encoding = "utf-16-le"
+    elif raw[0:40:2].count(0) > len(raw[:40]) // 3:
+        encoding = "utf-16-be"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", "replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as plain text or CSV.")
+    if max(text.count("\n"), 0 if "\n" in text else text.count("\r")) > limits.TEXT_LINES:
+        raise InputError(f"{path} has over {limits.TEXT_LINES:,} lines, the limit for a text file. Keep a part of it.")
+    return text
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path)
+
+
+def split_lines(text: str) -> list[str]:
+    """Returns before a line feed belong to it, and any other ends a line."""
+    for mark, plain in _LOOK_ALIKES.items():
+        text = text.replace(mark, plain)
+    if "\r" in text:
+        text = re.sub(r"(?<!\r)\r++\n", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+    return text.replace("\r", "\n").split("\n")
+
+
+def split_rows(text: str, separators: str = _SEPARATORS) -> list[Row]:
+    """The rows that hold anything, cut at the separator that gives the most rows of numbers."""
+    lines = split_lines(text)
+    sample = lines[:: len(lines) // 500 + 1]
+
+    def score(mark: str) -> tuple[int, ...]:
+        rows = [_row(0, line.lstrip(mark), mark) for line in sample]
+        return (
+            sum(row.is_numeric for row in rows),
+            sum(map(_holds_numbers, rows)),
+            sum(len(row.cells) > 1 for row in rows),
+        )
+
+    separator = max(separators, key=score)
+    return [row for at, line in enumerate(lines, 1) if (row := _row(at, line, separator)).cells]
+
+
+def _row(at: int, line: str, separator: str) -> Row:
+    comment = _COMMENT.match(line)
+    line = line[comment.end() :] if comment else re.sub(r"(?<=[\d\s,;])#(?![A-Z]).*", "", line)
+    if separator == " ":
+        line = re.sub(r"\s+", " ", line.strip())
+    try:
+        cells = [
+            cell.strip().strip("'") for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        ]
+    except csv.Error:
+        cells = [line]
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(at, cells, bool(comment))
+
+
+def _holds_numbers(row: Row) -> bool:
+    return not row.is_comment and sum(map(is_number, row.cells)) > 1
+
+
+def numeric_columns(rows: list[Row]) -> list[Row]:
+    """Drop a spreadsheet's margin and columns of notes: those where no row of data has a number."""
+    data = [row for row in rows if _holds_numbers(row)]
+    widths = Counter(len(row.cells) for row in data)
+    data = [row for row in data if widths[len(row.cells)] > len(data) / 50]  # Prose may hold numbers too.
+    used = {at for row in data for at, cell in enumerate(row.cells) if _WITH_UNIT.fullmatch(cell)}
+    unused = set(range(max((len(row.cells) for row in data), default=0))) - used
+    kept = ([cell for at, cell in enumerate(row.cells) if at not in unused] for row in rows)
+    return [
+        Row(row.line, cells if any(cells) else row.cells, row.is_comment) for row, cells in zip(rows, kept, strict=True)
+    ]

@@ -1,0 +1,187 @@
+"""One validated, serialisable description of a run."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import tomli_w
+from pydantic import SkipValidation, ValidationInfo, field_validator, model_validator
+
+from synth.base import limits
+from synth.base.inputs import note_input
+from synth.base.periods import PeriodRange, Periods, parse_periods
+from synth.base.specs import Spec, Validated, parameter
+from synth.errors import InputError
+from synth.files.tables.text import is_number, read_text
+from synth.files.tables.toml import parse_toml
+from synth.models import Coherency, Envelope, Psd, Pulse
+from synth.standards import Code
+from synth.targets import Target
+
+Fit = Literal["each", "mean", "scatter", "none"]
+Method = Literal["gauss-newton", "rascal"]
+FAMILIES: dict[str, type[Spec]] = {
+    "target": Target,
+    "psd": Psd,
+    "envelope": Envelope,
+    "pulse": Pulse,
+    "coherency": Coherency,
+    "code": Code,
+    "vertical_target": Target,
+    "vertical_psd": Psd,
+}
+
+
+class Job(Validated):
+    """What to generate. A setting left as None takes a default that follows from the others."""
+
+    target: Target | None = parameter("spectrum to envelope", default=None)
+    psd: Psd | None = parameter("power spectral density to sample", default=None)
+    envelope: Envelope | None = parameter("variation of amplitude with time", default=None)
+    count: int | None = parameter("number of records", default=None, ge=1, le=limits.RECORDS)
+    seed: int | None = parameter("seed of the random numbers", default=None, ge=0, le=limits.SEED)
+    dt: float | None = parameter("time step", unit="s", default=None, ge=1e-6, le=1)
+    duration: float | None = parameter("length of a record", unit="s", default=None, ge=1e-4, le=100_000)
+    periods: SkipValidation[Periods | None] = parameter("periods to match", unit="s", default=None)
+    damping: float | None = parameter("damping as a ratio: 5% is 0.05", default=None, ge=0.001, le=0.5)
+    band: tuple[float, float] | None = parameter("lowest and highest ratio to the target", default=None)
+    fit: Fit | None = parameter("what lies inside the band", default=None)
+    method: Method | None = parameter("how the Fourier amplitudes are updated", default=None)
+    other_dampings: tuple[float, ...] = parameter("further dampings to match at once", default=())
+    components: Literal[1, 2, 3] | None = parameter("two horizontals, and a vertical", default=None)
+    vertical_target: Target | None = parameter("the third component's spectrum", default=None)
+    vertical_ratio: float | None = parameter("or its ratio to the target", default=None, ge=0.05, le=3)
+    vertical_psd: Psd | None = parameter("the third component's PSD", default=None)
+    rotd: Literal[50, 100] | None = parameter("match the horizontal pair's RotD50 or RotD100", default=None)
+    sigma: float | None = parameter("scatter of ln(spectrum), in place of the target's", default=None, gt=0, le=1.5)
+    tau: float | None = parameter("the part of that scatter which an event's records share", default=None, ge=0, le=1.5)
+    event_size: int | None = parameter("records an event", default=None, ge=1, le=limits.RECORDS)
+    pulse: Pulse | None = parameter("near-fault velocity pulse in the first component", default=None)
+    stations: tuple[float, ...] = parameter(
+        "places of the supports along a line", unit="m", default=(), max_length=limits.STATIONS
+    )
+    coherency: Coherency | None = parameter("how alike the supports' motions are", default=None)
+    code: Code | None = parameter("standard that the suite must meet", default=None)
+    t1: float | None = parameter("the structure's first period", unit="s", default=None, ge=0.02, le=20)
+
+    @property
+    def dampings(self) -> tuple[float, ...]:
+        return (self.damping, *self.other_dampings) if self.damping else ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _split(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        """Lists may be text with commas, the damping may be a list, and the vertical target a ratio."""
+        for key in ("damping", "stations"):
+            if isinstance(fields.get(key), str):
+                fields = fields | {key: fields[key].split(",")}
+        if isinstance(fields.get("damping"), list | tuple | np.ndarray) and len(fields["damping"]):
+            fields = fields | {"damping": fields["damping"][0], "other_dampings": list(fields["damping"][1:])}
+        if is_number(str(fields.get("vertical_target"))):
+            fields = fields | {"vertical_target": None, "vertical_ratio": fields["vertical_target"]}
+        return fields
+
+    @model_validator(mode="after")
+    def _check_dampings(self) -> "Job":
+        if len(set(self.dampings)) < len(self.dampings) or not all(0.001 <= each <= 0.5 for each in self.dampings):
+            raise InputError("--damping needs different ratios from 0.001 to 0.5, with decimal points: 0.02,0.05.")
+        return self
+
+    @classmethod
+    def _label(cls, key: str) -> str:
+        return f"--{key.replace('other_dampings', 'damping').replace('_', '-')}"
+
+    @field_validator(*FAMILIES, mode="before")
+    @classmethod
+    def _parse_spec(cls, value: object, info: ValidationInfo) -> Spec | None:
+        return None if value is None else FAMILIES[str(info.field_name)].parse(value)
+
+    @field_validator("periods", mode="before")
+    @classmethod
+    def _parse_periods(cls, value: object) -> Periods | None:
+        return None if value is None else parse_periods(value)
+
+    @field_validator("band", mode="before")
+    @classmethod
+    def _parse_band(cls, value: Any) -> tuple[float, float] | None:
+        if value is None:
+            return None
+        try:
+            low, high = map(float, value.split(":") if isinstance(value, str) else value)
+        except (TypeError, ValueError):
+            raise InputError(f"--band can't be '{value}'. Write LOW:HIGH, such as 1.0:1.1.") from None
+        if not (0.1 <= low <= 5 and low * 1.005 <= high <= 100):
+            raise InputError(
+                f"--band is {low:g}:{high:g}, but needs ratios to the target, such as 1.0:1.1: "
+                "LOW from 0.1 to 5, and HIGH at least 0.5% above it."
+            )
+        return low, high
+
+    @classmethod
+    def load(cls, source: "JobSource" = None, **overrides: Any) -> "Job":
+        """A job from another, a mapping or a TOML file, with each override that isn't None put in.
+
+        The override `like` is a record's file, whose fitted PSD and envelope stand in for those not given beside it.
+        """
+        if like := overrides.pop("like", None):
+            if not isinstance(like, str | os.PathLike):
+                raise InputError("like must be the name of a record's file.")
+            note_input(os.path.expanduser(like))  # It is the user's, even if both are given and nothing reads it.
+            overrides |= {key: overrides.get(key) or {"name": "record", "path": like} for key in ("psd", "envelope")}
+        given = {key: value for key, value in overrides.items() if value is not None and not _is_empty(value)}
+        if isinstance(source, str | os.PathLike):
+            path = Path(source)
+            text = read_text(path)
+            try:
+                source = cls.from_toml(text, path.parent, ignore=frozenset(given))
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
+        replaced = {
+            "damping": "other_dampings",
+            "vertical_target": "vertical_ratio",
+            "vertical_ratio": "vertical_target",
+        }
+        stale = {replaced.get(key) for key in given}
+        return cls(**{key: value for key, value in dict(source or {}).items() if key not in stale} | given)
+
+    @classmethod
+    def from_toml(cls, text: str, folder: Path = Path(), ignore: frozenset[str] = frozenset()) -> "Job":
+        """The job in `text`, without the keys to `ignore`. Its file names start from `folder`."""
+        fields = {key: value for key, value in parse_toml(text).items() if key not in ignore}
+        for key in FAMILIES.keys() & fields.keys():
+            fields[key] = fields[key] if is_number(str(fields[key])) else FAMILIES[key].parse(fields[key], folder)
+        return cls(**fields)
+
+    def to_table(self) -> dict[str, Any]:
+        table = {key: value for key, value in self if value is not None and not _is_empty(value)}
+        if isinstance(self.periods, PeriodRange):
+            table["periods"] = str(self.periods)
+        return {key: value.to_table() if isinstance(value, Spec) else value for key, value in table.items()}
+
+    def to_toml(self) -> str:
+        """The job as TOML, with users' tables embedded."""
+        return tomli_w.dumps(self.to_table())
+
+    def difference(self, other: "Job") -> str | None:
+        """The first setting, bar the count, that would make `other`'s records differ from these, in words."""
+        return _difference(self.to_table() | {"count": 0}, other.to_table() | {"count": 0}, "")
+
+
+JobSource = Job | Mapping[str, Any] | str | os.PathLike[str] | None
+
+
+def _is_empty(value: object) -> bool:
+    return isinstance(value, tuple) and not value
+
+
+def _difference(ours: Any, theirs: Any, name: str) -> str | None:
+    if isinstance(ours, dict) and isinstance(theirs, dict):
+        keys = (key for key in ours | theirs if key != "label")
+        found = (_difference(ours.get(key), theirs.get(key), f"{name} {key}".strip()) for key in keys)
+        return next(filter(None, found), None)
+    if ours == theirs:
+        return None
+    shown = ["unset" if value is None else str(value) for value in (ours, theirs)]
+    return f"{name} is {shown[0]}, not {shown[1]}" if max(map(len, shown)) < 60 else f"{name} differs"

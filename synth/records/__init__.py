@@ -1,1 +1,0 @@
-"""Recorded motions: reading, processing, selecting and matching."""

@@ -1,0 +1,79 @@
+"""Why records missed their band, and what the engineer can do about it."""
+
+import numpy as np
+
+from synth.base.arrays import Bools, Floats
+from synth.files.hdf5.checksums import runs
+from synth.files.hdf5.ensemble import Ensemble
+from synth.recipes.defaults import STEPS_A_PERIOD, default_dt
+
+_BEND_WIDTH = 1.2  # a factor in period, about twice a resonance's width at 5% damping
+_SHARP_BEND = 0.1  # of ln(target) from its chord over that factor each way; a code's corner has 0.09
+_CLEAR_OF_THE_PGA = 1.5  # A spectrum follows its target where that is this many times the motion's own PGA.
+
+
+def periods_in_words(periods: Floats, marks: Bools) -> str:
+    """The marked ones as spans, such as '0.1-0.3, 2 s'."""
+    spans = [f"{periods[r[0]]:.3g}" + (f"-{periods[r[-1]]:.3g}" if len(r) > 1 else "") for r in runs(marks, 0)]
+    shown = spans if len(spans) <= 6 else [*spans[:3], "...", *spans[-2:]]
+    return f"{', '.join(shown)} s"
+
+
+def likely_cause(ensemble: Ensemble, ratios: Floats, duration: float) -> str:
+    """A cause and its cure, from the `ratios` (spectrum, period) that missed and the mean 5-95% `duration` in s.
+
+    A record is scaled to envelope the target, so one period that it can't reach lifts all the others.
+    """
+    job, periods = ensemble.job, ensemble.period
+    assert job.band and ensemble.target is not None
+    if job.method == "rascal":
+        return "The classic ratio update stalls before it gets this close: leave out --method rascal."
+    drawn = "Some drawn targets are steeper or more jagged than a motion's spectrum can be. Lower --sigma."
+    typical = np.log(np.median(ratios, axis=0))
+    offset = typical - np.median(typical)
+    stuck = abs(offset) > max(np.log(job.band[1] / job.band[0]) / 2, 0.4 * abs(offset).max())
+    if not stuck.any():
+        return (
+            drawn
+            if job.fit == "scatter"
+            else "A spectrum at this damping and duration is rougher than the band allows."
+        )
+    for gap in list(runs(~stuck, 0)):  # The offset passes through zero between a notch and its shoulders.
+        stuck[gap] = len(gap) <= 2 and gap.start > 0 and gap.stop < len(stuck)
+    worst = int(abs(offset).argmax())
+    where = f"The spectra can't follow the target at {periods_in_words(periods, stuck)}"
+    if periods[worst] < 0.99 * STEPS_A_PERIOD * ensemble.dt:
+        return f"{where}: the time step is too coarse. Try --dt {default_dt(periods[0]):g}."
+    if _bends(periods, ensemble.target)[stuck].max() > _SHARP_BEND:
+        return f"{where}: the target bends more sharply there than a motion's spectrum can. Smooth it."
+    if periods[worst] > duration / 2:
+        return f"{where}: the shaking lasts too few cycles. Try longer records, or end --periods sooner."
+    if job.fit == "scatter":
+        return drawn
+    return f"{where}: {_smooth_cause(periods, ensemble.target[0], np.exp(typical), stuck, worst)}"
+
+
+def _bends(periods: Floats, targets: Floats) -> Floats:
+    """How far ln(target) lies from its chord at each period, in the component where that is farthest."""
+    logs, step = np.log(periods), np.log(_BEND_WIDTH)
+    centres = np.clip(logs, logs[0] + step, logs[-1] - step)
+    bends = []
+    for target in np.log(targets):
+        before, middle, after = (np.interp(centres + shift, logs, target) for shift in (-step, 0, step))
+        bends.append(abs(middle - (before + after) / 2))
+    return np.asarray(np.max(bends, axis=0))
+
+
+def _smooth_cause(periods: Floats, target: Floats, ratios: Floats, stuck: Bools, worst: int) -> str:
+    """For a smooth `target`, which the typical record's spectrum is `ratios` times."""
+    peak = int(target.argmax())
+    is_too_high = ratios[worst] > np.median(ratios)
+    clear = np.flatnonzero(target >= _CLEAR_OF_THE_PGA * ratios[0] * target[0])
+    if is_too_high and worst < peak and stuck[0] and len(clear) and clear[0] < len(periods) - 1:
+        return (
+            f"its peak is {target[peak] / target[0]:.2g} times its value at {periods[0]:.3g} s, and a motion with that "
+            f"peak has a higher PGA. Raise the target there, or start --periods at {periods[clear[0]]:.2g}."
+        )
+    if is_too_high and worst > peak and stuck[-1]:
+        return "it falls more steeply there than a motion's spectrum can. Raise it there, or end --periods sooner."
+    return "no motion that we found has that shape. Leave those out of --periods, or widen --band."

@@ -1,0 +1,1 @@
+"""What stands between the ground and the motion that is wanted: soil columns and floors."""

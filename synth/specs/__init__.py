@@ -1,6 +1,0 @@
-"""One description of each model, from which its constructor, TOML table, text form and listing all come."""
-
-from synth.specs.spec import Spec
-from synth.specs.validated import Validated, parameter
-
-__all__ = ["Spec", "Validated", "parameter"]
