@@ -1,1 +1,4 @@
-"""Running a job: batches over threads, GPUs and clusters, progress, and resuming."""
+"""The one way in which records are made: `run.run` takes a recipe through an executor into a sink.
+
+It knows blocks of records, and nothing of earthquakes.
+"""

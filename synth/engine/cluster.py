@@ -6,24 +6,22 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
 from importlib import import_module
 from typing import Any
 
 from synth.backends.devices import backends
+from synth.base.blocks import Block
 from synth.base.extras import require
 from synth.base.stopping import children_without_ctrl_c, safe_point
 from synth.engine import remote
+from synth.engine.executors import SECONDS_BETWEEN_SAFE_POINTS, Pool
 from synth.engine.options import Options
-from synth.engine.pool import SECONDS_BETWEEN_SAFE_POINTS, HostArrays, Pool
-from synth.engine.worker import Task
+from synth.engine.recipe import Task
 from synth.errors import InputError, ResourceError, SynthError
-from synth.synthesis.plan import Plan
 from synth.version import __version__
 
 _SECONDS_TO_CONNECT = 20
 _SECONDS_BETWEEN_COUNTS = 2
-_SAMPLES_A_TASK = 2**20  # or more: enough work to hide the scheduler's share of a task
 
 
 def _make_entries(ours: str) -> tuple[Callable[..., None], Callable[[bytes], Any]]:
@@ -58,7 +56,6 @@ class Cluster:
             if not client.nthreads():
                 logging.getLogger("synth").info("waiting for a Dask worker")
 
-    @property
     def threads(self) -> int:
         """Workers come and go."""
         if time.monotonic() - self._counted > _SECONDS_BETWEEN_COUNTS:
@@ -68,7 +65,7 @@ class Cluster:
 
     def submit(self, function: Callable[..., Any], *arguments: object) -> futures.Future[Any]:
         with _translated():
-            future: futures.Future[Any] = self._executor.submit(self._entry, pickle.dumps([function, *arguments]))
+            future: futures.Future[Any] = self._executor.submit(self._entry, _pickled([function, *arguments]))
         return future
 
     def result(self, future: futures.Future[Any]) -> Any:
@@ -80,6 +77,11 @@ class Cluster:
     def close(self) -> None:
         if self._client.status == "running":
             self._executor.shutdown(wait=False)
+
+
+def _pickled(value: object) -> bytes:
+    """A class that the user's own program defines goes by value, since no worker could import it."""
+    return bytes(import_module("cloudpickle").dumps(value))
 
 
 @contextmanager
@@ -137,26 +139,33 @@ def _local_cluster(distributed: Any, options: Options) -> Any:
         )
 
 
-class ClusterPool(Pool):
-    """The workers make batches, and send them to this process."""
+class Dask(Pool):
+    """The workers of the cluster that `options` names make batches, and send them to this process."""
 
-    def __init__(self, cluster: Cluster, plan: Plan, options: Options) -> None:
-        self._cluster, self._samples = cluster, plan.samples
-        self._setup = remote.Setup(plan.job.to_toml(), options.device, options.batch)
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._setups: dict[Task, remote.Setup] = {}
 
-    @property
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        with connect(self._options) as self._cluster:
+            yield
+
     def slots(self) -> int:
-        return self._cluster.threads
+        return self._cluster.threads()
 
-    @cached_property
-    def batch(self) -> int:
-        if self._setup.batch:
-            return self._setup.batch
-        theirs = self._cluster.result(self._cluster.submit(remote.batch_size, self._setup))
-        return int(max(theirs, _SAMPLES_A_TASK // self._samples))
+    def _setup(self, task: Task) -> remote.Setup:
+        if task not in self._setups:
+            self._setups = {task: remote.Setup(_pickled(task), self._options.device, self._options.batch)}
+        return self._setups[task]
 
-    def _submit(self, task: Task, span: range) -> futures.Future[Any]:
-        return self._cluster.submit(remote.run, self._setup, task, span)
+    def _block_size(self, task: Task) -> int:
+        if self._options.batch:
+            return self._options.batch
+        return int(self._cluster.result(self._cluster.submit(remote.block_size, self._setup(task))))
 
-    def _collect(self, future: futures.Future[Any]) -> Sequence[HostArrays]:
+    def _submit(self, task: Task, inputs: Block) -> futures.Future[Any]:
+        return self._cluster.submit(remote.run, self._setup(task), inputs)
+
+    def _collect(self, future: futures.Future[Any]) -> Sequence[Block]:
         return list(self._cluster.result(future))

@@ -49,9 +49,9 @@ class Options(Validated):
             raise InputError("--parts is for Dask workers: it needs --scheduler, and no --shard.")
         return self
 
-    def records(self, count: int) -> range:
-        """The part of a job of `count` records that this run writes."""
+    def records(self, whole: range) -> range:
+        """The part of a job's records that this run writes."""
         index, shards = self.shard or (0, 1)
-        if max(shards, self.parts or 1) > count:
-            raise InputError(f"{count} records can't be cut into {max(shards, self.parts or 1)} parts. Raise -n.")
-        return range(index * count // shards, (index + 1) * count // shards)
+        if (cuts := max(shards, self.parts or 1)) > len(whole):
+            raise InputError(f"{len(whole)} records can't be cut into {cuts} parts. Raise -n, or ask for fewer parts.")
+        return whole[index * len(whole) // shards : (index + 1) * len(whole) // shards]

@@ -1,64 +1,67 @@
-"""One device at work on one job."""
+"""One device at work."""
 
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Iterator
 
 import numpy as np
 
 from synth.backends.interface import Backend, Download
-from synth.engine.memory import keep_freed_memory
+from synth.backends.workbench import Workbench
+from synth.base.blocks import Block, rows_of
+from synth.base.system import keep_freed_memory
+from synth.engine.recipe import Task
 from synth.errors import ResourceError
 from synth.files.hdf5.layout import DEVICE_NAME
-from synth.synthesis.plan import Plan
-from synth.synthesis.synthesizer import Arrays, MeanFit, Synthesizer
-
-Task = Callable[[Synthesizer, range], Arrays]
-"""Work on some of a job's records. It can be pickled."""
-
-
-def make_records(synthesizer: Synthesizer, span: range, fit: MeanFit | None) -> Arrays:
-    device = np.full(len(span), synthesizer.backend.name.encode("ascii", "replace"), DEVICE_NAME)
-    return synthesizer.batch(span, fit) | {"device": device}
 
 
 class Worker:
-    """Runs tasks in batches that fit its device. One thread uses it at a time."""
+    """Runs tasks in batches that fit its device, and keeps the tables of the last. One thread uses it at a time."""
 
-    def __init__(self, plan: Plan, backend: Backend, batch: int | None) -> None:
+    def __init__(self, backend: Backend, batch: int | None) -> None:
         keep_freed_memory()
-        self.backend, self._plan = backend, plan
-        with backend.active():
-            usual = backend.batch_size(plan.shaping, plan.sensitivity if plan.is_matched else None)
-        self.batch = batch or max(usual // (len(plan.channels) * (8 if plan.rotd else 1)), 1)
+        self.backend, self._chosen_batch = backend, batch
+        self._task: Task | None = None
 
-    @cached_property
-    def synthesizer(self) -> Synthesizer:
-        with self.backend.active():
-            return Synthesizer(self._plan, self.backend)
+    def batch_size(self, task: Task) -> int:
+        if task is not self._task:
+            with self.backend.active():
+                self._batch = self._chosen_batch or max(task.batch_size(self.backend), 1)
+            self._task, self._bench = task, Workbench(self.backend)
+        return self._batch
 
-    def batches(self, task: Task, span: range) -> Iterator[Arrays]:
+    def batches(self, task: Task, inputs: Block) -> Iterator[Block]:
         """The task's results, left on the device. When memory runs out, the batch is halved and made again."""
-        while span:
-            piece, arrays = span[: self.batch], None
-            try:
-                with self.backend.active():
-                    arrays = task(self.synthesizer, piece)
-            except MemoryError:
-                self.batch = len(piece) // 2
-            if arrays is not None:
-                span = span[len(piece) :]
-                yield arrays
-                continue
-            with self.backend.active():  # Outside the handler, whose traceback holds the arrays.
-                self.backend.release()
-            if not self.batch:
-                self.batch = 1
-                raise ResourceError(
-                    f"one record doesn't fit in the memory of {self.backend.name}. "
-                    "Lower --duration, raise --dt, or match fewer --periods."
-                )
+        first = 0
+        while first < len(inputs["record"]):
+            batch = rows_of(inputs, slice(first, first + self.batch_size(task)))
+            if (results := self._attempt(task, batch)) is None:
+                self._halve(len(batch["record"]))
+            else:
+                first += len(batch["record"])
+                yield results
 
-    def run(self, task: Task, span: range) -> list[Download]:
+    def run(self, task: Task, inputs: Block) -> list[Download]:
         """The task's results, on their way to the host."""
         with self.backend.active():
-            return [self.backend.download(arrays) for arrays in self.batches(task, span)]
+            return [self.backend.download(results) for results in self.batches(task, inputs)]
+
+    def _attempt(self, task: Task, block: Block) -> Block | None:
+        """None if memory ran out. That is handled outside, since the error's traceback holds the arrays."""
+        name = self.backend.name.encode("ascii", "replace")
+        block = block | {"device": np.full(len(block["record"]), name, DEVICE_NAME)}
+        try:
+            with self.backend.active():
+                for stage in task.stages:
+                    block |= stage(block, self._bench)
+        except MemoryError:
+            return None
+        return {name: block[name] for name in task.results}
+
+    def _halve(self, count: int) -> None:
+        with self.backend.active():
+            self.backend.release()
+        if count == 1:
+            raise ResourceError(
+                f"one record doesn't fit in the memory of {self.backend.name}. "
+                "Lower --duration, raise --dt, or match fewer --periods."
+            )
+        self._batch = count // 2

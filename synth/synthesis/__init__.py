@@ -1,1 +1,1 @@
-"""Sampling and the matching loop, written once for every device."""
+"""How motions are made and matched, written once for every device. Start at `method`."""

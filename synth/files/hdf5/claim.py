@@ -120,7 +120,7 @@ class Claim:
         if self.has_layout:
             raise InputError(
                 f"{self.name} has an unfinished run, in {self._partial.name}. "
-                "Finish it with synth generate --resume, or discard it with --overwrite."
+                "Finish it by its own command with --resume, or discard it with --overwrite."
             )
         if self.path.exists():
             raise InputError(

@@ -18,7 +18,8 @@ from synth.files.hdf5.checksums import intact, joined, runs
 from synth.files.hdf5.claim import is_unfinished, partial_path
 from synth.files.hdf5.layout import RESTORE, Layout
 from synth.files.tables.text import HDF5_SIGNATURE
-from synth.recipes.job import Job
+from synth.files.hdf5.ratios import ratios_of
+from synth.files.hdf5.settings import Settings, difference, settings_of
 
 Dataset = Any
 """An `h5py.Dataset`: indexing it reads just that part."""
@@ -30,11 +31,7 @@ class _MissingDataset(InputError, KeyError):
 
 
 class Ensemble:
-    """An open ensemble file. Close it, or use it in a `with` block.
-
-    `ensemble["measures/pga"]` gives any dataset by name. Nothing large is read until it is indexed, and indexing
-    doesn't look at the checksums: `verify` does. Every function that takes an ensemble's path takes this too.
-    """
+    """An open ensemble file, whose job is plain tables. The public `synth.Ensemble` adds the `Job`."""
 
     path: Path
 
@@ -158,12 +155,47 @@ class Ensemble:
         return int(self.layout.attributes["seed"]) if "seed" in self.layout.attributes else None
 
     @cached_property
-    def job(self) -> Job:
-        """The complete job: `generate(ensemble.job, output=...)` makes these records again."""
+    def settings(self) -> Settings:
+        """Its complete job, with those of any ensembles below it."""
         try:
-            return Job.from_toml(str(self.layout.attributes["job"]))
-        except InputError as error:
+            return settings_of(self.layout)
+        except ValueError as error:
             raise InputError(f"{self.path} has a job that can't be read: {error}") from None
+
+    @property
+    def kind(self) -> str:
+        """What made the records: synthetic, matched, selected, site or floor."""
+        return str(self.settings.get("kind", "synthetic"))
+
+    @property
+    def count(self) -> int:
+        """The records of the whole job, of which a shard holds some."""
+        return int(self.settings.get("count", self.layout.records.stop))
+
+    @property
+    def fit(self) -> str:
+        return str(self.layout.attributes.get("fit", "none"))
+
+    @property
+    def band(self) -> tuple[float, float] | None:
+        """The lowest and highest ratio to the target that were asked for."""
+        edges = self.layout.attributes.get("band")
+        return None if edges is None else (float(edges[0]), float(edges[1]))
+
+    @property
+    def dampings(self) -> list[float]:
+        return list(map(float, self.layout.constants.get("by_damping/damping", [self.damping])))
+
+    @property
+    def rotd(self) -> int | None:
+        """50 or 100, if the target is for the horizontal pair's RotD spectrum."""
+        return self.settings.get("rotd")
+
+    def ratios(self, rows: slice | Sequence[int] | Ints) -> Floats:
+        """Spectrum over target as a band applies to it, (record, component, damping, period), for `rows` of the file."""
+        wanted = "psa", "rotd50", "rotd100", "record_target"
+        names = [name for name in self.layout.record_fields if name.removeprefix("by_damping/") in wanted]
+        return np.asarray(ratios_of({name: self[name][rows] for name in names} | self.layout.constants, self.rotd))
 
     def verify(self) -> list[range]:
         """Read everything, and return the records whose checksums don't hold or whose samples are not finite."""
@@ -189,7 +221,7 @@ class Ensemble:
                 raise InputError(f"{self.path} is virtual, and its part {part} is missing. Put it back.")
             (first,), (last,) = source.vspace.get_select_bounds()
             with Ensemble(part) as opened:
-                if opened.layout.records != range(first, last + 1) or self.job.difference(opened.job):
+                if opened.layout.records != range(first, last + 1) or difference(self.settings, opened.settings):
                     raise InputError(f"{self.path} is virtual, and its part {part} now holds other records.")
 
 
@@ -228,7 +260,7 @@ def read_and_check(ensemble: Ensemble, records: Sequence[int]) -> tuple[dict[str
 
 def _open_hdf5(path: Path) -> Any:
     if is_unfinished(path) or (not path.exists() and path.name and is_unfinished(partial_path(path))):
-        raise InputError(f"{path} is unfinished. Wait for its run, or finish it with synth generate --resume.")
+        raise InputError(f"{path} is unfinished. Wait for its run, or run its command again with --resume.")
     try:
         try:
             return h5py.File(path, "r")
@@ -243,8 +275,3 @@ def _open_hdf5(path: Path) -> Any:
         if error.errno:
             raise InputError(f"can't read {path}: {os.strerror(error.errno)}. Check the name.") from None
         raise InputError(f"{path} is not an HDF5 file, or was cut short. Name a file from synth generate.") from None
-
-
-def open(path: str | os.PathLike[str]) -> Ensemble:
-    """Open an ensemble file for reading."""
-    return Ensemble(path)

@@ -8,13 +8,15 @@ from typing import Any
 import h5py
 import numpy as np
 
+from synth.base.blocks import pieces
 from synth.base.stopping import safe_point
 from synth.errors import InputError
 
 FORMAT = "quakesynth"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DEVICE_NAME = np.dtype("S48")
 _DEVICE_LIST = np.dtype("S1024")  # of a fixed size, so that the last step of a run can fill it in without risk
+_TEXT = h5py.string_dtype()
 _BLOCK_BYTES = 2**23
 RESTORE = "Restore it from a copy, or make it again."
 """The cure for a damaged file."""
@@ -29,10 +31,6 @@ class Field:
     units: str
     long_name: str
 
-    def for_text(self, values: Iterable[bytes]) -> "Field":
-        """This field, wide enough for `values`."""
-        return replace(self, dtype=np.dtype(f"S{max(1, *map(len, values))}"))
-
 
 def _by_component(units: str, long_name: str, dtype: Any = "<f4") -> Field:
     return Field(("record", "component"), dtype, units, long_name)
@@ -42,9 +40,21 @@ def _by_depth(units: str, long_name: str) -> Field:
     return Field(("record", "component", "site/depth"), "<f4", units, long_name)
 
 
+def _by_damping(*dimensions: str, long_name: str) -> Field:
+    return Field((*dimensions, "by_damping/damping", "period"), "<f4", "g", long_name)
+
+
+def _of_constraint(long_name: str, dtype: Any = _TEXT) -> Field:
+    return Field(("verdicts/constraint",), dtype, "1", long_name)
+
+
+def _by_constraint(long_name: str, dtype: Any = "<f4", units: str = "those in /verdicts/units") -> Field:
+    return Field(("record", "component", "verdicts/constraint"), dtype, units, long_name)
+
+
 FIELDS = {
     "record": Field(("record",), "<i8", "1", "index of the record in its job"),
-    "component": Field(("component",), h5py.string_dtype(), "1", "direction: H1 and H2 are horizontal, and V vertical"),
+    "component": Field(("component",), _TEXT, "1", "direction: H1 and H2 are horizontal, and V vertical"),
     "time": Field(("time",), "<f8", "s", "time"),
     "period": Field(("period",), "<f8", "s", "oscillator period"),
     "acceleration": Field(("record", "component", "time"), "<f4", "g", "ground acceleration"),
@@ -72,6 +82,19 @@ FIELDS = {
     "by_damping/damping": Field(("by_damping/damping",), "<f8", "1", "damping ratio"),
     "by_damping/target": Field(("component", "by_damping/damping", "period"), "<f8", "g", "target pseudo-acceleration"),
     "by_damping/psa": Field(("record", "component", "by_damping/damping", "period"), "<f4", "g", "pseudo-acceleration"),
+    "by_damping/record_target": _by_damping("record", "component", long_name="the record's own target"),
+    "by_damping/rotd50": _by_damping("record", long_name="median over the horizontal directions"),
+    "by_damping/rotd100": _by_damping("record", long_name="largest over the horizontal directions"),
+    "verdicts/constraint": _of_constraint("name of the constraint"),
+    "verdicts/quantity": _of_constraint("what it limits; empty for a fault that is there (1) or not (0)"),
+    "verdicts/units": _of_constraint("of its values and limits"),
+    "verdicts/advice": _of_constraint("what a breach means, and its cure"),
+    "verdicts/required": _of_constraint("whether a breach fails the run, or only gives a warning", "?"),
+    "verdicts/holds": _by_constraint("whether the stored samples keep the constraint", "?", "1"),
+    "verdicts/lowest": _by_constraint("lowest value of the quantity"),
+    "verdicts/highest": _by_constraint("highest value of the quantity"),
+    "verdicts/lower_limit": _by_constraint("least that is allowed"),
+    "verdicts/upper_limit": _by_constraint("most that is allowed"),
     "unmatched_mean": Field(("unmatched_mean",), "<f8", "g", "mean spectra of the draws, for resuming a mean"),
     "npts": Field(("record",), "<i8", "1", "samples before the padding of zeros"),
     "statistics/median": Field(("component", "period"), "<f8", "g", "geometric mean of psa over the records"),
@@ -116,12 +139,41 @@ MakeDataset = Callable[[Any, str, tuple[int, ...], Any], Any]
 
 
 @dataclass(frozen=True)
+class Contents:
+    """What one part of a run puts in the file. `|` joins two."""
+
+    fields: dict[str, Field]
+    constants: dict[str, np.ndarray]
+    attributes: dict[str, Any]
+
+    @classmethod
+    def of(
+        cls, *names: str, constants: dict[str, np.ndarray] | None = None, attributes: dict[str, Any] | None = None
+    ) -> "Contents":
+        """Datasets that `FIELDS` describes: `names` have a row a record, and all records share the `constants`."""
+        constants = constants or {}
+        return cls({name: FIELDS[name] for name in (*constants, *names)}, constants, attributes or {})
+
+    @classmethod
+    def of_text(cls, name: str, values: Iterable[bytes]) -> "Contents":
+        """One dataset of text with a row a record, wide enough for `values`."""
+        width = max(1, max(map(len, values)))
+        return cls({name: replace(FIELDS[name], dtype=np.dtype(f"S{width}"))}, {}, {})
+
+    def __or__(self, other: "Contents") -> "Contents":
+        return Contents(
+            self.fields | other.fields, self.constants | other.constants, self.attributes | other.attributes
+        )
+
+
+@dataclass(frozen=True)
 class Layout:
     attributes: dict[str, Any]
     records: range
     fields: dict[str, Field]
     constants: dict[str, np.ndarray]
     """The values of the fields that have no record axis."""
+    format_version: int = FORMAT_VERSION
 
     @property
     def record_fields(self) -> list[str]:
@@ -157,12 +209,9 @@ class Layout:
         """Where the records with these global indices lie in the file."""
         return slice(span.start - self.records.start, span.stop - self.records.start)
 
-    def with_job(self, job: str, records: range) -> "Layout":
-        return replace(self, attributes=self.attributes | {"job": job}, records=records)
-
     def create(self, file: Any, make_dataset: MakeDataset) -> None:
         """Write everything but the records' own rows to an empty h5py file."""
-        file.attrs.update({"format": FORMAT, "format_version": FORMAT_VERSION} | self.attributes)
+        file.attrs.update({"format": FORMAT, "format_version": self.format_version} | self.attributes)
         file.attrs["records"] = [self.records.start, self.records.stop]
         file.attrs.create("devices", b"", dtype=_DEVICE_LIST)
         for name, field in self.fields.items():
@@ -202,7 +251,7 @@ class Layout:
         file.visititems(visit)
         own = ("format", "format_version", "records", "devices")
         attributes = {key: value for key, value in file.attrs.items() if key not in own}
-        return cls(attributes, range(*map(int, file.attrs["records"])), fields, constants)
+        return cls(attributes, range(*map(int, file.attrs["records"])), fields, constants, int(version))
 
 
 def _lacking(file: Any) -> str | None:
@@ -214,6 +263,10 @@ def _lacking(file: Any) -> str | None:
         datasets += [*BAND_FIELDS, "target"]
     if "site/depth" in file:
         attributes.append("profile")
+    if file.attrs["format_version"] > 1:
+        attributes.append("kind")
+        if "verdicts" in file or "band" in file.attrs or "site" in file:
+            datasets += [name for name in FIELDS if name.startswith("verdicts/")]
     lacking = [f"attribute {name}" for name in attributes if name not in file.attrs]
     lacking += [f"dataset /{name}" for name in datasets if name not in file]
     return lacking[0] if lacking else None
@@ -222,7 +275,3 @@ def _lacking(file: Any) -> str | None:
 def name_devices(file: Any, names: set[bytes]) -> None:
     """Fill in the root's list of devices, in place."""
     file.attrs.modify("devices", np.array(b"; ".join(sorted(names)), _DEVICE_LIST))
-
-
-def pieces(span: range, size: int) -> Iterator[range]:
-    return (range(first, min(first + size, span.stop)) for first in range(span.start, span.stop, size))

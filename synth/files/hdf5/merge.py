@@ -2,23 +2,26 @@
 
 import math
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial, reduce
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
+import tomli_w
 
-from synth.base.inputs import guarding_inputs, identity
-from synth.errors import InputError
+from synth.base.inputs import identity
+from synth.errors import InputError, warn
 from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.ensemble import Ensemble
 from synth.files.hdf5.layout import Layout, name_devices
 from synth.files.hdf5.verified import verified_blocks
-from synth.recipes.job import Job
+from synth.files.hdf5.settings import difference, with_inputs_of
+from synth.files.hdf5.statistics import write_statistics
+from synth.files.tables.toml import parse_toml
 
 _CHUNK_BYTES = 2**14  # or one record, so that reading one reads little else
 _Path = str | os.PathLike[str]
@@ -31,17 +34,11 @@ class Part:
     count: int
     devices: list[str]
     is_virtual: bool
+    job: str
 
 
-@guarding_inputs()
-def merge(
-    parts: Sequence[_Path], output: _Path, *, virtual: bool = False, compress: bool = False, overwrite: bool = False
-) -> Ensemble:
-    """Join finished `parts`, in any order, into one ensemble, and return it open for reading.
-
-    A `virtual` output refers to the parts by their relative paths, and needs them to stay. `compress` applies
-    HDF5's own shuffle and gzip filters, which lose nothing. A copy may take the place of one of its own parts.
-    """
+def merge_files(parts: Sequence[_Path], output: _Path, virtual: bool, compress: bool, overwrite: bool) -> None:
+    """Write `output` from finished `parts`, in any order. `synth.merge` explains the options."""
     if virtual and compress:
         raise InputError("a virtual file holds no records to compress. Give --virtual or --compress.")
     layout, found = survey([parts] if isinstance(parts, str | os.PathLike) else parts)
@@ -55,7 +52,6 @@ def merge(
     with Claim(output, overwrite, reads_output=own_part is not None) as claim:
         merge_into(claim, layout, found, virtual, compress)
         claim.publish()
-    return Ensemble(output)
 
 
 def merge_into(claim: Claim, layout: Layout, parts: list[Part], virtual: bool, compress: bool = False) -> None:
@@ -69,24 +65,24 @@ def merge_into(claim: Claim, layout: Layout, parts: list[Part], virtual: bool, c
         name_devices(file, {name.encode() for part in parts for name in part.devices})
         for part in () if virtual else parts:
             _copy(part, file, claim)
+        write_statistics(file, _spectra(parts))
 
 
 def survey(paths: Sequence[_Path]) -> tuple[Layout, list[Part]]:
-    """The whole ensemble's layout, and its parts in order. Only one part is open at a time."""
+    """The whole ensemble's layout, and its parts in order. At most two are open at a time."""
     if not paths:
         raise InputError("there is nothing to merge. Name the parts.")
+    parts = []
     with Ensemble(paths[0]) as first:
-        job, layout, parts = first.job, first.layout, []
-    for path in paths:
-        with Ensemble(path) as part:
-            if "original/name" in part.layout.fields and len(paths) > 1:
-                raise InputError(
-                    f"{path} holds recorded motions, and is no shard. Match or select them all in one run."
-                )
-            if difference := part.job.difference(job) or _other_origin(part.layout, layout):
-                raise InputError(f"{path} is from another job than {paths[0]}: its {difference}.")
-            devices, is_virtual = part.attrs["devices"].split("; "), part["checksum"].is_virtual
-            parts.append(Part(part.path, part.layout.records, part.job.count or 0, devices, is_virtual))
+        layout = first.layout
+        for path in paths:
+            with Ensemble(path) as part:
+                if other := _other_origin(part, first):
+                    raise InputError(f"{path} is from another job than {paths[0]}: its {other}.")
+                devices, is_virtual = part.attrs["devices"].split("; "), part["checksum"].is_virtual
+                parts.append(Part(part.path, part.layout.records, part.count, devices, is_virtual, part.attrs["job"]))
+        if len(paths) > 1 and layout.format_version == 1:
+            _check_format_1(first)
     parts.sort(key=lambda part: part.records.start)
     count = max(part.count for part in parts)
     for before, after in pairwise(parts):
@@ -98,7 +94,11 @@ def survey(paths: Sequence[_Path]) -> tuple[Layout, list[Part]]:
             raise InputError(
                 f"the parts have a gap: none holds records {end} to {start - 1} of {count}. Add that part."
             )
-    return layout.with_job(Job.load(job, count=count).to_toml(), range(count)), parts
+    job = reduce(with_inputs_of, map(parse_toml, dict.fromkeys(part.job for part in parts))) | {"count": count}
+    attributes = layout.attributes | {"job": tomli_w.dumps(job)}
+    if "ground" in job:
+        attributes["ground_job"] = tomli_w.dumps(job["ground"]["job"])
+    return replace(layout, attributes=attributes, records=range(count)), parts
 
 
 def _copy(part: Part, file: Any, claim: Claim) -> None:
@@ -107,6 +107,12 @@ def _copy(part: Part, file: Any, claim: Claim) -> None:
             for name, values in rows.items():
                 file[name][span.start : span.stop] = values
             claim.raise_disk_error()
+
+
+def _spectra(parts: list[Part]) -> Iterator[np.ndarray]:
+    for part in parts:
+        with Ensemble(part.path) as source:
+            yield from (rows["psa"] for _, rows in verified_blocks(source))
 
 
 def _plain(file: Any, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
@@ -128,10 +134,24 @@ def _virtual(parts: list[Part], folder: Path, file: Any, name: str, shape: tuple
     return file.create_virtual_dataset(name, whole, fillvalue=missing)
 
 
-def _other_origin(ours: Layout, theirs: Layout) -> str | None:
-    """What differs between two parts although their jobs agree, in words."""
-    if ours.attributes["version"] != theirs.attributes["version"]:
-        return f"version is {ours.attributes['version']}, not {theirs.attributes['version']}"
-    pairs = {key: [each.attributes.get(key) for each in (ours, theirs)] for key in ("ground_job", "modes", "profile")}
-    pairs |= {key: [list(each.constants.get(key, ())) for each in (ours, theirs)] for key in ("component", "station")}
-    return next((f"attribute or axis {key} differs" for key, (one, other) in pairs.items() if one != other), None)
+def _other_origin(ours: Ensemble, theirs: Ensemble) -> str | None:
+    """Why two files are no parts of one ensemble, in words."""
+    if ours.attrs["version"] != theirs.attrs["version"]:
+        return f"version is {ours.attrs['version']}, not {theirs.attrs['version']}"
+    if found := difference(ours.settings, theirs.settings):
+        return found
+    for axis in "component", "station":
+        if list(ours.layout.constants.get(axis, ())) != list(theirs.layout.constants.get(axis, ())):
+            return f"axis {axis} differs"
+    return None
+
+
+def _check_format_1(part: Ensemble) -> None:
+    """Such a file doesn't say which recordings it is of, and knows only the one ensemble straight below it."""
+    if part.kind in ("matched", "selected"):
+        raise InputError(f"{part.path} holds recorded motions, and is no shard. Match or select them all in one run.")
+    if "ground" in part.settings and "seed" not in part.settings["ground"]["job"]:
+        warn(
+            f"quakesynth {part.attrs['version']} didn't keep the first origin of {part.path}, so the parts may be of "
+            "different ground motions. To have that checked, make them again."
+        )

@@ -6,7 +6,7 @@ rows go to known offsets. A record counts as finished when its checksum holds, s
 
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, Self
 
 import h5py
@@ -16,6 +16,7 @@ from synth.errors import InputError, SynthError, writing
 from synth.files.hdf5.checksums import checksums, intact, joined, runs
 from synth.files.hdf5.claim import Claim, write_at
 from synth.files.hdf5.layout import Layout, name_devices
+from synth.files.hdf5.statistics import write_statistics
 
 _SECONDS_BETWEEN_FLUSHES = 10  # the most work that a power cut can cost
 
@@ -43,15 +44,18 @@ class Writer:
         claim.mark_laid_out(replaces_output)
         return cls(claim)
 
-    def write(self, arrays: Mapping[str, np.ndarray]) -> None:
-        """Store consecutive records. `arrays` has every per-record dataset, but needs no checksum."""
+    def write(self, arrays: Mapping[str, np.ndarray], changed: Collection[str] | None = None) -> None:
+        """Store consecutive records. `arrays` has every per-record dataset, but needs no checksum.
+
+        For records that are in the file already, `changed` names the only datasets that need writing.
+        """
         layout = self.layout
         names = [name for name in layout.record_fields if name != "checksum"]
         rows = {name: np.ascontiguousarray(arrays[name], layout.fields[name].dtype) for name in names}
         rows["checksum"] = checksums(rows)
         with writing(self._claim.name):
-            for name, values in rows.items():
-                write_at(self._claim.descriptor, values.view(np.uint8), self._offset(name, int(rows["record"][0])))
+            for name in rows if changed is None else (*changed, "checksum"):
+                write_at(self._claim.descriptor, rows[name].view(np.uint8), self._offset(name, int(rows["record"][0])))
             if time.monotonic() - self._flushed > _SECONDS_BETWEEN_FLUSHES:
                 os.fsync(self._claim.descriptor)
                 self._flushed = time.monotonic()
@@ -72,6 +76,7 @@ class Writer:
     def finish(self) -> None:
         with self._claim.hdf5("r+") as file:
             name_devices(file, self._devices)
+            write_statistics(file, (self.read("psa", span) for span in self.layout.blocks()))
         self._claim.publish()
 
     def _offset(self, name: str, record: int) -> int:

@@ -1,7 +1,5 @@
 """The Fourier amplitudes that a record starts from."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy.special import ndtri
 
@@ -10,9 +8,7 @@ from synth.backends.cpu.backend import CpuBackend
 from synth.base.arrays import Floats, Ints
 from synth.errors import InputError, warn
 from synth.models.compatible import peak_factor
-
-if TYPE_CHECKING:
-    from synth.synthesis.plan import Plan
+from synth.synthesis.sources.carrier import Carrier
 
 _USUAL_PGA = 0.3  # g
 _PEAK_OVER_RMS = 7  # of a spectrum over its motion; it only keeps the first pass near the target
@@ -23,30 +19,33 @@ _PILOT_SAMPLES = 2**24
 
 
 class Amplitudes:
-    """sqrt(2 S df) in g at each bin of the carrier, for a one-sided density S."""
+    """sqrt(2 S df) in g at each bin of the carrier, for a one-sided density S.
 
-    def __init__(self, plan: "Plan") -> None:
-        self._plan = plan
+    A carrier that will be matched starts at a level that suits `peak_psa`, its target's highest, in g.
+    """
+
+    def __init__(self, carrier: Carrier, peak_psa: float) -> None:
+        self._carrier = carrier
         self._floor: Floats | float = 0.0
         self._filter: Floats | float = 1.0
         density = self._density(None)
         if not density.any():
             raise InputError(
-                f"psd {plan.psd} has no power from {plan.frequencies[1]:.3g} to {plan.frequencies[-1]:.3g} Hz, "
+                f"psd {carrier.psd} has no power from {carrier.frequencies[1]:.3g} to {carrier.frequencies[-1]:.3g} Hz, "
                 "which is all that --duration and --dt resolve. Change one of them."
             )
         self._rms = 1.0
-        if plan.is_matched:
-            self._prepare_matching()
+        if carrier.is_matched:
+            self._prepare_matching(peak_psa)
         else:
-            self._rms = self._stated_rms(float(np.sqrt(density.sum() * plan.frequencies[1])))
+            self._rms = self._stated_rms(float(np.sqrt(density.sum() * carrier.frequencies[1])))
 
     def drawn(self, records: Ints) -> dict[str, Floats]:
         """The PSD parameters that `records` draw for themselves, each (record,). They ignore the attempt."""
-        psd = self._plan.psd
+        psd = self._carrier.psd
         if not psd.drawn_units:
             return {}
-        words = philox.streams(self._plan.seed, philox.Purpose.PSD_PARAMETER, records)
+        words = philox.streams(self._carrier.seed, philox.Purpose.PSD_PARAMETER, records)
         return psd.draw(ndtri(philox.uniforms(words, len(psd.drawn_units))))
 
     def of(self, drawn: dict[str, Floats]) -> Floats:
@@ -57,47 +56,47 @@ class Amplitudes:
 
     def gains_and_floor(self) -> tuple[Floats, Floats]:
         """What turns the PSD's own amplitudes into these: factors, and amplitudes of noise to add. Each (1, bin)."""
-        own = 2 * self._density(None) * self._plan.frequencies[1]
+        own = 2 * self._density(None) * self._carrier.frequencies[1]
         scale = 2 * self._rms**2 / own.sum()
         missing = np.maximum(2 * self._floor - scale * own, 0)
         return np.full_like(own, np.sqrt(scale)) * self._filter, np.sqrt(missing) * self._filter
 
     def _density(self, drawn: dict[str, Floats] | None) -> Floats:
-        plan = self._plan
-        return np.pad(np.atleast_2d(plan.psd.density(plan.frequencies[1:], plan.setting, drawn)), [(0, 0), (1, 0)])
+        carrier = self._carrier
+        return np.pad(np.atleast_2d(carrier.psd.density(carrier.frequencies[1:], carrier.setting, drawn)), [(0, 0), (1, 0)])
 
-    def _prepare_matching(self) -> None:
-        plan, setting = self._plan, self._plan.setting
-        assert plan.target is not None and setting is not None
-        frequencies = np.maximum(plan.frequencies, plan.frequencies[1])
-        self._rms = float(plan.target.max()) / _PEAK_OVER_RMS
-        self._filter = 1 / np.sqrt(1 + (_HIGH_PASS / plan.longest_period / frequencies) ** 8)
+    def _prepare_matching(self, peak_psa: float) -> None:
+        carrier, setting = self._carrier, self._carrier.setting
+        assert setting is not None
+        frequencies = np.maximum(carrier.frequencies, carrier.frequencies[1])
+        self._rms = peak_psa / _PEAK_OVER_RMS
+        self._filter = 1 / np.sqrt(1 + (_HIGH_PASS / carrier.longest_period / frequencies) ** 8)
         # A gain can't raise an amplitude of zero, so keep a little of what resonance alone would need.
-        factor = peak_factor(2 * np.pi * frequencies, plan.damping, plan.strong_duration)
-        needed = (setting.spectrum(1 / frequencies) / factor) ** 2 * 4 * plan.damping / (np.pi * frequencies)
+        factor = peak_factor(2 * np.pi * frequencies, carrier.grid.dampings[0], carrier.strong_duration)
+        needed = (setting.spectrum(1 / frequencies) / factor) ** 2 * 4 * carrier.grid.dampings[0] / (np.pi * frequencies)
         fading = np.minimum(_FLOOR_CORNER_HZ / frequencies, 1) ** 2
-        useful = frequencies <= 1.5 / plan.periods[0]
-        self._floor = _FLOOR * needed * fading * useful * plan.frequencies[1]
+        useful = frequencies <= 1.5 / carrier.grid.periods[0]
+        self._floor = _FLOOR * needed * fading * useful * carrier.frequencies[1]
 
     def _stated_rms(self, own_rms: float) -> float:
-        plan, psd = self._plan, self._plan.psd
+        carrier, psd = self._carrier, self._carrier.psd
         if psd.rms or (psd.has_level and not psd.pga):
             return psd.rms or own_rms
         pga = psd.pga
-        if pga is None and plan.aimed:
-            pga = plan.aimed.zero_period_value(plan.damping)
+        if pga is None and carrier.target:
+            pga = carrier.target.zero_period_value(carrier.grid.dampings[0])
             if pga is None:
-                raise InputError(f"target {plan.aimed} has no PGA to scale to. Add pga=G or rms=G to --psd.")
+                raise InputError(f"target {carrier.target} has no PGA to scale to. Add pga=G or rms=G to --psd.")
         if pga is None:
             warn(f"no level is given, so the expected PGA is {_USUAL_PGA:g} g. Add pga=G or rms=G to --psd.")
         return (pga or _USUAL_PGA) / self._expected_peak()
 
     def _expected_peak(self) -> float:
         """The mean PGA at the present level, over a fixed sample. Peak-factor formulas are several percent off."""
-        plan, backend = self._plan, CpuBackend()
-        shaper, batch = backend.shaper(plan.shaping), backend.batch_size(plan.shaping, None)
+        carrier, backend = self._carrier, CpuBackend()
+        shaper, batch = backend.shaper(carrier.shaping), backend.batch_size(carrier.shaping, None)
         peaks = []
-        for first in range(0, int(np.clip(_PILOT_SAMPLES // plan.samples, 64, 4096)), batch):
+        for first in range(0, int(np.clip(_PILOT_SAMPLES // carrier.samples, 64, 4096)), batch):
             records = np.arange(first, first + batch)
             amplitudes = self.of(self.drawn(records)).astype(np.float32)
             motions = shaper.motions(backend.draw(0, records, philox.MOST_ATTEMPTS - 1, amplitudes, True))

@@ -1,0 +1,63 @@
+"""What the engine is given to make."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from synth.backends.interface import Backend
+from synth.backends.workbench import Workbench
+from synth.base.blocks import Block, indices
+from synth.files.hdf5.layout import Contents, Layout
+
+
+class Stage(Protocol):
+    """A block of records in, datasets out. It can be pickled, and no record's result depends on its neighbours."""
+
+    @property
+    def contents(self) -> Contents:
+        """What it puts in the file."""
+
+    def __call__(self, block: Block, bench: Workbench) -> Block:
+        """The arrays that it adds to `block`, which has those of the feed and of all earlier stages."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """The work on one batch, wherever it is done."""
+
+    stages: tuple[Stage, ...]
+    results: tuple[str, ...]
+    """The names that are kept after the last stage."""
+    batch_size: Callable[[Backend], int]
+    """How many records suit a device at once."""
+
+
+class Sweep(Protocol):
+    def __call__(self, task: Task, records: range, purpose: str | None = None) -> Iterator[Block]:
+        """A task's results on the host, in any order, with nothing stored. Progress is shown if it has a `purpose`."""
+
+
+Survey = Callable[[Sweep, Layout | None], "Recipe"]
+"""Gives the recipe to run, from sweeps over the records, or from the layout of a run that has already begun."""
+
+Settle = Callable[[Callable[[], Iterator[Block]]], Callable[[Block], Block]]
+"""From a way to go through all the finished records, gives the function that revises a block's datasets."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    layout: Layout
+    """The file that it makes, and which records."""
+    task: Task
+    feed: Callable[[range], Block] = indices
+    """The inputs of some records. It runs in the caller's process, so workers need not see the input files."""
+    is_for_the_cpu: bool = False
+    """Whether its stages do their main work on the host, so that a GPU would only slow them."""
+    survey: Survey | None = None
+    """Only where each record depends on all the others."""
+    settle: Settle | None = None
+    """Only where a verdict is on all the records together."""
+
+    def of_records(self, records: range) -> "Recipe":
+        """The part of it that makes only these."""
+        return replace(self, layout=replace(self.layout, records=records))

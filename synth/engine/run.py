@@ -1,0 +1,42 @@
+"""The engine."""
+
+from collections.abc import Iterator
+from contextlib import closing
+
+from synth.base.blocks import Block
+from synth.engine.executors import Executor
+from synth.engine.observer import Notice, Observer
+from synth.engine.recipe import Recipe, Task
+from synth.engine.sinks import Sink
+
+
+def run(recipe: Recipe, sink: Sink, executor: Executor, observer: Observer) -> None:
+    """Make each of the recipe's records that `sink` lacks, and finish it."""
+    for _ in stream(recipe, sink, executor, observer):
+        pass
+
+
+def stream(recipe: Recipe, sink: Sink, executor: Executor, observer: Observer) -> Iterator[Block]:
+    """`run`, at the pace of a caller who takes each block once the sink has it."""
+    feed = recipe.feed
+
+    def sweep(task: Task, records: range, purpose: str | None = None) -> Iterator[Block]:
+        with observer.progress(len(records) if purpose else None, purpose=purpose) as advance:
+            for block in executor.map(task, feed, [records]):
+                advance(len(block["record"]))
+                yield executor.on_host(block)
+
+    sink.check(recipe.layout)
+    with executor.working():
+        if recipe.survey:
+            recipe = recipe.survey(sweep, sink.begun)
+        gaps = sink.open(recipe.layout)
+        total = len(recipe.layout.records)
+        if kept := total - sum(map(len, gaps)):
+            observer.notice(Notice(f"keeping {kept:,} of {total:,} records"))
+        with observer.progress(total, done=kept) as advance, closing(executor.map(recipe.task, feed, gaps)) as blocks:
+            for block in blocks:
+                sink.write(block)
+                advance(len(block["record"]))
+                yield block
+    sink.finish(recipe.settle)

@@ -1,0 +1,77 @@
+"""Records that are worked on together, and what has been made of them so far."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synth.backends.workbench import Workbench
+from synth.base.arrays import Bools, DeviceArray, Floats, Ints
+from synth.base.blocks import Block, rows_of
+from synth.synthesis.draft import Trial
+from synth.synthesis.jacobian import Jacobian
+from synth.synthesis.rotd import Peaks
+from synth.synthesis.suite import Group
+
+
+@dataclass(frozen=True)
+class Made:
+    """One group of channels of some records: the best attempt at each."""
+
+    arrays: Block
+    """On the device, each (record, channel, ...): coefficients, motions, any noise, and the screens' readings."""
+    rank: Floats
+    """(record,), as its source ranks an attempt."""
+    passes: Ints
+    """Of the adjustment, over all attempts."""
+    attempts: Ints
+
+    @classmethod
+    def nothing_yet(cls, count: int) -> "Made":
+        return cls({}, np.full(count, np.inf), np.zeros(count, np.int64), np.zeros(count, np.int64))
+
+    def keep(self, places: Ints, is_better: Bools, trial: Trial, rank: Floats, readings: Block) -> None:
+        """Take in those of a trial at the records `places` that are better. The first trial is kept whole."""
+        arrays = readings | {"coefficients": trial.draft.coefficients, "motions": trial.motions}
+        if trial.draft.noise is not None:
+            arrays["noise"] = trial.draft.noise
+        better = np.flatnonzero(is_better)
+        self.rank[places[better]] = rank[better]
+        if not self.arrays:
+            self.arrays.update(arrays)
+        elif len(better):
+            for name, values in arrays.items():
+                self.arrays[name][places[better]] = values[better]
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """One group of channels, of some records of one length, on one device."""
+
+    bench: Workbench
+    block: Block
+    """The records' indices, and what earlier stages found."""
+    group: Group
+    jacobian: Jacobian
+    beside: tuple[Block, ...] = ()
+    """`Made.arrays` of the same station's earlier components."""
+    upstream: tuple[Block, ...] = ()
+    """And of this component at the earlier stations."""
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    @property
+    def records(self) -> Ints:
+        """Their indices in the job."""
+        return np.asarray(self.block["record"])
+
+    def take(self, rows: Ints) -> "Cohort":
+        """Some of its records, by their rising places in it."""
+        if len(rows) == len(self):
+            return self
+        beside, upstream = (tuple(rows_of(made, rows) for made in others) for others in (self.beside, self.upstream))
+        return replace(self, block=rows_of(self.block, rows), beside=beside, upstream=upstream)
+
+    def peaks(self, motions: DeviceArray) -> Peaks:
+        """What each row of J reads for `motions` (record, channel, sample)."""
+        return self.group.direction.peaks(self.bench, self.bench.once(self.jacobian.bank), motions)

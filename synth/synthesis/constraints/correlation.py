@@ -1,0 +1,81 @@
+"""The components at one support are all but uncorrelated, as the NRC's SRP 3.7.1 asks."""
+
+from itertools import combinations
+
+import numpy as np
+
+from synth.backends.workbench import Workbench
+from synth.base.arrays import Bools, DeviceArray
+from synth.base.blocks import Block
+from synth.files.hdf5.verdicts import Rule
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.constraints.constraint import Constraint, Limits
+from synth.synthesis.draft import Draft
+
+MOST_CORRELATION = 0.16
+_OF_A_START = 0.04  # which leaves room for what an adjustment adds
+
+
+class Correlation(Constraint):
+    rule = Rule(
+        "correlation",
+        "The correlation between components",
+        "1",
+        "Such motions have too few cycles to be independent. Use a longer envelope, or another seed.",
+        is_required=True,
+    )
+
+    def applies(self) -> bool:
+        return len({channel.name for channel in self.suite.channels}) > 1 and not self.population.is_recorded
+
+    def limits(self, block: Block) -> Limits:
+        return -np.inf, MOST_CORRELATION
+
+    def values(self, block: Block, bench: Workbench) -> DeviceArray:
+        """The size of each component's largest correlation with another."""
+        motions, channels = block["acceleration"], self.suite.channels
+        largest = bench.xp.zeros((*motions.shape[:2], 1), np.float32)
+        for pair in combinations(range(len(channels)), 2):
+            if channels[pair[0]].station == channels[pair[1]].station:
+                size = abs(_correlation_and_ratio(bench, motions[:, pair[0]], motions[:, pair[1]])[0])
+                for index in pair:
+                    largest[:, index, 0] = bench.xp.maximum(largest[:, index, 0], size)
+        return largest
+
+    def is_broken(self, cohort: Cohort, motions: DeviceArray) -> Bools:
+        earlier = [motion for _, motion in _channels_beside(cohort)]
+        found = np.zeros(len(cohort), bool)
+        for index in range(motions.shape[1]):
+            for other in earlier:
+                correlation = _correlation_and_ratio(cohort.bench, other, motions[:, index])[0]
+                found |= abs(cohort.bench.to_host(correlation)) > 0.99 * MOST_CORRELATION
+            earlier.append(motions[:, index])
+        return found
+
+    def prepared(self, cohort: Cohort, draft: Draft) -> Draft:
+        """Take out as much of each earlier component as brings the correlation with it down to a small limit."""
+        xp, earlier, width = cohort.bench.xp, _channels_beside(cohort), len(cohort.group.channels)
+        draft = draft.with_coefficients(draft.coefficients.copy())
+        for index in range(width):
+            for their_coefficients, their_motion in earlier:
+                correlation, ratio = _correlation_and_ratio(cohort.bench, draft.motions()[:, index], their_motion)
+                excess = correlation - xp.minimum(xp.maximum(correlation, -_OF_A_START), _OF_A_START)
+                draft.coefficients[:, index] -= (excess * ratio)[:, None] * their_coefficients
+            if index + 1 < width:
+                earlier.append((draft.coefficients[:, index], draft.motions()[:, index]))
+        return draft
+
+
+def _channels_beside(cohort: Cohort) -> list[tuple[DeviceArray, DeviceArray]]:
+    """The coefficients (record, bin) and the motion (record, sample) of each that is already made."""
+    return [
+        (made["coefficients"][:, index], made["motions"][:, index])
+        for made in cohort.beside
+        for index in range(made["motions"].shape[1])
+    ]
+
+
+def _correlation_and_ratio(bench: Workbench, first: DeviceArray, second: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
+    """Of motions (record, sample), which have no mean, and the first's RMS over the second's."""
+    first_size, second_size = (bench.xp.sqrt((motion * motion).sum(axis=1)) + 1e-30 for motion in (first, second))
+    return (first * second).sum(axis=1) / (first_size * second_size), first_size / second_size

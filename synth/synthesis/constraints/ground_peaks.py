@@ -1,0 +1,100 @@
+"""The PGA and the PGD suit the target. Under RotD, the limits are on the pair's."""
+
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from synth.backends.workbench import Workbench
+from synth.base.arrays import GRAVITY, DeviceArray, Floats
+from synth.base.blocks import Block
+from synth.files.hdf5.layout import Contents
+from synth.files.hdf5.verdicts import Rule
+from synth.measures.history import integral
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.constraints.constraint import Constraint, Limits
+
+_PGA_ROOM = 1.2 / 1.1  # The default band then allows 1.0 to 1.2 times the target's PGA.
+_PGD_OVER_SD = 1.5
+_PGD_OVER_A_SEED_S = 1.2
+_FREE_MASS_MARGIN = 0.99
+
+
+class GroundPeak(Constraint):
+    """A limit on one of the file's measures, which has the rule's name."""
+
+    follows_the_target: ClassVar[bool] = True
+
+    def values(self, block: Block, bench: Workbench) -> DeviceArray:
+        name, dt = f"measures/{self.rule.name}", self.suite.grid.dt
+        by_group = [
+            group.direction.ground_peaks(bench, block["acceleration"][:, group.places], dt, name, block[name][:, group.places])
+            for group in self.suite.groups
+        ]
+        return bench.xp.concatenate(by_group, axis=1)[..., None]
+
+
+class Pga(GroundPeak):
+    rule = Rule("pga", "PGA", "g", "No match was found with the target's own PGA. Check the target's short periods.")
+
+    def applies(self) -> bool:
+        return bool(self.suite.band) and self.population.has_known_ground_peaks and np.isfinite(self._limits).all(axis=0).any()
+
+    @cached_property
+    def _limits(self) -> Floats:
+        """In g, (2, component). A target that doesn't reach down to 0.01 s sets none."""
+        assert self.suite.band
+        low, high = self.suite.band
+        targets = [channel.target for channel in self.suite.channels if channel.target]
+        peaks = [target.zero_period_value(self.suite.grid.dampings[0]) for target in targets]
+        return np.array([(-np.inf, np.inf) if pga is None else (pga * low, pga * high * _PGA_ROOM) for pga in peaks]).T
+
+    def limits(self, block: Block) -> Limits:
+        return self._limits[0], self._limits[1]
+
+    @property
+    def contents(self) -> Contents:
+        return Contents.of(attributes={"pga_limits": np.maximum(self._limits[:, 0], 0)})
+
+    def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
+        low, high = self._limits[:, cohort.group.channels.start]
+        return {"pga": (low, high)}
+
+
+class Pgd(GroundPeak):
+    rule = Rule(
+        "pgd", "PGD", "m", "No match was found within 1.5 times the target's largest Sd. End --periods sooner."
+    )
+
+    def applies(self) -> bool:
+        has_own_displacement = any(channel.offset is not None for channel in self.suite.channels)
+        return bool(self.suite.band) and self.population.has_known_ground_peaks and not has_own_displacement
+
+    @cached_property
+    def _of_the_targets(self) -> Floats:
+        """In m, (component,): 1.5 times the largest Sd, over the job's periods and the target's usual ones."""
+        assert self.suite.band
+        grid, largest = self.suite.grid, []
+        for target in (channel.target for channel in self.suite.channels if channel.target):
+            periods = np.append(grid.periods, np.geomspace(*target.default_periods, 200))
+            largest.append((target.spectrum(periods, grid.dampings[0]) * GRAVITY * (periods / (2 * np.pi)) ** 2).max())
+        return _PGD_OVER_SD * self.suite.band[0] * np.array(largest)
+
+    def limits(self, block: Block) -> Limits:
+        """A recording may keep its own displacement, as scaled, and a little more."""
+        if not self.population.is_recorded:
+            return -np.inf, self._of_the_targets[None]
+        dt, is_inside = self.suite.grid.dt, np.arange(block["input"].shape[-1]) < block["npts"][:, None, None]
+        displacements = integral(integral(block["input"] * GRAVITY, dt), dt) * is_inside
+        own = abs(displacements).max(axis=2) * block["original/scale"]
+        for group in self.suite.groups:
+            own[:, group.places] = own[:, group.places].max(axis=1, keepdims=True)
+        return -np.inf, np.maximum(self._of_the_targets, _PGD_OVER_A_SEED_S * own)
+
+    @property
+    def contents(self) -> Contents:
+        return Contents.of(attributes={} if self.population.is_recorded else {"pgd_limit": self._of_the_targets[0]})
+
+    def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
+        most = self.limits(cohort.block)[1][:, cohort.group.channels.start, None]
+        return {"pgd": (0, cohort.jacobian.as_row_value("pgd", _FREE_MASS_MARGIN * most))}

@@ -1,0 +1,74 @@
+"""Each motion has the least power that its standard asks for, at every frequency."""
+
+from functools import cached_property
+
+import numpy as np
+
+from synth.backends.workbench import Workbench
+from synth.base.arrays import Bools, DeviceArray, Floats
+from synth.base.blocks import Block
+from synth.files.hdf5.verdicts import Rule
+from synth.standards.minimum_psd import MinimumPsd, averaged_psd
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.constraints.constraint import Constraint, Limits
+from synth.synthesis.draft import Draft
+from synth.synthesis.shaping import carrier_frequencies
+
+_NEARLY = 0.995
+_NEIGHBOURS = 6  # The PSD is an average over 20% to each side, so all of that must rise.
+_OVERSHOOT, _MOST_POWER_GAIN = 1.2, 9
+
+
+class EnoughPower(Constraint):
+    rule = Rule(
+        "minimum_psd",
+        "The PSD over the standard's target PSD",
+        "1",
+        "synth check names the frequency. Use a shorter envelope, or raise --band.",
+        is_required=True,
+    )
+
+    @cached_property
+    def _minima(self) -> list[MinimumPsd]:
+        """One for each channel, or none."""
+        code, channels = self.suite.code, self.suite.channels
+        return list(filter(None, (code.minimum_psd(channel.target) for channel in channels if code and channel.target)))
+
+    def applies(self) -> bool:
+        return bool(self.suite.band and self.population.has_one_target and self._minima)
+
+    def limits(self, block: Block) -> Limits:
+        return np.array([minimum.fraction for minimum in self._minima]), np.inf
+
+    def values(self, block: Block, bench: Workbench) -> DeviceArray:
+        motions = bench.to_host(block["acceleration"])
+        lowest = [
+            (self._densities(motions[:, index], minimum) / np.maximum(minimum.density, 1e-30)).min(axis=1)
+            for index, minimum in enumerate(self._minima)
+        ]
+        return bench.upload(np.stack(lowest, axis=1)[..., None])
+
+    def is_broken(self, cohort: Cohort, motions: DeviceArray) -> Bools:
+        return np.asarray((self._gains(cohort, motions) > 1).any(axis=(1, 2)))
+
+    def repaired(self, cohort: Cohort, draft: Draft, motions: DeviceArray) -> Draft:
+        return draft.with_coefficients(draft.coefficients * cohort.bench.upload(self._gains(cohort, motions)))
+
+    def _densities(self, motions: np.ndarray, minimum: MinimumPsd) -> Floats:
+        """In g2/Hz, (record, frequency), of one channel's motions."""
+        return np.array([averaged_psd(motion.astype(float), self.suite.grid.dt, minimum.frequencies) for motion in motions])
+
+    def _gains(self, cohort: Cohort, motions: DeviceArray) -> Floats:
+        """Those (record, channel, bin) that would lift the amplitudes to the minimum. 1 where none is due."""
+        frequencies = carrier_frequencies(cohort.jacobian.samples, self.suite.grid.dt)
+        on_host, gains = cohort.bench.to_host(motions), np.ones((*motions.shape[:2], len(frequencies)))
+        for index, minimum in enumerate(self._minima[cohort.group.places]):
+            lacks = minimum.fraction * minimum.density / np.maximum(self._densities(on_host[:, index], minimum), 1e-300)
+            below, above = minimum.frequencies[0] / 0.3, minimum.frequencies[-1] / 24
+            knots = [0.2 * below, 0.24 * below, *minimum.frequencies, 29 * above, 32 * above]
+            for record in np.flatnonzero(lacks.max(axis=1) > _NEARLY):
+                padded = np.pad(lacks[record], _NEIGHBOURS, "edge")
+                widened = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1).max(axis=1)
+                due = np.interp(frequencies, knots, [0, widened[0], *widened, widened[-1], 0])
+                gains[record, index] = np.sqrt(np.clip(_OVERSHOOT * due, 1, _MOST_POWER_GAIN))
+        return gains

@@ -1,0 +1,95 @@
+"""The method: draw, adjust, repair, and then accept or retry.
+
+A source drafts each record's Fourier coefficients. The adjustment changes their amplitudes, and never a phase, until
+the record is inside the limits that its constraints set. A record that stalls is drafted again.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from synth.base.arrays import Bools
+from synth.synthesis.adjustment import Adjustment
+from synth.synthesis.cohort import Cohort, Made
+from synth.synthesis.constraints.constraint import Constraint, goal_of, is_broken, prepared, repaired, screen
+from synth.synthesis.draft import Draft, Trial
+from synth.synthesis.populations.population import Population
+from synth.synthesis.sources.source import Source
+
+MOST_REPAIRS = 6
+PLAIN_DRAWS, MOST_DRAWS = 24, 32
+
+
+def match(
+    cohort: Cohort, population: Population, source: Source, constraints: Sequence[Constraint], adjustment: Adjustment
+) -> Made:
+    """Each record's first attempt that keeps every constraint, or else its best.
+
+    The early attempts are strict. Later ones give up the constraints that are not required, rather than the band.
+    """
+    best = Made.nothing_yet(len(cohort))
+    waiting = np.arange(len(cohort))
+    last_trial = None
+    for attempt in population.attempts(source.most_attempts):
+        records = cohort.take(waiting)
+        has_met_the_band = best.rank[waiting] <= 1
+        is_strict = adjustment.is_precise & (has_met_the_band | (attempt < source.strict_attempts))
+
+        draft = source.draft(records, attempt, last_trial)
+        trial = _adjust_and_repair(records, draft, population, constraints, adjustment, is_strict)
+        trial = population.finished(records, trial)
+
+        passes_screens, readings = screen(constraints, records, trial.motions)
+        rank = source.rank(records, trial)
+        is_accepted = (rank <= source.good_rank) & (passes_screens | ~is_strict)
+        best.keep(waiting, is_accepted | (rank <= best.rank[waiting]), trial, rank, readings)
+        best.passes[waiting] += trial.passes
+        best.attempts[waiting] = attempt + 1
+
+        is_done = is_accepted
+        if attempt + 1 >= source.strict_attempts:
+            is_done |= best.rank[waiting] <= source.tolerable_rank
+        if is_done.all():
+            break
+        waiting, last_trial = waiting[~is_done], trial.take(np.flatnonzero(~is_done))
+    return best
+
+
+def _adjust_and_repair(
+    cohort: Cohort,
+    draft: Draft,
+    population: Population,
+    constraints: Sequence[Constraint],
+    adjustment: Adjustment,
+    is_strict: Bools,
+) -> Trial:
+    """Adjust each draft. Repair those that then break a constraint which has no rows in J, and adjust them again."""
+    goal = goal_of(constraints, cohort, is_strict, population.target_scale(cohort, draft))
+    trial = adjustment.run(cohort, prepared(constraints, cohort, draft), goal)
+    for repairs in range(MOST_REPAIRS + 1):
+        broken = np.flatnonzero(is_broken(constraints, cohort, trial.motions))
+        if not len(broken) or repairs == MOST_REPAIRS:
+            break
+        records = cohort.take(broken)
+        draft = repaired(constraints, records, trial.take(broken))
+        trial.revise(broken, adjustment.run(records, draft, goal.take(broken)))
+    trial.misfit[broken] = np.maximum(trial.misfit[broken], population.narrowing) + 1e-3
+    return trial
+
+
+def sample(cohort: Cohort, source: Source, constraints: Sequence[Constraint]) -> Made:
+    """Each record's first draw that breaks no constraint, with nothing adjusted.
+
+    A repair would bias the sample's power, so it is only for a record that many draws have failed.
+    """
+    best = Made.nothing_yet(len(cohort))
+    waiting = np.arange(len(cohort))
+    for attempt in range(MOST_DRAWS):
+        records = cohort.take(waiting)
+        draft = source.draft(records, attempt, None)
+        trial = Trial.unadjusted(draft if attempt < PLAIN_DRAWS else prepared(constraints, records, draft))
+        best.keep(waiting, np.ones(len(waiting), bool), trial, trial.misfit, {})
+        waiting = waiting[is_broken(constraints, records, trial.motions)]
+        if not len(waiting):
+            break
+    return best

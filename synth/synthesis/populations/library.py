@@ -1,0 +1,23 @@
+"""A library of recordings, each with its own length."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from synth.base.arrays import Ints
+from synth.base.blocks import Block
+from synth.synthesis.populations.population import Population
+
+_LENGTHS_AN_OCTAVE = 4
+
+
+class Recordings(Population):
+    is_recorded: ClassVar[bool] = True
+
+    def lengths(self, block: Block, longest: int) -> Ints:
+        """Each one's own, rounded up by a quarter at most.
+
+        Short records then don't pay for the longest, and none depends on the others in the library.
+        """
+        step = 2 ** np.frexp(np.maximum(block["npts"], 16))[1].astype(np.int64) // (2 * _LENGTHS_AN_OCTAVE)
+        return np.asarray(-(-block["npts"] // step) * step)

@@ -1,0 +1,56 @@
+"""The plain population, which every other one changes."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from synth.backends.workbench import Workbench
+from synth.base.arrays import DeviceArray, Ints
+from synth.base.blocks import Block, PickledLean
+from synth.files.hdf5.layout import Contents
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.draft import Draft, Trial
+from synth.synthesis.suite import Suite
+
+
+@dataclass(frozen=True, eq=False)
+class Population(PickledLean):
+    """Every record has the suite's target, and one length."""
+
+    suite: Suite
+
+    has_one_target: ClassVar[bool] = True
+    """Whether each record by itself is held to the suite's target."""
+    has_known_ground_peaks: ClassVar[bool] = True
+    """Whether the suite's target says what the PGA and the PGD should be."""
+    is_judged_by_its_mean: ClassVar[bool] = False
+    is_recorded: ClassVar[bool] = False
+
+    @property
+    def narrowing(self) -> float:
+        """The factor by which the adjustment aims under the band's upper edge."""
+        return 1.0
+
+    @property
+    def contents(self) -> Contents:
+        return Contents.of()
+
+    def describe(self, block: Block, bench: Workbench) -> Block:
+        """What it says of each of these records, for the file and for its own later use."""
+        return {}
+
+    def lengths(self, block: Block, longest: int) -> Ints:
+        """The samples over which each record is worked on. Those of one length are matched together."""
+        return np.full(len(block["record"]), longest)
+
+    def attempts(self, most: int) -> range:
+        return range(most)
+
+    def target_scale(self, cohort: Cohort, draft: Draft) -> DeviceArray | None:
+        """Each record's own limits over the suite's, (record, row), or None if they are the same."""
+        return None
+
+    def finished(self, cohort: Cohort, trial: Trial) -> Trial:
+        """An adjusted trial as it would be stored, with its misfit against the whole band."""
+        return trial

@@ -1,0 +1,151 @@
+"""`--fit scatter`: each record's own target, from the median, sigma and Baker and Jayaram's (2008) correlation."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import ndtri
+
+from synth.backends import philox
+from synth.backends.workbench import Workbench
+from synth.base.arrays import DeviceArray, Floats, Ints
+from synth.base.blocks import Block
+from synth.base.resources import columns
+from synth.errors import InputError
+from synth.files.hdf5.layout import Contents
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.correlated import lower_factor
+from synth.synthesis.draft import Draft, Trial
+from synth.synthesis.populations.population import Population
+from synth.targets import Target
+from synth.targets.combined import ConditionalMean, baker_jayaram
+from synth.targets.dispersion import Dispersion
+
+_KNOTS = np.geomspace(0.01, 10, 121)
+_RIGID_PERIOD, _MOST_AMPLIFICATION = 0.03, 4.0
+_SMOOTHING = 0.035  # of a decade; a rougher draw is rougher than any motion's spectrum
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter(Population):
+    """The components and dampings of a record share their draw. It ignores the attempt, which would bias it."""
+
+    seed: int
+    sigma: float | None
+    """Of ln(spectrum), in place of the target's."""
+    tau: float | None
+    """The part of it that an event's records share."""
+    event_size: int
+
+    has_one_target: ClassVar[bool] = False
+    has_known_ground_peaks: ClassVar[bool] = False
+
+    @cached_property
+    def spreads(self) -> list["_Spread"]:
+        """One for each channel."""
+        targets = dict.fromkeys(channel.target for channel in self.suite.channels)
+        by_target = {target: _Spread(self, target) for target in targets if target}
+        return [by_target[channel.target] for channel in self.suite.channels if channel.target]
+
+    @property
+    def narrowing(self) -> float:
+        """Records that stop at the band's edge share a bias, which a median would show. So it aims at half the band."""
+        assert self.suite.band
+        return float(np.sqrt(self.suite.band[1] / self.suite.band[0]))
+
+    @property
+    def contents(self) -> Contents:
+        by_damping = ["by_damping/record_target"] if len(self.suite.grid.dampings) > 1 else []
+        return Contents.of("record_target", "event", *by_damping)
+
+    @cached_property
+    def _median_and_least(self) -> tuple[Floats, Floats]:
+        """Over the suite's target, (component, period, damping). The band's lower edge clears the least spectrum."""
+        suite, periods = self.suite, self.suite.grid.periods
+        assert suite.band
+        least = suite.least_spectra(periods) / min(suite.band[0], 1)
+        return suite.named_targets(periods) / suite.targets, least / suite.targets
+
+    def describe(self, block: Block, bench: Workbench) -> Block:
+        records, events = block["record"], block["record"] // self.event_size
+        within, between = (
+            ndtri(philox.uniforms(philox.streams(self.seed, purpose, numbers), len(_KNOTS)))
+            for purpose, numbers in ((philox.Purpose.RECORD_TARGET, records), (philox.Purpose.EVENT_TARGET, events))
+        )
+        drawn = {spread: spread.over_median(within, between) for spread in set(self.spreads)}
+        median, least = self._median_and_least
+        scale = np.maximum(np.stack([drawn[spread] for spread in self.spreads], axis=1)[..., None] * median, least)
+        targets = bench.upload((scale * self.suite.targets).swapaxes(2, 3))
+        return {"target_scale": scale, "event": events, "record_target": targets[:, :, 0], "by_damping/record_target": targets}
+
+    def target_scale(self, cohort: Cohort, draft: Draft) -> DeviceArray:
+        rows = cohort.jacobian.rows
+        spectrum = rows.span("spectrum")
+        scale = cohort.block["target_scale"][:, cohort.group.channels.start].reshape(len(cohort), -1)
+        return cohort.bench.upload(np.pad(scale, [(0, 0), (spectrum.start, len(rows) - spectrum.stop)], "edge"))
+
+    def finished(self, cohort: Cohort, trial: Trial) -> Trial:
+        """A drawn target is a median, so the record goes in the middle of its band."""
+        misfit = trial.misfit / self.narrowing
+        centring = cohort.bench.upload(np.where(misfit < np.inf, misfit, 1) ** -0.5)
+        return replace(trial, motions=trial.motions * centring[:, None, None], misfit=misfit)
+
+
+class _Spread:
+    """The lognormal scatter about one target."""
+
+    def __init__(self, scatter: Scatter, target: Target) -> None:
+        periods = scatter.suite.grid.periods
+        self._median = median = target.spectrum(periods, scatter.suite.grid.dampings[0])
+        self._is_stiff = (periods <= periods[median.argmax()]) & (periods[0] <= _RIGID_PERIOD)
+        self._most_amplification = max(_MOST_AMPLIFICATION, 1.5 * median.max() / median[0])
+        sigma = _sigma(target, periods, scatter.sigma)
+        self._factors = sigma[:, None] * _correlation_factors(target, periods)
+        self._between_events = _tau_over_sigma(target, periods, sigma, scatter.tau)
+
+    def over_median(self, within: Floats, between: Floats) -> Floats:
+        """Each record's target over the median, (record, period), from its normal numbers and its event's."""
+        own, shared = (np.array([(self._factors * row).sum(axis=1) for row in rows]) for rows in (within, between))
+        drawn = self._median * np.exp(np.sqrt(1 - self._between_events**2) * own + self._between_events * shared)
+        # A lognormal draw doesn't know that stiff oscillators follow the ground, whose peak the rest can't dwarf.
+        ground = np.maximum(drawn[:, :1], drawn.max(axis=1, keepdims=True) / self._most_amplification)
+        return np.asarray(np.where(self._is_stiff, np.maximum(drawn, ground), drawn) / self._median)
+
+
+def _sigma(target: Target, periods: Floats, given: float | None) -> Floats:
+    if given:
+        return np.full(len(periods), given)
+    own = (target.of if isinstance(target, ConditionalMean) else target).sigma(periods)
+    if own is None:
+        raise InputError(f"--fit scatter needs a sigma, and target {target} has none. Add --sigma, such as 0.6.")
+    return own
+
+
+def _tau_over_sigma(target: Target, periods: Floats, sigma: Floats, tau: float | None) -> Floats:
+    """As given, or as the target has it, or as PG&E (1989) found for its magnitude."""
+    if tau is not None:
+        if tau > sigma.min():
+            raise InputError(f"--tau is {tau:g}, but is part of a sigma that falls to {sigma.min():.3g}. Lower it.")
+        return tau / sigma
+    if isinstance(target, Dispersion) and target.tau_ln:
+        return target.tau_share(periods)
+    bands, mag = columns("pge_dispersion"), target.scenario.mag if target.scenario else 6.0
+    return np.asarray(np.interp(mag, bands["mag"], bands["inter"] / np.hypot(bands["inter"], bands["intra"])))
+
+
+def _correlation_factors(target: Target, periods: Floats) -> Floats:
+    """(period, knot). A conditional spectrum has no scatter at its own period, and less near it."""
+    factors = _smooth_factors(periods)
+    if not isinstance(target, ConditionalMean):
+        return factors
+    (fixed,) = _smooth_factors(np.array([target.period]))
+    return np.asarray(factors - (factors * fixed).sum(axis=1, keepdims=True) * fixed)
+
+
+def _smooth_factors(periods: Floats) -> Floats:
+    """Rows of length 1, (period, knot), whose products are the correlations."""
+    rough = lower_factor(baker_jayaram(_KNOTS[:, None], _KNOTS) + 1e-3 * np.eye(len(_KNOTS)))
+    weights = np.exp(-0.5 * (np.log10(np.clip(periods, 0.01, 10)[:, None] / _KNOTS) / _SMOOTHING) ** 2)
+    smooth = np.array([(row[:, None] * rough).sum(axis=0) for row in weights])
+    return np.asarray(smooth / np.sqrt((smooth**2).sum(axis=1, keepdims=True)))

@@ -1,0 +1,32 @@
+"""The linear map L from Fourier coefficients to a motion that ends at rest."""
+
+import numpy as np
+from scipy.fft import next_fast_len
+
+from synth.backends.plans import Shaping
+from synth.base.arrays import Floats, Ints
+from synth.measures.drift import drift_basis
+
+
+def carrier_length(samples: int) -> int:
+    """Twice the record's or more, which gives a match more freedom."""
+    return 2 * int(next_fast_len(samples, real=True))
+
+
+def carrier_frequencies(samples: int, dt: float) -> Floats:
+    """Of the carrier's bins, in Hz."""
+    length = carrier_length(samples)
+    return np.arange(length // 2) / (length * dt)
+
+
+def shaping_of(envelopes: Floats, drift_terms: int, lengths: Ints | None = None) -> Shaping:
+    """L under `envelopes` (record, sample), for records that end after their own `lengths`, or with the envelopes.
+
+    Two drift terms bring a motion to rest. More take out slow drift, but n terms also remove n / 2 cycles.
+    """
+    samples = envelopes.shape[1]
+    last = samples - 1 if lengths is None else lengths[:, None] - 1
+    # With still ends, the trapezoidal rule and a plain sum give the same final velocity and displacement.
+    envelopes = np.where((np.arange(samples) > 0) & (np.arange(samples) < last), envelopes, 0)
+    gauges = drift_basis(envelopes, drift_terms)
+    return Shaping(envelopes, gauges, gauges * envelopes[:, None], carrier_length(samples))

@@ -1,0 +1,1 @@
+"""Where a record starts from: a draw, a simulated earthquake or a recording."""

@@ -1,0 +1,71 @@
+"""One channel's random process: a PSD under an envelope."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from synth.backends.plans import MOST_DRIFT_TERMS, Shaping
+from synth.base.arrays import Floats
+from synth.base.blocks import PickledLean
+from synth.models import Envelope, Psd
+from synth.models.psd import Setting
+from synth.models.simulation import Simulation
+from synth.synthesis.grid import Grid
+from synth.synthesis.shaping import carrier_frequencies, shaping_of
+from synth.targets import Target
+
+_QUIETEST = 0.02  # of the envelope's peak, where a carrier is a whole motion over the envelope
+
+
+@dataclass(frozen=True, eq=False)
+class Carrier(PickledLean):
+    psd: Psd
+    envelope: Envelope
+    target: Target | None
+    grid: Grid
+    samples: int
+    is_matched: bool
+    seed: int
+    stream: int
+    """Its channel in the layout of the random numbers."""
+    delay: float
+    """When the waves reach its station, in s."""
+
+    @property
+    def times(self) -> Floats:
+        """In s."""
+        return np.arange(self.samples, dtype=np.float64) * self.grid.dt
+
+    @cached_property
+    def frequencies(self) -> Floats:
+        """Of its bins, in Hz."""
+        return carrier_frequencies(self.samples, self.grid.dt)
+
+    @cached_property
+    def strong_duration(self) -> float:
+        """In s."""
+        return self.envelope.significant_duration
+
+    @cached_property
+    def shaping(self) -> Shaping:
+        """A match has as many drift terms as leave its longest period alone."""
+        envelope = self.envelope.amplitude(np.maximum(self.times - self.delay, 0)) * (self.times >= self.delay)
+        if isinstance(self.psd, Simulation):
+            envelope = np.maximum(envelope, _QUIETEST)
+        cycles = self.strong_duration / self.grid.periods[-1] if self.is_matched else 0
+        return shaping_of(envelope[None], int(np.clip(2.2 * cycles, 2, MOST_DRIFT_TERMS)))
+
+    @property
+    def setting(self) -> Setting | None:
+        """What the PSD may need to know of the target."""
+        if self.target is None:
+            return None
+        damping = self.grid.dampings[0]
+        return Setting(partial(self.target.extended, damping=damping), damping, self.strong_duration)
+
+    @property
+    def longest_period(self) -> float:
+        """The longest at which a matched record should carry energy, in s."""
+        usual = self.target.default_periods[1] if self.target else 0
+        return max(float(self.grid.periods[-1]), min(usual, self.strong_duration))

@@ -1,0 +1,61 @@
+"""Sources that draw each attempt afresh from Philox, with a sampler for each channel."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+from synth.backends.workbench import Workbench
+from synth.base.arrays import DeviceArray
+from synth.base.blocks import Block, PickledLean
+from synth.files.hdf5.layout import Contents, Field
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.draft import Draft, LinearMap, Trial
+from synth.synthesis.sources.amplitudes import Amplitudes
+from synth.synthesis.sources.carrier import Carrier
+from synth.synthesis.sources.source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler(PickledLean, ABC):
+    carrier: Carrier
+    peak_psa: float
+    """The highest of the target that it will be matched to, in g."""
+
+    @cached_property
+    def amplitudes(self) -> Amplitudes:
+        return Amplitudes(self.carrier, self.peak_psa)
+
+    @abstractmethod
+    def draw(self, cohort: Cohort, attempt: int) -> tuple[DeviceArray, DeviceArray]:
+        """One channel's coefficients in g, and the noise behind them, each (record, bin)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn(Source):
+    samplers: tuple[Sampler, ...]
+    """They share one envelope."""
+
+    @property
+    def strong_duration(self) -> float:
+        return self.samplers[0].carrier.strong_duration
+
+    @property
+    def contents(self) -> Contents:
+        units = self.samplers[0].carrier.psd.drawn_units
+        fields = {name: Field(("record",), "<f8", units[name], f"the record's own PSD {name}") for name in units}
+        return Contents({f"parameters/{name}": field for name, field in fields.items()}, {}, {})
+
+    def describe(self, block: Block) -> Block:
+        drawn = self.samplers[0].amplitudes.drawn(block["record"])
+        return {f"parameters/{name}": values for name, values in drawn.items()}
+
+    def draft(self, cohort: Cohort, attempt: int, last_trial: Trial | None) -> Draft:
+        by_channel = [sampler.draw(cohort, attempt) for sampler in self.samplers]
+        coefficients, noise = (
+            cohort.bench.xp.stack(arrays, axis=1) if arrays[1:] else arrays[0][:, None]
+            for arrays in zip(*by_channel, strict=True)
+        )
+        return Draft(coefficients, cohort.bench.once(self._linear_map), noise)
+
+    def _linear_map(self, bench: Workbench) -> LinearMap:
+        return LinearMap(bench, self.samplers[0].carrier.shaping)

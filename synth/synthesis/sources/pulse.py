@@ -1,0 +1,69 @@
+"""A near-fault pulse, as an offset that the adjustment doesn't change."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synth.backends.workbench import Workbench
+from synth.base.arrays import GRAVITY, DeviceArray, Floats
+from synth.errors import InputError, warn
+from synth.files.hdf5.layout import Contents
+from synth.measures.drift import drift_of
+from synth.measures.history import integral
+from synth.measures.spectra import response_spectrum
+from synth.models import Pulse
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.draft import Draft, Trial
+from synth.synthesis.grid import Grid
+from synth.synthesis.sources.carrier import Carrier
+from synth.synthesis.sources.drawn import Drawn
+from synth.synthesis.suite import Suite
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnWithPulse(Drawn):
+    """The first channel has the pulse."""
+
+    pulse: Floats
+    """In g, (sample,)."""
+
+    @property
+    def contents(self) -> Contents:
+        return super().contents | Contents.of(constants={"pulse": self.pulse})
+
+    def draft(self, cohort: Cohort, attempt: int, last_trial: Trial | None) -> Draft:
+        return replace(super().draft(cohort, attempt, last_trial), offset=cohort.bench.once(self._offset))
+
+    def _offset(self, bench: Workbench) -> DeviceArray:
+        return bench.upload(np.pad(self.pulse[None], [(0, len(self.samplers) - 1), (0, 0)]))
+
+
+def pulse_acceleration(pulse: Pulse, carrier: Carrier) -> Floats:
+    """In g, (sample,), at the carrier's station. It ends at rest."""
+    dt, times = carrier.grid.dt, carrier.times
+    centre = pulse.time or max(float(carrier.envelope.times_of([0.3])[0]), pulse.length / 2 + 2 * dt)
+    if not pulse.length / 2 <= centre <= times[-1] - carrier.delay - pulse.length / 2:
+        raise InputError(
+            f"pulse {pulse} lasts {pulse.length:.3g} s about {centre:.3g} s, and doesn't fit in the record. "
+            "Change its time, or --duration."
+        )
+    acceleration = np.gradient(pulse.velocity(times - centre - carrier.delay), dt) / GRAVITY
+    acceleration[[0, -1]] = 0
+    acceleration -= drift_of(acceleration, carrier.shaping.envelope[0])
+    return np.asarray(acceleration * pulse.pgv / abs(integral(acceleration * GRAVITY, dt)).max())
+
+
+def pulse_spectra(acceleration: Floats, grid: Grid, periods: Floats) -> Floats:
+    """PSA in g, (period, damping). No motion that holds the pulse can stay far under it."""
+    spectra = [response_spectrum(acceleration, grid.dt, periods, damping) for damping in grid.dampings]
+    return np.stack(spectra, axis=1).astype(float)
+
+
+def warn_of_a_raised_target(suite: Suite) -> None:
+    periods = suite.grid.periods
+    excess = (suite.targets / suite.named_targets(periods)).max(axis=(0, 2))
+    if len(above := periods[excess > 1.001]):
+        warn(
+            f"the pulse exceeds the target from {above[0]:.3g} to {above[-1]:.3g} s, "
+            f"by up to {excess.max():.2f} times. /target is raised to hold it."
+        )

@@ -1,0 +1,91 @@
+"""Motions of a simulated earthquake source.
+
+The whole motion is made first, as Boore (2003) does: an envelope applied after the filter would fill in the spectrum
+below the corner frequency. The carrier is that motion over the envelope.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.backends import philox
+from synth.backends.interface import Shaper
+from synth.backends.plans import Shaping
+from synth.backends.workbench import Workbench
+from synth.base.arrays import DeviceArray, Floats
+from synth.models.envelope import Envelope
+from synth.models.simulation import Simulation
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.correlated import complex_product
+from synth.synthesis.sources.drawn import Sampler
+
+_NOISE_STREAMS = 256  # Channels of the random numbers' layout from here on serve the waves' noises.
+
+
+@dataclass(frozen=True)
+class _Tables:
+    spectra: list[DeviceArray]
+    """Each wave's coefficients, (bin,)."""
+    windows: list[Shaper | None]
+    """What shapes each wave's noise, if it has any."""
+    decay: DeviceArray
+    over_the_envelope: Shaper
+    gains: DeviceArray
+    floor: DeviceArray
+
+
+@dataclass(frozen=True, eq=False)
+class Seismological(Sampler):
+    simulation: Simulation
+
+    def draw(self, cohort: Cohort, attempt: int) -> tuple[DeviceArray, DeviceArray]:
+        carrier, tables = self.carrier, cohort.bench.once(self._tables)
+        first, *later = self._waves(cohort, attempt, tables)
+        carriers = tables.over_the_envelope.motions(sum(later, first))
+        coefficients = tables.over_the_envelope.coefficients(carriers)
+        if carrier.is_matched:
+            filling = cohort.bench.backend.draw(carrier.seed, cohort.records, attempt, tables.floor, False, carrier.stream)
+            coefficients = coefficients * tables.gains + filling
+        return coefficients, coefficients
+
+    def _waves(self, cohort: Cohort, attempt: int, tables: _Tables) -> list[DeviceArray]:
+        """Each one's coefficients (record, bin). A record's rupture ignores the attempt and the channel."""
+        carrier, backend, records = self.carrier, cohort.bench.backend, cohort.records
+        rupture = philox.uniforms(philox.streams(carrier.seed, philox.Purpose.RUPTURE, records), self.simulation.rupture_draws)
+        copies = self.simulation.copies(rupture, self.amplitudes.drawn(records))
+        waves = []
+        for index, (spectrum, window) in enumerate(zip(tables.spectra, tables.windows, strict=True)):
+            if window:
+                stream = carrier.stream + _NOISE_STREAMS * (index + 1)
+                white = backend.draw(carrier.seed, records, attempt, backend.xp.ones_like(tables.floor), True, stream)
+                spectrum = complex_product(window.coefficients(window.motions(white)), spectrum)
+            if copies:
+                turns = copies[index].delays / (carrier.shaping.carrier_length * carrier.grid.dt)
+                arrivals = backend.delayed_sum(copies[index].weights, turns, copies[index].distances, tables.decay)
+                spectrum = complex_product(arrivals, spectrum)
+            waves.append(spectrum)
+        return waves
+
+    def _tables(self, bench: Workbench) -> _Tables:
+        carrier, (envelope,) = self.carrier, self.carrier.shaping.envelope
+        waves = self.simulation.waves(carrier.frequencies, carrier.envelope)
+        seconds = carrier.shaping.carrier_length * carrier.grid.dt
+        gains, floor = self.amplitudes.gains_and_floor()
+        return _Tables(
+            spectra=[bench.xp.asarray((wave.spectrum * 2 / seconds).astype(np.complex64)) for wave in waves],
+            windows=[self._window(bench, wave.window) if wave.window else None for wave in waves],
+            decay=bench.upload(self.simulation.decay(carrier.frequencies)),
+            over_the_envelope=self._under(bench, np.divide(1, envelope, out=np.zeros_like(envelope), where=envelope > 0)),
+            gains=bench.upload(gains),
+            floor=bench.upload(floor),
+        )
+
+    def _window(self, bench: Workbench, envelope: Envelope) -> Shaper:
+        """Coefficients of size 1 give samples whose variance is length / 4, and `coefficients` scales by 2 / length."""
+        times = self.carrier.times
+        window = envelope.amplitude(times) * (times <= envelope.end)
+        return self._under(bench, window * np.sqrt(self.carrier.shaping.carrier_length / (window**2).sum()))
+
+    def _under(self, bench: Workbench, envelope: Floats) -> Shaper:
+        no_drift = np.empty((1, 0, len(envelope)))
+        return bench.backend.shaper(Shaping(envelope[None], no_drift, no_drift, self.carrier.shaping.carrier_length))

@@ -1,0 +1,48 @@
+"""What the method asks of a source."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from synth.base.arrays import Floats
+from synth.base.blocks import Block
+from synth.files.hdf5.layout import Contents
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.draft import Draft, Trial
+from synth.synthesis.grid import Grid
+
+
+class Source(ABC):
+    """Drafts one group of channels."""
+
+    strict_attempts: ClassVar[int] = 6
+    """Those in which a record must keep every constraint, and not only the required ones."""
+    most_attempts: ClassVar[int] = 12
+    good_rank: ClassVar[float] = 1.0
+    """One at which an attempt is accepted."""
+    tolerable_rank: ClassVar[float] = 1.0
+    """One that is settled for, once the strict attempts are over."""
+
+    @abstractmethod
+    def draft(self, cohort: Cohort, attempt: int, last_trial: Trial | None) -> Draft:
+        """A start for each record. `last_trial` is what became of the one before."""
+
+    @property
+    @abstractmethod
+    def strong_duration(self) -> float:
+        """That of its envelope, in s, or 0 if the envelope isn't smooth."""
+
+    def rank(self, cohort: Cohort, trial: Trial) -> Floats:
+        """(record,). Lower is better, and 1 or less is inside the required limits."""
+        return trial.misfit
+
+    def matched_periods(self, grid: Grid) -> Floats:
+        """Those that have rows in J, in s."""
+        return grid.periods
+
+    @property
+    def contents(self) -> Contents:
+        return Contents.of()
+
+    def describe(self, block: Block) -> Block:
+        """What it puts in the file for each of these records."""
+        return {}

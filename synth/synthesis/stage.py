@@ -1,0 +1,109 @@
+"""The stage that makes motions: it applies `method` to each group of channels in turn."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.backends.interface import Backend
+from synth.backends.workbench import Workbench
+from synth.base.arrays import Ints
+from synth.base.blocks import Block, rows_of
+from synth.files.hdf5.layout import Contents
+from synth.synthesis import method
+from synth.synthesis.adjustment import Adjustment
+from synth.synthesis.cohort import Cohort, Made
+from synth.synthesis.constraints.constraint import Constraint
+from synth.synthesis.jacobian import Jacobian
+from synth.synthesis.populations.population import Population
+from synth.synthesis.shaping import shaping_of
+from synth.synthesis.sources.source import Source
+from synth.synthesis.suite import Suite
+
+_COUNTS = "matching/iterations", "matching/attempts"
+
+
+@dataclass(frozen=True, eq=False)
+class Synthesis:
+    suite: Suite
+    population: Population
+    sources: tuple[Source, ...]
+    """One for each of the suite's groups."""
+    constraints: tuple[Constraint, ...]
+    adjustment: Adjustment | None
+    """None for plain samples."""
+    samples: int
+    """Of the file's time axis."""
+
+    @property
+    def contents(self) -> Contents:
+        counts = _COUNTS if self.adjustment else ()
+        return Contents.of("acceleration", *counts) | self.population.contents | self.sources[0].contents
+
+    def jacobian(self, samples: int) -> Jacobian:
+        """For records of this length."""
+        source, grid = self.sources[0], self.suite.grid
+        further = tuple(name for constraint in self.constraints for name in constraint.row_blocks)
+        return Jacobian(grid, source.matched_periods(grid), samples, source.strong_duration, further)
+
+    def batch_size(self, backend: Backend) -> int:
+        sensitivity = self.jacobian(self.samples).sensitivity if self.adjustment else None
+        one_channel = backend.batch_size(shaping_of(np.ones((1, self.samples)), 2), sensitivity)
+        return one_channel // sum(group.direction.cost for group in self.suite.groups)
+
+    def __call__(self, block: Block, bench: Workbench) -> Block:
+        results = self.population.describe(block, bench) | self.sources[0].describe(block)
+        block = block | results
+        lengths = self.population.lengths(block, self.samples)
+        if (lengths == self.samples).all():
+            return results | self._make(block, bench, self.samples)
+        made: Block = {}
+        for samples in np.unique(lengths).tolist():
+            rows = np.flatnonzero(lengths == samples)
+            self._put(made, rows, len(lengths), self._make(rows_of(block, rows), bench, samples), bench)
+        return results | made
+
+    def by_group(
+        self, block: Block, bench: Workbench, samples: int, make: Callable[[Cohort, Source], Made]
+    ) -> list[Made]:
+        """What `make` makes of each group, which sees the earlier ones at its station and of its component."""
+        jacobian, channels = bench.once(self._jacobian_on, samples), self.suite.channels
+        made: list[Made] = []
+        for group, source in zip(self.suite.groups, self.sources, strict=True):
+            own = channels[group.channels.start]
+            earlier = [(channels[other.channels.start], it.arrays) for other, it in zip(self.suite.groups, made, strict=False)]
+            beside = tuple(arrays for channel, arrays in earlier if channel.station == own.station)
+            upstream = tuple(arrays for channel, arrays in earlier if channel.name == own.name)
+            made.append(make(Cohort(bench, block, group, jacobian, beside, upstream), source))
+        return made
+
+    def _jacobian_on(self, bench: Workbench, samples: int) -> Jacobian:
+        return self.jacobian(samples)
+
+    def _make(self, block: Block, bench: Workbench, samples: int) -> Block:
+        """The datasets of records of one length, and the readings that the screens took of them."""
+        made = self.by_group(block, bench, samples, self._apply_method)
+        names = [name for name in made[0].arrays if name not in ("coefficients", "noise")]
+        joined = {name: [group.arrays[name] for group in made] for name in names}
+        results = {name: bench.xp.concatenate(parts, axis=1) if parts[1:] else parts[0] for name, parts in joined.items()}
+        results["acceleration"] = results.pop("motions")
+        by_channel = [it for it, group in zip(made, self.suite.groups, strict=True) for _ in group.channels]
+        results["matching/iterations"] = np.stack([it.passes for it in by_channel], axis=1)
+        results["matching/attempts"] = np.stack([it.attempts for it in by_channel], axis=1)
+        return results
+
+    def _apply_method(self, cohort: Cohort, source: Source) -> Made:
+        if self.adjustment is None:
+            return method.sample(cohort, source, self.constraints)
+        return method.match(cohort, self.population, source, self.constraints, self.adjustment)
+
+    def _put(self, whole: Block, rows: Ints, count: int, part: Block, bench: Workbench) -> None:
+        """Put the records of one length in their `rows` among `count`, with motions cut or padded to the file's."""
+        motions = part["acceleration"][..., : self.samples]
+        padded = bench.xp.zeros((*motions.shape[:2], self.samples), np.float32)
+        padded[..., : motions.shape[-1]] = motions
+        for name, values in (part | {"acceleration": padded}).items():
+            if name not in whole:
+                zeros = np.zeros if name in _COUNTS else bench.xp.zeros
+                whole[name] = zeros((count, *values.shape[1:]), values.dtype)
+            whole[name][rows] = values

@@ -1,0 +1,77 @@
+"""What a run's records are to be, as plain data: their components, targets and band."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from synth.base.arrays import Floats
+from synth.standards.code import Code
+from synth.synthesis.grid import Grid
+from synth.synthesis.rotd import Direction
+from synth.targets import Target
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One place on the component axis."""
+
+    name: str
+    station: int
+    target: Target | None
+    offset: Floats | None = None
+    """An acceleration in g, (sample,), that every record has and the match doesn't change."""
+    least_spectrum: Callable[[Floats], Floats] | None = None
+    """PSA in g, (period, damping), at any periods: what the records must hold, whatever the target says."""
+
+
+@dataclass(frozen=True)
+class Group:
+    """Neighbouring channels that are matched together."""
+
+    channels: range
+    direction: Direction
+
+    @property
+    def places(self) -> slice:
+        return slice(self.channels.start, self.channels.stop)
+
+
+@dataclass(frozen=True, eq=False)
+class Suite:
+    grid: Grid
+    channels: tuple[Channel, ...]
+    groups: tuple[Group, ...]
+    """In the order in which they are made."""
+    band: tuple[float, float] | None
+    """The lowest and highest ratio to the target, or None if nothing is matched."""
+    code: Code | None = None
+
+    def named_targets(self, periods: Floats) -> Floats:
+        """Target PSA in g, (component, period, damping), as the job names it."""
+        return np.array([self._spectra_of(channel.target, periods) for channel in self.channels])
+
+    def least_spectra(self, periods: Floats) -> Floats:
+        """PSA in g, (component, period, damping), under which no record can stay. It is mostly 0."""
+        nothing = np.zeros((len(periods), len(self.grid.dampings)))
+        spectra = [channel.least_spectrum for channel in self.channels]
+        return np.array([spectrum(periods) if spectrum else nothing for spectrum in spectra])
+
+    def targets_at(self, periods: Floats) -> Floats:
+        """Target PSA in g, (component, period, damping), raised to `least_spectra` where those are higher."""
+        return np.asarray(np.maximum(self.named_targets(periods), self.least_spectra(periods)))
+
+    @cached_property
+    def targets(self) -> Floats:
+        """`targets_at` the grid's periods."""
+        return self.targets_at(self.grid.periods)
+
+    @property
+    def rotd(self) -> int | None:
+        """50 or 100, if the target is for the horizontal pair's RotD spectrum."""
+        return self.groups[0].direction.percentile
+
+    def _spectra_of(self, target: Target | None, periods: Floats) -> Floats:
+        assert target
+        return np.stack([target.spectrum(periods, damping) for damping in self.grid.dampings], axis=1)
