@@ -4,7 +4,7 @@ from pathlib import Path
 
 from benchmarks import bulk, gpu_model, hazard, headline, reading, yielding
 from synth.backends.cpu.backend import CpuBackend
-from synth.backends.devices import usable_cores
+from synth.base.system import usable_cores
 
 PARTS = [
     headline.headline,

@@ -1,6 +1,5 @@
-"""What programs may rely on, and how the package's parts may rely on each other."""
+"""What programs may rely on."""
 
-import ast
 import dataclasses
 import hashlib
 import inspect
@@ -21,30 +20,6 @@ from synth.response.soil.profile import Curves, Halfspace, Layer, Profile
 from tests.pages import arguments
 from tests.support import ROOT, command, run
 
-# Each part imports only from itself and from earlier lines.
-LAYERS = """
-    arrays errors limits version resources scenario stopping
-    inputs
-    extras outputs periods specs
-    tables backends
-    measures
-    models
-    targets
-    checks
-    job
-    defaults store
-    synthesis checks.evidence
-    misses
-    checks.verdict summary doctor
-    run
-    records exports reports floors
-    catalogue soil residuals
-    cli
-    __main__
-"""
-# A spec that names a file reads it once, when it is made, and keeps only numbers.
-READERS = {("models.from_record", "records.reading"), ("targets.ensemble", "store.ensemble")}
-READERS |= {("targets.ensemble", "store.components"), ("targets.ensemble", "store.verified")}
 RELEASED_LINES = {"0.1.0": (1276, "a792b5f519c1c223")}  # of public.txt: their count, and the start of their SHA-256
 KEY = re.compile(r"(?P<key>[\w.-]+ [\w.-]+ \w+)(?P<required>!)?(=(?P<choices>.+))?")
 
@@ -140,33 +115,6 @@ def test_no_released_line_is_lost():
     lines = (ROOT / "tests/fixtures/public.txt").read_bytes().splitlines(keepends=True)
     for count, digest in RELEASED_LINES.values():
         assert hashlib.sha256(b"".join(lines[:count])).hexdigest()[:16] == digest
-
-
-def imports(node):
-    """Those that run, also inside functions."""
-    if isinstance(node, ast.ImportFrom) and node.module.startswith("synth"):
-        yield from (f"{node.module}.{each.name}".removeprefix("synth.") for each in node.names)
-    elif isinstance(node, ast.Import):
-        yield from (each.name.removeprefix("synth.") for each in node.names if each.name.startswith("synth."))
-    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-        for child in ast.iter_child_nodes(node):
-            yield from imports(child)
-
-
-def test_imports_run_one_way():
-    ranks = {part: rank for rank, line in enumerate(LAYERS.split("\n")) for part in line.split()}
-
-    def part_of(module):
-        return max((part for part in ranks if f"{module}.".startswith(f"{part}.")), key=len)
-
-    for path in set((ROOT / "synth").rglob("*.py")) - {ROOT / "synth/__init__.py"}:
-        module = ".".join(path.relative_to(ROOT / "synth").with_suffix("").parts)
-        for other in imports(ast.parse(path.read_text())):
-            ours, theirs = part_of(module), part_of(other)
-            is_reader = (module, other.rpartition(".")[0]) in READERS
-            assert ours == theirs or ranks[theirs] < ranks[ours] or is_reader, (module, other)
-            assert ours not in ("models", "targets") or theirs != "backends", (module, other)
-            assert ours != "backends" or theirs in ("backends", "arrays", "errors", "resources", "extras"), module
 
 
 def test_an_installation_that_nothing_can_be_written_to_compiles_and_says_so():

@@ -1,7 +1,6 @@
 """Choose the backends for `--device`."""
 
 import logging
-import os
 import re
 import sys
 from functools import cache
@@ -9,6 +8,7 @@ from functools import cache
 from synth.backends.cpu.backend import CpuBackend
 from synth.backends.cuda.probe import gpu_count, open_gpu
 from synth.backends.interface import Backend
+from synth.base.system import usable_cores
 from synth.errors import InputError, ResourceError
 
 _CPU: Backend = CpuBackend()
@@ -44,10 +44,6 @@ def _working_gpus() -> list[Backend]:
     if problems:
         _log.info("%s: %s", "leaving out a GPU" if gpus else "using the CPU, not a GPU", problems[0])
     return gpus
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def backend_of(array: object) -> Backend:

@@ -1,12 +1,12 @@
 """Plain files that appear whole or not at all, and text that stays text in them."""
 
-import fcntl
 import os
 import secrets
 from pathlib import Path
 
 from synth.base.inputs import refuse_input
 from synth.base.stopping import holding_signals
+from synth.base.system import try_lock
 from synth.errors import InputError, warn, writing
 
 
@@ -40,9 +40,8 @@ def lock(descriptor: int, path: Path, output: object) -> None:
     """Keep other runs off the open file at `path` until it is closed. Messages name the `output` that it guards."""
     busy = InputError(f"another run is writing {output}. Wait for it, or choose another output.")
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise busy from None
+        if not try_lock(descriptor):
+            raise busy
     except OSError:
         warn(f"the file system of {output} has no locks, so a second run on it would go unnoticed.")
     # The last holder may have renamed or removed the file between our opening and locking it.

@@ -14,9 +14,10 @@ from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Any
 
+from synth.base.system import HELD_SIGNALS, STOPPING_SIGNALS
+
 Handler = Callable[[int, FrameType | None], Any]
 
-_HELD = signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGALRM, signal.SIGUSR1, signal.SIGUSR2
 _SECONDS_OF_PATIENCE = 1.0  # A repeat before this is one request, sent to the process and to its group.
 
 _usual_handlers: dict[int, Handler] = {}
@@ -54,7 +55,7 @@ def holding_signals() -> Iterator[None]:
         yield
         return
     try:
-        for number in _HELD:
+        for number in HELD_SIGNALS:
             if callable(handler := signal.getsignal(number)):
                 _usual_handlers[number] = handler
                 signal.signal(number, _note)
@@ -67,22 +68,6 @@ def holding_signals() -> Iterator[None]:
         finally:
             _usual_handlers.clear()
             _noted.clear()
-
-
-@contextmanager
-def children_without_ctrl_c() -> Iterator[None]:
-    """Keep Ctrl-C, which a terminal sends to a whole group of processes, from those that are started in here.
-
-    They inherit the signal's mask, also through a thread that is started in here.
-    """
-    from multiprocessing import resource_tracker
-
-    resource_tracker.ensure_running()  # Starting it later would lift the mask.
-    usual = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, usual)
 
 
 def _note(number: int, frame: FrameType | None) -> None:
@@ -104,7 +89,7 @@ def stopping_the_command(is_whole_process: bool) -> Iterator[None]:
 
     A signal that is ignored stays so. If the command `is_whole_process`, both are ignored once it has its exit status.
     """
-    numbers = (signal.SIGINT, signal.SIGTERM) if _is_main_thread() else ()
+    numbers = STOPPING_SIGNALS if _is_main_thread() else ()
     usual = {number: signal.getsignal(number) for number in numbers}
     for number, handler in usual.items():
         if handler != signal.SIG_IGN:

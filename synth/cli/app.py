@@ -13,6 +13,7 @@ from cyclopts import App, CycloptsError, Parameter
 from synth.base.inputs import guarding_inputs
 from synth.base.outputs import printable
 from synth.base.stopping import Stopped
+from synth.base.system import is_closed_pipe
 from synth.cli import analysis, check, doctor, files, generate, hazard, listings, records, residuals, site, spectrum
 from synth.errors import SynthError, SynthWarning
 from synth.version import __version__
@@ -71,7 +72,7 @@ def run(arguments: Sequence[str] | None) -> int:
         return _fail(message, stop.exit_status if isinstance(stop, Stopped) else 130)
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
-        return 141 if isinstance(error, BrokenPipeError) else _fail(str(error), 3)
+        return 141 if is_closed_pipe(error) else _fail(str(error), 3)
     return int(status or 0)
 
 

@@ -12,7 +12,8 @@ from typing import Any
 
 from synth.backends.devices import backends
 from synth.base.extras import require
-from synth.base.stopping import children_without_ctrl_c, safe_point
+from synth.base.stopping import safe_point
+from synth.base.system import children_without_ctrl_c
 from synth.engine import remote
 from synth.engine.options import Options
 from synth.engine.pool import SECONDS_BETWEEN_SAFE_POINTS, HostArrays, Pool

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from synth.backends.interface import Backend, Download
-from synth.engine.memory import keep_freed_memory
+from synth.base.system import keep_freed_memory
 from synth.errors import ResourceError
 from synth.files.hdf5.layout import DEVICE_NAME
 from synth.synthesis.plan import Plan

@@ -16,6 +16,7 @@ from typing import Self
 
 from synth.base.outputs import check_output, lock
 from synth.base.stopping import holding_signals, safe_point
+from synth.base.system import open_or_create
 from synth.errors import InputError, warn, writing
 from synth.files.exports.formats import FORMATS
 from synth.files.exports.opensees import SNIPPET_NAMES, is_snippet
@@ -49,7 +50,7 @@ class ExportFolder:
                     f"{self._workplace} is in the way, and is not ours. Move it, or choose another output."
                 )
             self._workplace.mkdir(exist_ok=True)
-            descriptor = os.open(self._workplace / "lock", os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+            descriptor = open_or_create(self._workplace / "lock")
             stack.callback(os.close, descriptor)
             lock(descriptor, self._workplace / "lock", self.path)
             stack.callback(self._tidy)

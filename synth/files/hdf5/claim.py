@@ -20,6 +20,7 @@ import h5py
 from synth.base.inputs import refuse_input
 from synth.base.outputs import lock
 from synth.base.stopping import holding_signals, safe_point
+from synth.base.system import allocated_bytes, flush_folder, open_or_create, read_at, write_at
 from synth.errors import InputError, ResourceError, writing
 from synth.files.tables.text import HDF5_SIGNATURE
 
@@ -70,7 +71,7 @@ class Claim:
         with ExitStack() as stack:
             stack.enter_context(holding_signals())
             with writing(self.name):
-                self.descriptor = os.open(self._partial, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+                self.descriptor = open_or_create(self._partial)
             stack.callback(self._close)
             lock(self.descriptor, self._partial, self.name)
             if self._mark.strip(b"\0") and not self.has_layout:
@@ -100,7 +101,7 @@ class Claim:
 
     @property
     def _mark(self) -> bytes:
-        return os.pread(self.descriptor, len(HDF5_SIGNATURE), 0)
+        return read_at(self.descriptor, len(HDF5_SIGNATURE), 0)
 
     @property
     def has_layout(self) -> bool:
@@ -130,7 +131,7 @@ class Claim:
     def check_room(self, size: int) -> None:
         """Refuse a file of `size` bytes that the disk or a limit won't take. Changes nothing."""
         with writing(self.name):
-            free = shutil.disk_usage(self.path.parent).free + os.fstat(self.descriptor).st_blocks * 512
+            free = shutil.disk_usage(self.path.parent).free + allocated_bytes(self.descriptor)
         if size > free:
             raise ResourceError(
                 f"{self.name} needs {size / 1e6:,.1f} MB, and its disk has {free / 1e6:,.1f} MB free. "
@@ -170,25 +171,13 @@ class Claim:
         with writing(self.name):
             self._partial.replace(self.path)
         self._is_published = True
-        with suppress(OSError):  # Not every file system can flush a folder.
-            folder = os.open(self.path.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+        flush_folder(self.path.parent)
 
     def _set_mark(self, mark: bytes) -> None:
         with writing(self.name):
             os.fsync(self.descriptor)
             write_at(self.descriptor, mark, 0)
             os.fsync(self.descriptor)
-
-
-def write_at(descriptor: int, data: Any, offset: int) -> None:
-    rest = memoryview(data).cast("B")
-    while rest:
-        written = os.pwrite(descriptor, rest, offset)
-        rest, offset = rest[written:], offset + written
 
 
 class _Masked(io.RawIOBase):
@@ -224,7 +213,7 @@ class _Masked(io.RawIOBase):
         shown = HDF5_SIGNATURE[self._position :][: len(view)]
         rest = b""
         with self._keeping_error():
-            rest = os.pread(self._descriptor, len(view) - len(shown), self._position + len(shown))
+            rest = read_at(self._descriptor, len(view) - len(shown), self._position + len(shown))
         view[:] = (shown + rest).ljust(len(view), b"\0")
         self._position += len(view)
         return len(view)

@@ -1,6 +1,5 @@
 """Read a finished file, lazily."""
 
-import errno
 import os
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,6 +12,7 @@ import numpy as np
 
 from synth.base.arrays import Bools, Floats, Ints
 from synth.base.inputs import identity, note_input
+from synth.base.system import lacks_locks
 from synth.errors import InputError, suggest, warn
 from synth.files.hdf5.checksums import intact, joined, runs
 from synth.files.hdf5.claim import is_unfinished, partial_path
@@ -22,7 +22,6 @@ from synth.recipes.job import Job
 
 Dataset = Any
 """An `h5py.Dataset`: indexing it reads just that part."""
-_NO_LOCKS = errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOSYS, 524  # The last is Linux's own ENOTSUPP, which Lustre gives.
 
 
 class _MissingDataset(InputError, KeyError):
@@ -233,7 +232,7 @@ def _open_hdf5(path: Path) -> Any:
         try:
             return h5py.File(path, "r")
         except OSError as error:
-            if error.errno not in _NO_LOCKS:
+            if not lacks_locks(error):
                 raise
             # Not at first: HDF5 refuses to open a file both ways in one process.
             return h5py.File(path, "r", locking=False)

@@ -12,9 +12,10 @@ from typing import Any, Self
 import h5py
 import numpy as np
 
+from synth.base.system import read_at, write_at
 from synth.errors import InputError, SynthError, writing
 from synth.files.hdf5.checksums import checksums, intact, joined, runs
-from synth.files.hdf5.claim import Claim, write_at
+from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.layout import Layout, name_devices
 
 _SECONDS_BETWEEN_FLUSHES = 10  # the most work that a power cut can cost
@@ -81,7 +82,7 @@ class Writer:
         """The rows of one dataset, as they are on the disk now."""
         size = len(span) * self.layout.row_bytes(name)
         with writing(self._claim.name):
-            raw = os.pread(self._claim.descriptor, size, self._offset(name, span.start))
+            raw = read_at(self._claim.descriptor, size, self._offset(name, span.start))
         return np.frombuffer(raw, self.layout.fields[name].dtype).reshape(len(span), *self.layout.row_shape(name))
 
 
