@@ -16,20 +16,18 @@ if TYPE_CHECKING:
     from synth.api.floor import floor
     from synth.api.generate import generate
     from synth.api.match import match
+    from synth.api.records import Record, bias, read_record, read_records, rotate
     from synth.api.select import select
     from synth.api.site import site
     from synth.files.exports.export import export
     from synth.files.hdf5.ensemble import Ensemble, open
     from synth.files.hdf5.merge import merge
-    from synth.files.records.reading import read_record, read_records
     from synth.measures.description import measure
     from synth.measures.inelastic import inelastic_spectrum
-    from synth.measures.record import Record, rotate
     from synth.measures.spectra import response_spectrum, rotd_spectrum
     from synth.recipes.job import Job
     from synth.reports.page import report
     from synth.reports.plot import plot
-    from synth.residuals.bias import bias
     from synth.residuals.dispersion import dispersion
 
 __all__ = [
@@ -69,10 +67,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Record": "measures.record",
-    "rotate": "measures.record",
-    "read_record": "files.records.reading",
-    "read_records": "files.records.reading",
+    "Record": "api.records",
+    "rotate": "api.records",
+    "read_record": "api.records",
+    "read_records": "api.records",
     "measure": "measures.description",
     "match": "api.match",
     "select": "api.select",
@@ -85,7 +83,7 @@ _HOMES = {
     "Job": "recipes.job",
     "export": "files.exports.export",
     "floor": "api.floor",
-    "bias": "residuals.bias",
+    "bias": "api.records",
     "dispersion": "residuals.dispersion",
     "site": "api.site",
     "inelastic_spectrum": "measures.inelastic",

@@ -12,7 +12,7 @@ from scipy import signal
 
 import synth
 from synth.measures.frequency import fit_kanai_tajimi
-from synth.measures.processing import Adjust
+from synth.targets.adjustment import Adjust
 from tests import invented
 from tests.support import SMALL, G, shared
 

@@ -7,39 +7,25 @@ def doctor(*, benchmark: bool = False) -> int:
     Args:
         benchmark: Also time one CPU core and each GPU on the reference workload.
     """
-    from synth.api.doctor import cpu_checks, gpu_checks, records_a_second, versions
-    from synth.backends.cuda.probe import gpu_count, open_gpu
-    from synth.backends.devices import backends
-    from synth.errors import ResourceError
+    from synth.api.devices import survey_devices
+    from synth.api.doctor import versions
 
     for name, version in versions().items():
         print(f"{name:<22} {version}")
-    cores = backends("cpu", None)
-    cpu, failed = cores[0], False
-    devices = [(f"{cpu.name}, {len(cores)} cores", cpu, cpu_checks(cpu))]
-    try:
-        count = gpu_count()
-    except ResourceError as error:
-        count = 0
-        print(f"\nno GPU to check: {error}")
-    for index in range(count):
-        try:
-            gpu = open_gpu(index)
-        except ResourceError as error:
-            failed = True
-            print(f"\nFAIL  {error}")
-        else:
-            devices.append((gpu.name.replace(":", f":{index},", 1), gpu, gpu_checks(gpu, cpu)))
-    for title, backend, checks in devices:
-        print(f"\n{title}")
-        for check in checks:
+    survey = survey_devices()
+    if survey.why_no_gpu:
+        print(f"\nno GPU to check: {survey.why_no_gpu}")
+    for failure in survey.gpu_failures:
+        print(f"\nFAIL  {failure}")
+    failed = bool(survey.gpu_failures)
+    for device in survey.devices:
+        print(f"\n{device.title}")
+        for check in device.checks:
             failed |= not check.passed
             outcome = check.failure or f"error {check.error:.1e}, allowed {check.tolerance:g}"
             print(f"  {'pass' if check.passed else 'FAIL'}  {check.name}: {outcome}", flush=True)
         if benchmark and not failed:
-            rate, batch = records_a_second(backend)
-            print(
-                f"  {rate:,.1f} records a second{' on one core' * (backend is cpu)}, in batches of {batch:,}",
-                flush=True,
-            )
+            rate, batch = device.benchmark()
+            where = " on one core" if device.is_cpu else ""
+            print(f"  {rate:,.1f} records a second{where}, in batches of {batch:,}", flush=True)
     return int(failed)

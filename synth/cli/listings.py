@@ -15,21 +15,12 @@ def target(spec: str, /, *, periods: str | None = None, damping: float | None = 
         periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default those that generate would match.
         damping: As a ratio. By default the target's own, or 0.05.
     """
-    from synth.base.periods import PeriodRange, period_values
-    from synth.recipes.job import Job
-    from synth.targets import BruneSpectrum
+    from synth.api.target_tables import target_table
 
-    job = Job.load(target=spec, periods=periods, damping=damping)
-    assert job.target
-    ratio = job.damping or job.target.default_damping
-    values = period_values(job.periods or PeriodRange(*job.target.default_periods), ratio)
-    columns = {"period_s": values, "psa_g": job.target.spectrum(values, ratio)}
-    if (sigma := job.target.sigma(values)) is not None:
-        columns["sigma_ln"] = sigma
-    print_csv(columns)
-    if isinstance(source := job.target, BruneSpectrum):
-        pga, pgv = source.scale * source.expected_pga, source.scale * source.expected_pgv
-        print(f"expected PGA {pga:.4g} g, PGV {pgv:.4g} m/s, duration {source.duration:.3g} s", file=sys.stderr)
+    table = target_table(spec, periods, damping)
+    print_csv(table.columns)
+    if table.note:
+        print(table.note, file=sys.stderr)
 
 
 def models(name: str | None = None, /, *, markdown: bool = False) -> None:

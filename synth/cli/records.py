@@ -2,18 +2,14 @@
 
 import json
 import sys
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 from synth.base.outputs import printable
 from synth.cli.files import report
 from synth.errors import InputError
-
-if TYPE_CHECKING:
-    from synth.measures.record import Record
 
 _Output = Annotated[str, Parameter(alias="-o")]
 
@@ -41,28 +37,6 @@ class Reading:
 AS_THEY_ARE = Reading()
 
 
-def channels(file: str, reading: Reading) -> Iterator[tuple[int, "Record"]]:
-    """Each channel of a record's file, a folder or an ensemble, with the index of its record."""
-    from synth.files.hdf5.components import component_index
-    from synth.files.hdf5.ensemble import Ensemble, is_ensemble
-    from synth.files.hdf5.verified import verified_records
-    from synth.files.records.reading import Reading as Reader
-    from synth.measures.record import Record
-
-    reader = Reader(**asdict(reading))
-    if not is_ensemble(file):
-        files: dict[object, int] = {}
-        yield from ((files.setdefault(record.path, len(files)), record) for record in reader.gather(file))
-        return
-    with Ensemble(file) as ensemble:
-        labels = ensemble.component_labels
-        chosen = [component_index(ensemble, reader.channel)] if reader.channel else list(range(len(labels)))
-        for stored in verified_records(ensemble):
-            for at in chosen:
-                record = Record(stored["acceleration"][at], ensemble.dt, ensemble.path.name, labels[at])
-                yield int(stored["record"]), record.process(*reader.process)
-
-
 def measure(*files: str, json: bool = False, reading: Reading = AS_THEY_ARE) -> int:
     """Print peaks, intensities, durations and frequency content, for records and ensembles.
 
@@ -70,15 +44,16 @@ def measure(*files: str, json: bool = False, reading: Reading = AS_THEY_ARE) -> 
         files: Records, folders of them, or ensembles.
         json: Print a list with one object a channel.
     """
-    from synth.measures.description import measure
+    import synth
+    from synth.api.records import channels
 
     if not files:
         raise InputError("there is nothing to measure. Name a record, a folder or an ensemble.")
     faults, count = [], 0
     for file in files:
         try:
-            for index, record in channels(file, reading):
-                _print_measures({"record": index} | measure(record), json, count)
+            for index, record in channels(file, **asdict(reading)):
+                _print_measures({"record": index} | synth.measure(record), json, count)
                 count += 1
         except InputError as error:
             faults.append(error)

@@ -1,4 +1,7 @@
-"""Steps that process a recorded motion."""
+"""Steps that process a recorded motion.
+
+Two more need a model of the earthquake, and lie beside it: `models/brune_amplitudes.py` and `targets/adjustment.py`.
+"""
 
 import math
 from abc import abstractmethod
@@ -11,13 +14,9 @@ from pydantic import model_validator
 
 from synth.base import limits
 from synth.base.arrays import Floats
-from synth.base.scenario import Mechanism
 from synth.base.specs import Spec, parameter
 from synth.errors import InputError
-from synth.measures.history import integral, running_rms
-from synth.models.point_source import PointSource
-from synth.synthesis.problem import drift_of
-from synth.targets import Geomatrix1991
+from synth.measures.history import integral
 
 
 class Step(Spec):
@@ -46,24 +45,6 @@ class Baseline(Step):
         )
         weights = np.linalg.lstsq(integral(shapes, dt).T, integral(acceleration, dt))[0]
         return acceleration - weights @ shapes, dt
-
-
-class BruneAmplitudes(PointSource, Step):
-    """Keep the record's Fourier phases, and give it a point source's amplitudes. With synth match, this is RASCAL."""
-
-    name: ClassVar[str] = "brune"
-    source: ClassVar[str] = "Silva and Lee (1987)"
-
-    def apply(self, acceleration: Floats, dt: float) -> tuple[Floats, float]:
-        padded = np.pad(acceleration, math.ceil(1 / (self.corner_frequency * dt)))  # The filter rings both ways.
-        if len(padded) > limits.SAMPLES or not padded.any():
-            raise InputError(
-                f"it needs a record that moves, and that stays under {limits.SAMPLES:,} samples when padded."
-            )
-        sizes = self.fourier_amplitude(np.fft.rfftfreq(len(padded), dt)) / dt
-        motion = np.fft.irfft(sizes * np.exp(1j * np.angle(np.fft.rfft(padded))), len(padded))
-        motion[[0, -1]] = 0
-        return motion - drift_of(motion, running_rms(motion, dt)), dt
 
 
 class Iwan(Step):
@@ -171,32 +152,6 @@ class Trim(Step):
                 f"nothing is left of a record that lasts {len(acceleration) * dt:g} s. Check start and end."
             )
         return kept, dt
-
-
-class Adjust(Step):
-    """Scale a record from its own earthquake to another, by the ratio of geomatrix1991's PGAs, as PG&E did."""
-
-    name: ClassVar[str] = "adjust"
-    source: ClassVar[str] = (
-        "PG&E (1989), Table Q15-1; its changes of spectral shape are only in figures, and are left out"
-    )
-
-    mag: float = parameter("the record's magnitude", ge=3, le=9.5)
-    dist: float = parameter("its distance to the rupture", unit="km", ge=0, le=1000)
-    mechanism: Mechanism = parameter("its style of faulting", default="strike-slip")
-    site: Literal["rock", "soil"] = parameter("its site; soil is taken to rock by 1.15", default="rock")
-    to_mag: float = parameter("the wanted magnitude", ge=3, le=9.5)
-    to_dist: float = parameter("the wanted distance", unit="km", ge=0, le=1000)
-    to_mechanism: Mechanism = parameter("the wanted style of faulting", default="strike-slip")
-
-    @property
-    def factor(self) -> float:
-        own = Geomatrix1991(mag=self.mag, dist=self.dist, mechanism=self.mechanism)
-        wanted = Geomatrix1991(mag=self.to_mag, dist=self.to_dist, mechanism=self.to_mechanism)
-        return float(wanted.spectrum(0) / own.spectrum(0)) * (1.15 if self.site == "soil" else 1)
-
-    def apply(self, acceleration: Floats, dt: float) -> tuple[Floats, float]:
-        return acceleration * self.factor, dt
 
 
 def _check_length(samples: int) -> int:

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import model_validator
@@ -11,6 +11,7 @@ from synth.base.arrays import Floats
 from synth.base.specs import Validated, parameter
 from synth.base.specs.spec import located
 from synth.errors import InputError
+from synth.files.records.reading import read_record
 from synth.measures.frequency import (
     MOMENTS_UP_TO,
     central_frequency_and_shape,
@@ -19,11 +20,9 @@ from synth.measures.frequency import (
     moments,
 )
 from synth.measures.history import energy_times, integral, running_rms
+from synth.measures.record import Record
 from synth.models.envelope import Envelope
 from synth.models.ground_filters import CloughPenzien
-
-if TYPE_CHECKING:
-    from synth.measures.record import Record
 
 _READING = "path", "dt", "units", "channel"
 
@@ -37,14 +36,12 @@ class FromRecord(Validated):
     channel: str | None = parameter("which, if the file has several", default=None, exclude=True)
 
     @classmethod
-    def _fitted(cls, record: "Record", given: dict[str, Any]) -> dict[str, Any]:
+    def _fitted(cls, record: Record, given: dict[str, Any]) -> dict[str, Any]:
         raise NotImplementedError
 
     @model_validator(mode="before")
     @classmethod
     def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
-        from synth.files.records.reading import read_record  # Its steps of processing know of targets.
-
         if not isinstance(fields.get("path"), str | os.PathLike):
             return fields
         record = read_record(located(fields["path"]), **{key: fields.get(key) for key in _READING[1:]})
@@ -61,7 +58,7 @@ class RecordPsd(FromRecord, CloughPenzien):
     source: ClassVar[str] = "Mohraz and Sadek, Eqs. 2-18 to 2-23"
 
     @classmethod
-    def _fitted(cls, record: "Record", given: dict[str, Any]) -> dict[str, Any]:
+    def _fitted(cls, record: Record, given: dict[str, Any]) -> dict[str, Any]:
         a, dt, highest = record.acceleration, record.dt, min(MOMENTS_UP_TO, 0.5 / record.dt)
         frequencies, _, density = fourier_spectrum(a, dt, 2 * len(a))
         frequency, damping = fit_kanai_tajimi(*central_frequency_and_shape(moments(frequencies, density)), highest)
@@ -84,7 +81,7 @@ class RecordEnvelope(FromRecord, Envelope):
     amplitudes: tuple[float, ...] = parameter("from time 0; path sets them", min_length=2)
 
     @classmethod
-    def _fitted(cls, record: "Record", given: dict[str, Any]) -> dict[str, Any]:
+    def _fitted(cls, record: Record, given: dict[str, Any]) -> dict[str, Any]:
         times = np.linspace(0, energy_times(record.acceleration, record.dt, [0.999])[0], 300)
         rms = running_rms(record.acceleration, record.dt)
         return {"step": times[1], "amplitudes": (np.interp(times, record.time, rms) / rms.max()).round(5)}

@@ -14,8 +14,8 @@ from synth.base.arrays import Floats
 from synth.base.scenario import Scenario
 from synth.errors import InputError, warn
 from synth.files.tables.named import NamedTable
-from synth.measures.processing import Adjust
 from synth.measures.record import Record
+from synth.targets.adjustment import Adjust
 
 _FILE = "file"
 _OTHER_HEADINGS = {  # They serve where no column has the key's own name.

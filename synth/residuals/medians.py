@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from synth.base.arrays import Floats
-from synth.errors import InputError, warn
+from synth.errors import InputError, no_effect, warn
 from synth.files.tables.named import NamedTable
 from synth.targets.relationships.modern import CATEGORY_KEYS, Pygmm
 from synth.targets.relationships.relationship import PLACEHOLDERS, Relationship
@@ -59,7 +59,7 @@ def _check_keys(relationship: Relationship) -> None:
     """Warn of the relationship's keys that residuals have no use for, and refuse one distance for every recording."""
     usual = PLACEHOLDERS | {"percentile": 50, "damping_rule": None}
     if unused := [key for key, value in usual.items() if getattr(relationship, key) != value]:
-        warn(f"--relationship doesn't use {' or '.join(unused)}: residuals are about each row's own median, at 5%.")
+        no_effect(f"{' or '.join(unused)} in --relationship", "residuals are about each row's own median, at 5%")
     if not isinstance(relationship, Pygmm):
         return
     for key in "dist_rup", "dist_jb", "dist_x", "dist_y0":

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from synth.base.arrays import Floats, Ints
-from synth.errors import InputError, suggest
+from synth.errors import InputError, no_effect, suggest
 from synth.files.tables.named import NamedTable
 from synth.files.tables.text import number
 from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit, names_another_quantity
@@ -45,6 +45,8 @@ def read_residuals(path: Path, relationship: Any, units: str | None) -> Residual
     if relationship is None:
         if (at := table.find("residual")) is None:
             raise InputError(f"{path} has no column residual. Add --relationship, such as idriss1991.")
+        if units:
+            no_effect("--units", "with no --relationship, only the column residual is read")
         values, periods = table.numbers(at, -20, 20, may_have_gaps=True)[:, None], own_periods[:, None]
     else:
         recorded, periods = _recorded(table, own_periods, units)
@@ -66,6 +68,9 @@ def _recorded(table: NamedTable, own_periods: Floats, units: str | None) -> tupl
         raise InputError(
             f"{table.path} needs one column a period, such as 'PGA (g)' and 'SA(0.2) (g)'. Check its headings."
         )
+    stated = {acceleration_unit(table.headings[at]) for at in periods}
+    if units and not stated & {None, acceleration_unit(units)}:
+        no_effect(f"--units {units}", f"the headings of {table.path} state their own")
     columns = []
     for at in periods:
         heading = table.headings[at]

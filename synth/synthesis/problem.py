@@ -7,6 +7,7 @@ from scipy.fft import next_fast_len
 
 from synth.backends.plans import TILE, Oscillators, Sensitivity, Shaping
 from synth.base.arrays import Floats
+from synth.measures.drift import drift_basis
 
 _FREE_MASS = 200  # an undamped oscillator this many records long follows the ground's displacement
 _RIGID_RESPONSE_HZ = 16  # above it, an oscillator also follows the slow part of the ground's motion
@@ -62,28 +63,10 @@ def shaping_of(envelope: Floats, drift_terms: int) -> Shaping:
     envelope = envelope.copy()
     # With still ends, the trapezoidal rule and a plain sum give the same final velocity and displacement.
     envelope[[0, -1]] = 0
-    gauges = _orthonormal_polynomials(envelope, drift_terms)
+    gauges = drift_basis(envelope, drift_terms)
     return Shaping(envelope, gauges, gauges * envelope, 2 * next_fast_len(len(envelope), real=True))
-
-
-def drift_of(acceleration: Floats, envelope: Floats) -> Floats:
-    """The slow part, shaped as `envelope`, without which this acceleration leaves no velocity or displacement."""
-    shaping = shaping_of(envelope, 2)
-    return np.asarray(((shaping.drift_gauges * acceleration).sum(axis=1)[:, None] * shaping.drift_shapes).sum(axis=0))
 
 
 def coefficients_of(carrier: Floats, shaping: Shaping) -> np.ndarray:
     """The Fourier coefficients (bin,) that give this carrier, bar its mean."""
     return np.asarray(2 * np.fft.rfft(carrier, shaping.carrier_length)[:-1] / shaping.carrier_length, np.complex64)
-
-
-def _orthonormal_polynomials(weights: Floats, count: int) -> Floats:
-    """Shape (degree, sample), by Gram-Schmidt. A BLAS routine's last bits could depend on its thread count."""
-    x = np.arange(len(weights)) - np.average(np.arange(len(weights)), weights=weights)
-    polynomials: list[Floats] = []
-    for _ in range(count):
-        new = x * polynomials[-1] if polynomials else np.ones(len(x))
-        for old in polynomials:
-            new = new - old * np.sum(weights * old * new)
-        polynomials.append(new / np.sqrt(np.sum(weights * new**2)))
-    return np.array(polynomials)

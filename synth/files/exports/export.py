@@ -9,8 +9,8 @@ from pathlib import Path
 from synth.base.arrays import GRAVITY
 from synth.base.inputs import guarding_inputs
 from synth.base.outputs import as_cell
+from synth.base.progress import progress_bar
 from synth.base.stopping import safe_point
-from synth.engine.pool import progress_bar
 from synth.errors import InputError, suggest, warn, writing
 from synth.files.exports.folder import INDEX, ExportFolder
 from synth.files.exports.formats import FORMATS, Series
@@ -64,7 +64,7 @@ def export(
     with Ensemble(path) as ensemble:
         spans, labels = _selection(records, ensemble.layout.records), ensemble.component_labels
         extras = snippets(ensemble.dt, quantity, units) if format == "opensees" else {}
-        width = len(str((ensemble.job.count or 1) - 1))
+        width = len(str(ensemble.count - 1))
 
         def names(record: int) -> list[str]:
             return [f"r{record:0{width}d}_{re.sub(r'[^A-Za-z0-9_]', '', label)}" for label in labels]

@@ -156,6 +156,11 @@ class Ensemble:
         """None for recorded motions."""
         return int(self.layout.attributes["seed"]) if "seed" in self.layout.attributes else None
 
+    @property
+    def count(self) -> int:
+        """The job's count of records, of which a shard holds only some."""
+        return self.job.count or 1
+
     @cached_property
     def job(self) -> Job:
         """The complete job: `generate(ensemble.job, output=...)` makes these records again."""

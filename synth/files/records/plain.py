@@ -8,7 +8,7 @@ import numpy as np
 
 from synth.base import limits
 from synth.base.arrays import Floats
-from synth.errors import InputError, warn
+from synth.errors import InputError, no_effect, warn
 from synth.files.records.channel import DECIMAL, HEADER_WIDTH, Channel, check_count, refuse_other_quantity, unglued
 from synth.files.tables.blocks import regroup
 from synth.files.tables.text import Row, is_number, number, numeric_columns, split_rows
@@ -62,6 +62,8 @@ def _channels(lines: list[str], layout: TextLayout | None) -> list[Channel]:
     for row in rows:
         if len(row.cells) != width and (row is not rows[-1] or len(row.cells) > width):
             raise InputError(f"line {row.line}: the other rows have {width} values, and this one {len(row.cells)}.")
+    if layout and width == 1:
+        no_effect("--layout", "the file has one value a line")
     flat = np.array([number(cell) for row in rows for cell in row.cells])
     table = flat[: len(flat) // width * width].reshape(-1, width)
     headings = _headings(above, width)

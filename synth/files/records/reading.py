@@ -13,7 +13,7 @@ from synth.base import limits
 from synth.base.specs import Validated, parameter
 from synth.base.specs.spec import as_list
 from synth.base.stopping import safe_point
-from synth.errors import InputError, suggest, warn
+from synth.errors import InputError, no_effect, suggest, warn
 from synth.files.records.agencies import READERS
 from synth.files.records.binary import binary_format, read_binary
 from synth.files.records.channel import Channel, check_count
@@ -85,6 +85,7 @@ class Reading(Validated):
         """The channels of records, files and folders. In a folder, a file that doesn't read is reported and skipped."""
         for source in [sources] if isinstance(sources, Record | str | os.PathLike) else sources:
             if isinstance(source, Record):
+                self.warn_unused(("dt", "units", "layout", "channel"), "a Record is already read")
                 yield source.process(*self.process)
             elif not (path := Path(source).expanduser()).is_dir():
                 yield from self.read(path)
@@ -99,12 +100,20 @@ class Reading(Validated):
                 if not count:
                     raise InputError(f"{path} holds no record that can be read.")
 
+    def warn_unused(self, keys: Iterable[str], reason: str) -> None:
+        """Say of each of these options that was given that it has no effect, for `reason`."""
+        for key in keys:
+            if getattr(self, key) is not None:
+                no_effect(self._label(key), reason)
+
     def _channels(self, path: Path, raw: bytes, text: str | None) -> tuple[str, list[Channel]]:
         if text is None:
+            self.warn_unused(["layout"], "the file is not plain text")
             return (name := binary_format(raw) or "").lower(), read_binary(raw, name)
         lines = split_lines(text)
         for name, reader in READERS.items():
             if channels := reader(lines):
+                self.warn_unused(["layout"], f"the format {name} has its own")
                 return name, channels
         if quantity := _OTHER_SUFFIXES.get(path.suffix.lower()):
             raise InputError(f"it is no accelerogram: its name says {quantity}. Give the acceleration file.")
@@ -132,9 +141,9 @@ class Reading(Validated):
             lacks |= {"unit": f"--units with one of {', '.join(ACCELERATION_IN_G)}"} if not unit else {}
             raise InputError(f"it states no {' and no '.join(lacks)}. Add {' and '.join(lacks.values())}.")
         if self.dt and not math.isclose(dt, self.dt, rel_tol=1e-4):
-            warn(f"its own time step, {dt:g} s, is used, and not --dt {self.dt:g}.")
+            no_effect(f"--dt {self.dt:g}", f"its own time step, {dt:g} s, is used")
         if self.units and unit != self.units:
-            warn(f"its own unit, {unit}, is used, and not --units {self.units}.")
+            no_effect(f"--units {self.units}", f"its own unit, {unit}, is used")
         if channel.stated_count not in (None, count):
             warn(f"its header says {channel.stated_count} values, but it has {count}. All of those are used.")
         check_count(count)

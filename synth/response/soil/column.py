@@ -13,9 +13,9 @@ import scipy.fft
 from synth.base.arrays import GRAVITY, Floats
 from synth.base.extras import require
 from synth.errors import InputError, suggest
+from synth.measures.drift import drift_of
 from synth.measures.history import running_rms
 from synth.response.soil.profile import Curves, Layer, Profile
-from synth.synthesis.problem import drift_of
 
 _LARGEST_EXPONENT = 200  # A wave that is damped by more is nothing, and would overflow.
 _DECAYS = math.log(1000)  # The record runs on until the column's free vibration is down to 0.1%.

@@ -1,0 +1,88 @@
+"""Target spectra and hazard studies, as the tables of `synth target` and `synth hazard`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synth.base.arrays import Floats
+from synth.base.periods import PeriodRange, parse_periods, period_values
+from synth.errors import no_effect
+from synth.recipes.job import Job
+from synth.targets import BruneSpectrum, Hazard
+
+Columns = dict[str, Floats]
+"""By name, with the unit in the name."""
+
+_HAZARD_LEVELS = np.geomspace(1e-4, 10, 51)  # g
+_HAZARD_DAMPING = 0.05
+
+
+@dataclass(frozen=True)
+class TargetSpectrum:
+    columns: Columns
+    note: str | None
+    """What else the target knows of the motion, in words."""
+
+
+def target_table(spec: str, periods: str | None = None, damping: float | None = None) -> TargetSpectrum:
+    """A target's pseudo-acceleration, and its sigma if it has one. The periods default to those that a job matches."""
+    job = Job.load(target=spec, periods=periods, damping=damping)
+    target = job.target
+    assert target
+    ratio = job.damping or target.default_damping
+    values = period_values(job.periods or PeriodRange(*target.default_periods), ratio)
+    columns = {"period_s": values, "psa_g": target.spectrum(values, ratio)}
+    if (sigma := target.sigma(values)) is not None:
+        columns["sigma_ln"] = sigma
+    return TargetSpectrum(columns, _expected_peaks(target) if isinstance(target, BruneSpectrum) else None)
+
+
+def _expected_peaks(source: BruneSpectrum) -> str:
+    pga, pgv = source.scale * source.expected_pga, source.scale * source.expected_pgv
+    return f"expected PGA {pga:.4g} g, PGV {pgv:.4g} m/s, duration {source.duration:.3g} s"
+
+
+def hazard_table(
+    sources: str,
+    *,
+    return_period: str | None = None,
+    probability: str | None = None,
+    years: str | None = None,
+    periods: str | None = None,
+    curves: bool = False,
+) -> Columns:
+    """The uniform-hazard spectrum of a file of sources, with its dominant earthquakes, or else its hazard `curves`.
+
+    The `return_period` in years, or the `probability` in some `years`, overrides the file's.
+    """
+    recurrence = {"return_period": return_period, "probability": probability, "years": years}
+    given = {key: value for key, value in recurrence.items() if value}
+    study = Hazard.parse({"name": "hazard", "path": sources} | given)
+    values = period_values(parse_periods(periods), _HAZARD_DAMPING) if periods else study.periods
+    if curves:
+        for key in given:
+            no_effect(f"--{key.replace('_', '-')}", "--curves covers every return period")
+        return _hazard_curves(study, values)
+    if years and not study.probability:
+        no_effect("--years", "there is no --probability")
+    return _uniform_hazard(study, values)
+
+
+def _hazard_curves(study: Hazard, periods: Floats) -> Columns:
+    return {
+        "period_s": np.repeat(periods, len(_HAZARD_LEVELS)),
+        "level_g": np.tile(_HAZARD_LEVELS, len(periods)),
+        "rate_per_year": study.curves(_HAZARD_LEVELS, periods).T.ravel(),
+    }
+
+
+def _uniform_hazard(study: Hazard, periods: Floats) -> Columns:
+    found = study.deaggregate(periods)
+    dominant = {
+        "mean_mag": found.mean_mag,
+        "mean_dist_km": found.mean_dist,
+        "mean_epsilon": found.mean_epsilon,
+        "modal_mag": found.modal_mag,
+        "modal_dist_km": found.modal_dist,
+    }
+    return {"period_s": periods, "psa_g": found.psa} | {name: column.round(2) for name, column in dominant.items()}
