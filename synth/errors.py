@@ -5,6 +5,8 @@ import errno
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 
 
 class SynthError(Exception):
@@ -27,13 +29,61 @@ class SynthWarning(UserWarning):
     """An assumption or a shortfall that the engineer should know of."""
 
 
+@dataclass
+class _HeldWarnings:
+    prefix: str = ""
+    messages: list[str] = field(default_factory=list)
+
+
+# Unlike the filters of `warnings`, which all threads share, this belongs to the calling thread.
+_held: ContextVar[_HeldWarnings | None] = ContextVar("held_warnings", default=None)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, SynthWarning, stacklevel=2)
+    """Give a `SynthWarning`, unless this thread is inside `warnings_about` or `muted_warnings`."""
+    if held := _held.get():
+        held.messages.append(with_subject(message))
+    else:
+        warnings.warn(message, SynthWarning, stacklevel=2)
 
 
 def no_effect(option: str, reason: str) -> None:
     """Say that an `option`, such as '--t1', changes nothing in this run, and why."""
     warn(f"{option} has no effect: {reason}.")
+
+
+def with_subject(message: str) -> str:
+    """`message`, after the subject of the `warnings_about` block that this thread is in, if any."""
+    held = _held.get()
+    return held.prefix + message if held else message
+
+
+@contextmanager
+def warnings_about(subject: object) -> Iterator[None]:
+    """Start this thread's warnings with `subject`, such as a file's name.
+
+    They are given when the block ends, and not at all if it fails. Other libraries' warnings pass as they are.
+    """
+    with _holding(_HeldWarnings(f"{subject}: ")) as held:
+        yield
+    for message in held.messages:
+        warn(message)
+
+
+@contextmanager
+def muted_warnings() -> Iterator[None]:
+    """Drop this thread's warnings. Other libraries' pass as they are."""
+    with _holding(_HeldWarnings()):
+        yield
+
+
+@contextmanager
+def _holding(held: _HeldWarnings) -> Iterator[_HeldWarnings]:
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
 
 
 def suggest(word: object, choices: Iterable[object], most: int = 20) -> str:

@@ -15,7 +15,7 @@ from synth.base.outputs import printable
 from synth.base.stopping import Stopped
 from synth.base.system import is_closed_pipe
 from synth.cli import analysis, check, doctor, files, generate, hazard, listings, records, residuals, site, spectrum
-from synth.errors import SynthError, SynthWarning
+from synth.errors import SynthError, with_subject
 from synth.version import __version__
 
 app = App(
@@ -97,16 +97,17 @@ def _messages_on_stderr() -> Iterator[None]:
     said: set[str] = set()
 
     def show(message: Warning | str, *where: object, **more: object) -> None:
-        if str(message) not in said:
-            said.add(str(message))
-            _say(f"warning: {message}")
+        text = with_subject(str(message))  # Another library's warning then names the file that it was reading.
+        if text not in said:
+            said.add(text)
+            _say(f"warning: {text}")
 
     log, notes = logging.getLogger("synth"), _Notes()
     log.setLevel(logging.INFO)
     log.addHandler(notes)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("always", SynthWarning)
+            warnings.simplefilter("always", UserWarning)
             warnings.showwarning = show
             yield
     finally:

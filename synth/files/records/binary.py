@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 
 from synth.base.extras import require
 from synth.errors import InputError
@@ -9,6 +10,7 @@ from synth.files.records.channel import Channel
 
 _SAC_VERSIONS = {version.to_bytes(4, order) for version in (6, 7) for order in ("big", "little")}
 _SAC_NOT_ACCELERATION = {6: "displacement", 7: "velocity", 50: "volts"}
+_ONE_FILE_AT_A_TIME = threading.Lock()  # ObsPy's miniSEED library keeps one log of faults for the whole process.
 
 
 def binary_format(raw: bytes) -> str | None:
@@ -22,7 +24,8 @@ def read_binary(raw: bytes, format_name: str) -> list[Channel]:
     """Neither format has a unit that can be trusted, so the user must give it."""
     obspy = require("obspy", "obspy", f"reading {format_name}")
     try:
-        traces = obspy.read(io.BytesIO(raw), format=format_name)
+        with _ONE_FILE_AT_A_TIME:
+            traces = obspy.read(io.BytesIO(raw), format=format_name)
     except Exception as error:  # ObsPy raises bare exceptions.
         raise InputError(f"it doesn't read as {format_name} ({' '.join(str(error).split())[:200]}).") from None
     if len({trace.id for trace in traces}) < len(traces):

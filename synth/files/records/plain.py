@@ -1,14 +1,13 @@
 """Plain text: one column, several with or without time, or one series wrapped over lines."""
 
 import re
-import warnings
 from typing import Literal
 
 import numpy as np
 
 from synth.base import limits
 from synth.base.arrays import Floats
-from synth.errors import InputError, no_effect, warn
+from synth.errors import InputError, muted_warnings, no_effect, warn
 from synth.files.records.channel import DECIMAL, HEADER_WIDTH, Channel, check_count, refuse_other_quantity, unglued
 from synth.files.tables.blocks import regroup
 from synth.files.tables.text import Row, is_number, number, numeric_columns, split_rows
@@ -41,7 +40,7 @@ def _count_from_the_head(lines: list[str], layout: TextLayout | None) -> int:
         return 0
     tail = later[-_LINES_OF_A_HEAD:]
     try:
-        with warnings.catch_warnings(action="ignore"):  # Reading the whole file gives them.
+        with muted_warnings():  # Reading the whole file gives them.
             rows, values = _data_rows(head)[1], _channels(head, layout)[0].values
             last_rows = _data_rows(tail)[1]  # Notes under the data may start with a digit.
     except InputError:

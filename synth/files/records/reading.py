@@ -2,18 +2,18 @@
 
 import math
 import os
-import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import field_validator
 
 from synth.base import limits
 from synth.base.specs import Validated, parameter
 from synth.base.specs.spec import as_list
 from synth.base.stopping import safe_point
-from synth.errors import InputError, no_effect, suggest, warn
+from synth.errors import InputError, no_effect, suggest, warn, warnings_about
 from synth.files.records.agencies import READERS
 from synth.files.records.binary import binary_format, read_binary
 from synth.files.records.channel import Channel, check_count
@@ -70,15 +70,11 @@ class Reading(Validated):
         raw = read_bytes(path)
         text = None if binary_format(raw) else decode(raw, path)
         try:
-            with warnings.catch_warnings(record=True) as said:
-                warnings.simplefilter("always")
+            with warnings_about(path), np.errstate(all="ignore"):  # Values that overflow are refused by their peak.
                 format_name, channels = self._channels(path, raw, text)
                 records = [self._record(path, format_name, channel) for channel in self._chosen(channels)]
         except InputError as error:
             raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
-        for warning in said:
-            if issubclass(warning.category, UserWarning):
-                warn(f"{path}: {warning.message}")
         return [record.process(*self.process) for record in records]
 
     def gather(self, sources: RecordSource | Iterable[RecordSource]) -> Iterator[Record]:
