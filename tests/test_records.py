@@ -4,6 +4,8 @@ import csv
 import gzip
 import io
 import json
+import pickle
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +13,11 @@ import pytest
 from scipy import signal
 
 import synth
+from synth.measures.drift import drift_basis, drift_of
 from synth.measures.frequency import fit_kanai_tajimi
 from synth.targets.adjustment import Adjust
 from tests import invented
-from tests.support import SMALL, G, shared
+from tests.support import SMALL, G, run, shared
 
 T = np.arange(4000) * 0.005
 BURST = np.sin(2 * np.pi * 2 * T) * np.exp(-(((T - 8) / 2) ** 2))
@@ -234,3 +237,23 @@ def test_more_like_this_one(cli):
     original, copies = synth.measure(synth.read_record(path)), json.loads(cli("measure", "suite.h5", "--json").out)
     for key in ("arias_m_s", "duration_5_95_s", "central_frequency_hz", "shape_factor"):
         assert np.mean([each[key] for each in copies]) == pytest.approx(original[key], rel=0.1), key
+
+
+@pytest.mark.parametrize(
+    "record",
+    ["synth.Record([0, 1, -1, 0], 0.01)", "synth.read_record('a.AT2')", "pickle.load(open('a.pickle', 'rb'))"],
+)
+def test_a_fresh_process_knows_the_steps_that_need_a_model(record):
+    Path("a.pickle").write_bytes(pickle.dumps(synth.read_record(invented.write_at2("a.AT2", invented.motion(1)))))
+    steps = "adjust:mag=6,dist=10,to_mag=7,to_dist=10", "brune:mag=6,dist=10"
+    result = run([sys.executable, "-c", f"import pickle, synth; print(len({record}.process(*{steps}).steps))"])
+    assert result.stdout == "2\n", result.stderr
+
+
+def test_the_drift_of_a_batch_is_that_of_each_motion():
+    motions, envelopes = np.random.default_rng(0).random((2, 2, 3, 301))
+    basis, drifts = drift_basis(envelopes, 4), drift_of(motions, envelopes)
+    assert np.array_equal(basis[1, 2], drift_basis(envelopes[1, 2], 4))
+    assert np.array_equal(drifts[1, 2], drift_of(motions[1, 2], envelopes[1, 2]))
+    assert np.allclose((basis * envelopes[..., None, :]) @ basis.swapaxes(-1, -2), np.eye(4))
+    assert np.allclose((motions - drifts) @ np.vander(np.arange(301), 2), 0)

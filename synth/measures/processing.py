@@ -28,7 +28,8 @@ class Step(Spec):
 
     def in_full(self) -> str:
         """The text form with every key, for a record's history."""
-        return f"{self.name}:{','.join(f'{key}={value}' for key, value in self.stored_fields().items())}"
+        fields = self.class_key() | self.stored_fields()
+        return f"{self.name}:{','.join(f'{key}={value}' for key, value in fields.items())}"
 
 
 class Baseline(Step):

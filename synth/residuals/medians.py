@@ -47,7 +47,7 @@ def ln_medians(table: NamedTable, relationship: Any, mags: Floats, periods: Floa
     for items, rows in alike.items():
         ground = {"site": None, "vs30": None} if dict(items).keys() & {"site", "vs30"} else {}
         try:
-            model = Relationship.parse(common.to_table() | ground | dict(items))
+            model = common.from_stored(common.stored_fields() | ground | dict(items))
             at_knots = model.ln_medians(mags[rows], dists[rows], knots)
         except InputError as error:
             raise table.error(table.rows[rows[0]], str(error)) from None

@@ -161,7 +161,7 @@ def _with_defaults(member: object, defaults: dict[str, Any]) -> Lognormal:
     if isinstance(member, Lognormal) and defaults:
         own = member.stored_fields()
         ground: dict[str, Any] = {"site": None, "vs30": None} if own.keys() & {"site", "vs30"} else {}
-        return type(member)(**defaults | ground | own)
+        return member.from_stored(defaults | ground | own)
     return Lognormal.parse(member, defaults=defaults)
 
 

@@ -42,6 +42,9 @@ class TargetTable(Curve, FixedDampingTarget):
     psa: tuple[float, ...] = parameter("pseudo-acceleration at those periods", unit="g", default=())
     sigma_ln: tuple[float, ...] = parameter("sigma at those periods; in a file, a column with this name", default=())
 
+    def as_vertical(self) -> None:
+        """None: a table's `component` only says which spectrum it holds."""
+
     @classmethod
     def _convert(cls, table: Table, fields: dict[str, Any]) -> tuple[Floats, Floats]:
         if len(zeros := np.flatnonzero(table.y == 0)):

@@ -91,13 +91,11 @@ class Target(Spec):
     def as_vertical(self) -> "Target | None":
         """The source's own vertical spectrum, if it has one."""
         field = type(self).model_fields.get("component")
-        if self.name == "table" or field is None or "vertical" not in choices(field.annotation):
+        if field is None or "vertical" not in choices(field.annotation):
             return None
         horizontal_only = ("s", "tb", "tc", "td", "pgv", "pgd")
-        return self.parse(
-            {key: value for key, value in self.to_table().items() if key not in horizontal_only}
-            | {"component": "vertical"}
-        )
+        kept = {key: value for key, value in self.stored_fields().items() if key not in horizontal_only}
+        return self.from_stored(kept | {"component": "vertical"})
 
     @property
     def scenario(self) -> Scenario | None:

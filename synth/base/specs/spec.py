@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, ClassVar, Self, get_args, get_origin
@@ -11,9 +11,9 @@ from typing import Any, ClassVar, Self, get_args, get_origin
 from pydantic import ValidationInfo, field_validator
 
 from synth.base import limits
-from synth.base.specs import syntax
+from synth.base.specs import syntax, user_classes
 from synth.base.specs.validated import Validated
-from synth.errors import InputError, SynthError, suggest
+from synth.errors import InputError, SynthError, muted_warnings, suggest, warn
 
 _folder = ContextVar("folder", default=Path())
 _depth = ContextVar("depth", default=0)
@@ -23,24 +23,35 @@ class _TooDeep(SynthError):
     """It is no `ValueError`, so it passes each level's validation without gaining that level's name."""
 
 
+class _NestedText(str):
+    """The text form of a spec inside another."""
+
+
 class Spec(Validated):
     """A model with a registered name.
 
     A family, such as the targets, sets `family`. A member sets `name` and `source`, and the first line of its
-    docstring describes it.
+    docstring describes it. A class from outside the package is stored with the key `python_class`, so that it is never
+    taken for its parent.
     """
 
     family: ClassVar[str]
     name: ClassVar[str]
     source: ClassVar[str]
     _members: ClassVar[dict[str, type[Any]]]
+    _python_class: ClassVar[str | None] = None
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        cls._python_class = user_classes.register(cls)
         if "family" in vars(cls):
             cls._members = {}
         elif "name" in vars(cls):
-            cls._members[cls.name] = cls
+            holder = cls._members.get(cls.name)
+            if cls._python_class and holder and not holder._python_class:
+                warn(f"{cls.family} {cls.name} still means the built-in one. Give {cls.__name__} a name of its own.")
+            else:
+                cls._members[cls.name] = cls
 
     @classmethod
     def _prefix(cls) -> str:
@@ -63,19 +74,57 @@ class Spec(Validated):
         """
         fields: dict[str, Any]
         with files_from(folder), _one_level_deeper():
+            if isinstance(value, cls):
+                return value
             if isinstance(value, Spec) and value.family == cls.family:
-                name, fields = value.name, {}
-            elif isinstance(value, str | os.PathLike):
+                raise cls._unfit(value.name)
+            if isinstance(value, str | os.PathLike):
                 name, fields = cls._read_text(value)
             elif isinstance(value, Mapping) and "name" in value:
                 name, fields = str(value["name"]), {key: item for key, item in value.items() if key != "name"}
             else:
                 raise InputError(f"a {cls.family} is text such as NAME:KEY=VALUE, or a table with a 'name' key.")
-            if name.lower() not in cls._members:
-                raise InputError(f"unknown {cls.family} '{name}', and no such file. {suggest(name, cls.members())}")
-            if name.lower() not in cls.members():
-                raise InputError(f"{cls.family} {name} can't serve here. Choose from {', '.join(cls.members())}.")
-            return value if isinstance(value, cls) else cls.members()[name.lower()](**{**(defaults or {}), **fields})
+            fields = {**(defaults or {}), **fields}
+            if python_class := fields.pop(user_classes.KEY, None):
+                return cls._user_class(str(python_class)).from_stored(fields)
+            return cls._member(name)(**fields)
+
+    @classmethod
+    def _member(cls, name: str) -> type[Self]:
+        if name.lower() not in cls._members:
+            raise InputError(f"unknown {cls.family} '{name}', and no such file. {suggest(name, cls.members())}")
+        if name.lower() not in cls.members():
+            raise cls._unfit(name)
+        return cls.members()[name.lower()]
+
+    @classmethod
+    def _user_class(cls, python_class: str) -> type[Self]:
+        if (model := user_classes.find(python_class)) is None:
+            raise InputError(
+                f"the {cls.family} is of the Python class {python_class}, which this process has not defined. "
+                f"Run it from the program that defines it, or give another --{cls.family}."
+            )
+        if not issubclass(model, cls):
+            raise cls._unfit(python_class)
+        return model
+
+    @classmethod
+    def _unfit(cls, name: str) -> InputError:
+        return InputError(f"{cls.family} {name} can't serve here. Choose from {', '.join(cls.members())}.")
+
+    @classmethod
+    def from_stored(cls, fields: Mapping[str, Any]) -> Self:
+        """A model of this very class, with these values of its keys.
+
+        A user's own `__init__` may take other arguments, or change them. It runs only if it gives the same values.
+        """
+        model = cls.__new__(cls)
+        Validated.__init__(model, **fields)
+        if cls.__init__ is not Validated.__init__:  # type: ignore[comparison-overlap]
+            with suppress(TypeError, InputError):
+                if (initialised := cls(**fields)).stored_fields() == model.stored_fields():
+                    return initialised
+        return model
 
     @field_validator("*", mode="before")
     @classmethod
@@ -100,16 +149,29 @@ class Spec(Validated):
             return "table", {"path": text}
         return syntax.parse(text)
 
+    def class_key(self) -> dict[str, str]:
+        """The key `python_class` and its value for a user's class, and nothing for a built-in one."""
+        return {user_classes.KEY: self._python_class} if self._python_class else {}
+
     def to_table(self) -> dict[str, Any]:
         """The TOML table that `parse` turns back into this model."""
-        return {"name": self.name, **_as_toml(self.stored_fields())}
+        return {"name": self.name, **self.class_key(), **_as_toml(self.stored_fields())}
 
     def __str__(self) -> str:
         """The text form, for people: without default values or long lists of numbers."""
-        fields = type(self).model_fields
-        shown = {key: _as_text(value) for key, value in self.stored_fields().items() if value != fields[key].default}
-        listed = ",".join(f"{key}={text}" for key, text in shown.items() if text)
-        return f"{self.name}:{listed}" if listed else self.name
+        return _text_form(self.name, self.class_key() | self.stored_fields(), type(self))
+
+
+def describe_table(family: type[Spec], table: Mapping[str, Any]) -> str:
+    """The text form of a stored table, with no warnings.
+
+    If its model can't be made, as when this process lacks its class, the text comes from the table alone.
+    """
+    try:
+        with muted_warnings():
+            return str(family.parse(table))
+    except SynthError:
+        return _table_as_text(family, table)
 
 
 def as_list(value: Any) -> list[Any]:
@@ -155,8 +217,29 @@ def _as_toml(value: Any) -> Any:
     return [_as_toml(item) for item in value] if isinstance(value, tuple) else value
 
 
+def _table_as_text(family: type[Spec], table: Mapping[str, Any]) -> str:
+    def as_value(item: Any) -> Any:
+        if isinstance(item, Mapping) and "name" in item:
+            return _NestedText(_table_as_text(family, item))
+        return tuple(map(as_value, item)) if isinstance(item, list) else item
+
+    name = str(table.get("name", family.family))
+    fields = {key: as_value(item) for key, item in table.items() if key != "name"}
+    return _text_form(name, fields, family.members().get(name, family))
+
+
+def _text_form(name: str, fields: Mapping[str, Any], model: type[Spec]) -> str:
+    """NAME:KEY=VALUE, without the keys that have the `model`'s default."""
+    defaults = {key: field.default for key, field in model.model_fields.items()}
+    shown = {key: _as_text(value) for key, value in fields.items() if value != defaults.get(key)}
+    listed = ",".join(f"{key}={text}" for key, text in shown.items() if text)
+    return f"{name}:{listed}" if listed else name
+
+
 def _as_text(value: Any) -> str:
     if isinstance(value, tuple):
         is_short = len(value) < 8 and all(isinstance(item, float) for item in value)
-        return "+".join(map(_as_text, value)) if is_short or isinstance(value[0], Spec) else ""
-    return f"[{value}]" if isinstance(value, Spec) else f"{value:.6g}" if isinstance(value, float) else str(value)
+        return "+".join(map(_as_text, value)) if is_short or isinstance(value[0], Spec | _NestedText) else ""
+    if isinstance(value, Spec | _NestedText):
+        return f"[{value}]"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -71,11 +71,10 @@ class Curve(Spec):
         return self
 
     def __str__(self) -> str:
-        return f"table {self.label or f'of {len(self.points[0])} rows'}" + "".join(
-            f", {key}={getattr(self, key):g}"
-            for key in ("scale", "rms", "pga")
-            if getattr(self, key, None) not in (None, 1)
-        )
+        levels = {key: getattr(self, key, None) for key in ("scale", "rms", "pga")}
+        shown = self.class_key() | {key: f"{value:g}" for key, value in levels.items() if value not in (None, 1)}
+        title = f"table {self.label or f'of {len(self.points[0])} rows'}"
+        return ", ".join([title, *(f"{key}={text}" for key, text in shown.items())])
 
     @property
     def points(self) -> tuple[Floats, Floats]:
