@@ -11,6 +11,9 @@ from synth.base.arrays import Floats
 from synth.base.specs import parameter
 from synth.base.specs.spec import located
 from synth.errors import InputError, suggest
+from synth.files.hdf5.components import component_index
+from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.verified import verified_blocks
 from synth.files.tables.curve import log_log
 from synth.targets.target import Target
 
@@ -33,10 +36,6 @@ class EnsembleSpectrum(Target):
     @model_validator(mode="before")
     @classmethod
     def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
-        from synth.files.hdf5.components import component_index
-        from synth.files.hdf5.ensemble import Ensemble  # Its job knows of targets.
-        from synth.files.hdf5.verified import verified_blocks
-
         if not isinstance(fields.get("path"), str | os.PathLike):
             return fields
         with Ensemble(located(fields["path"])) as ensemble:
