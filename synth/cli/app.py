@@ -13,8 +13,9 @@ from cyclopts import App, CycloptsError, Parameter
 from synth.base.inputs import guarding_inputs
 from synth.base.outputs import printable
 from synth.base.stopping import Stopped
+from synth.base.system import is_closed_pipe
 from synth.cli import analysis, check, doctor, files, generate, hazard, listings, records, residuals, site, spectrum
-from synth.errors import SynthError, SynthWarning
+from synth.errors import SynthError, with_subject
 from synth.version import __version__
 
 app = App(
@@ -71,7 +72,7 @@ def run(arguments: Sequence[str] | None) -> int:
         return _fail(message, stop.exit_status if isinstance(stop, Stopped) else 130)
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
-        return 141 if isinstance(error, BrokenPipeError) else _fail(str(error), 3)
+        return 141 if is_closed_pipe(error) else _fail(str(error), 3)
     return int(status or 0)
 
 
@@ -96,16 +97,17 @@ def _messages_on_stderr() -> Iterator[None]:
     said: set[str] = set()
 
     def show(message: Warning | str, *where: object, **more: object) -> None:
-        if str(message) not in said:
-            said.add(str(message))
-            _say(f"warning: {message}")
+        text = with_subject(str(message))  # Another library's warning then names the file that it was reading.
+        if text not in said:
+            said.add(text)
+            _say(f"warning: {text}")
 
     log, notes = logging.getLogger("synth"), _Notes()
     log.setLevel(logging.INFO)
     log.addHandler(notes)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("always", SynthWarning)
+            warnings.simplefilter("always", UserWarning)
             warnings.showwarning = show
             yield
     finally:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from synth.base.arrays import Floats
-from synth.errors import InputError, warn
+from synth.errors import InputError, no_effect, warn
 from synth.files.tables.named import NamedTable
 from synth.targets.relationships.modern import CATEGORY_KEYS, Pygmm
 from synth.targets.relationships.relationship import PLACEHOLDERS, Relationship
@@ -47,7 +47,7 @@ def ln_medians(table: NamedTable, relationship: Any, mags: Floats, periods: Floa
     for items, rows in alike.items():
         ground = {"site": None, "vs30": None} if dict(items).keys() & {"site", "vs30"} else {}
         try:
-            model = Relationship.parse(common.to_table() | ground | dict(items))
+            model = common.from_stored(common.stored_fields() | ground | dict(items))
             at_knots = model.ln_medians(mags[rows], dists[rows], knots)
         except InputError as error:
             raise table.error(table.rows[rows[0]], str(error)) from None
@@ -59,7 +59,7 @@ def _check_keys(relationship: Relationship) -> None:
     """Warn of the relationship's keys that residuals have no use for, and refuse one distance for every recording."""
     usual = PLACEHOLDERS | {"percentile": 50, "damping_rule": None}
     if unused := [key for key, value in usual.items() if getattr(relationship, key) != value]:
-        warn(f"--relationship doesn't use {' or '.join(unused)}: residuals are about each row's own median, at 5%.")
+        no_effect(f"{' or '.join(unused)} in --relationship", "residuals are about each row's own median, at 5%")
     if not isinstance(relationship, Pygmm):
         return
     for key in "dist_rup", "dist_jb", "dist_x", "dist_y0":
