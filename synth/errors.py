@@ -31,6 +31,11 @@ def warn(message: str) -> None:
     warnings.warn(message, SynthWarning, stacklevel=2)
 
 
+def no_effect(option: str, reason: str) -> None:
+    """Say that an `option`, such as '--t1', changes nothing in this run, and why."""
+    warn(f"{option} has no effect: {reason}.")
+
+
 def suggest(word: object, choices: Iterable[object], most: int = 20) -> str:
     """A sentence that names the nearest choice, and lists them all unless there are over `most`."""
     names = {str(choice).lower(): str(choice) for choice in choices}

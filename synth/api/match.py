@@ -11,7 +11,7 @@ from synth.backends.devices import backends
 from synth.backends.interface import Backend
 from synth.base import limits
 from synth.base.inputs import guarding_inputs
-from synth.base.periods import period_values
+from synth.base.periods import STEPS_A_PERIOD, period_values
 from synth.engine.options import Options
 from synth.engine.pool import progress_bar
 from synth.engine.spread import spread
@@ -64,7 +64,7 @@ def match(
                 )
             if record.is_vertical and not job.target.is_vertical:
                 warn(f"{record.label} is vertical, and is matched to a horizontal target.")
-        motions, dt = on_one_step(groups, periods[0] / defaults.STEPS_A_PERIOD)
+        motions, dt = on_one_step(groups, periods[0] / STEPS_A_PERIOD)
         job = Job.load(job, dt=dt, count=len(motions))
         results = _match_all(motions, job, backends(running.device, running.threads), progress)
         parts = [[part for part in own for _ in part.motions] for own, _ in results]
@@ -84,7 +84,7 @@ def match(
 def _check_shortest_period(period: float, groups: list[list[Record]]) -> None:
     """Records are resampled to resolve it, at a cost in proportion, though they hold nothing under two steps."""
     finest = min((record for group in groups for record in group), key=lambda record: record.dt)
-    if period * limits.RESAMPLING < defaults.STEPS_A_PERIOD * finest.dt * (1 - 1e-9):
+    if period * limits.RESAMPLING < STEPS_A_PERIOD * finest.dt * (1 - 1e-9):
         raise InputError(
             f"{finest.label} has a time step of {finest.dt:g} s, and a period of {period:g} s would need it cut "
             f"into over {limits.RESAMPLING} parts, the limit. Start --periods at {finest.dt:g} or more."

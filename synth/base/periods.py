@@ -10,6 +10,9 @@ from synth.base import limits
 from synth.base.arrays import Floats
 from synth.errors import InputError
 
+STEPS_A_PERIOD = 4
+"""The time steps that resolve an oscillator's period."""
+_LONGEST_DT = 0.01
 _SHORTEST, _LONGEST = 1e-5, 1e4
 _FORMS = "Write LOW:HIGH, LOW:HIGH:COUNT or a comma list, in seconds: 0.02:4 or 0.1,0.5,1."
 
@@ -37,6 +40,17 @@ Periods = PeriodRange | tuple[float, ...]
 def per_decade(damping: float) -> float:
     """Periods a decade that keep a spectrum close to its target between them: 100 at 5%, 200 at 2%."""
     return float(np.clip(100 * (0.05 / max(damping, 1e-3)) ** math.log(2, 2.5), 100, 400))
+
+
+def default_band(damping: float) -> tuple[float, float]:
+    """The lowest and highest ratio to the target. A spectrum is rougher at a low `damping`, and needs more room."""
+    return 1.0, next(high for least, high in ((0.04, 1.1), (0.02, 1.15), (0.01, 1.2), (0, 1.3)) if damping >= least)
+
+
+def default_dt(shortest: float) -> float:
+    """The longest round time step, in s, that resolves the `shortest` period, in s."""
+    steps = (float(f"{digit}e{power}") for power in range(-2, -8, -1) for digit in (5, 2.5, 2, 1))
+    return next(step for step in steps if step <= min(_LONGEST_DT, shortest / STEPS_A_PERIOD * (1 + 1e-9)))
 
 
 def parse_periods(value: object) -> Periods:

@@ -2,6 +2,10 @@
 
 import json as json_module
 from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from synth.standards import Finding
 
 
 def check(
@@ -29,18 +33,22 @@ def check(
         return int(not verdict.passed)
     failures = sum(not finding.passed for finding in verdict.findings)
     print(f"{verdict.code}: {f'{failures} of its rules fail' if failures else 'every rule holds'}")
-    for each in verdict.findings:
-        limit = (
-            f", at least {each.low:g}"
-            if each.low is not None
-            else f", at most {each.high:g}"
-            if each.high is not None
-            else ""
-        )
-        word = "note" if not limit else "pass" if each.passed else "FAIL"
-        record = "" if each.record is None else f" (record {each.record})"
-        print(
-            f"  {word}  {each.clause:<14} {each.rule}: {each.value:.4g}{limit}{record}{' [unchecked]' * each.unchecked}"
-        )
-    print(*verdict.notes, sep="\n")
+    print(*map(_line, verdict.findings), *verdict.notes, sep="\n")
     return int(not verdict.passed)
+
+
+def _line(finding: "Finding") -> str:
+    """A rule's result, clause, value, limit and worst place."""
+    result = "pass" if finding.passed else "FAIL"
+    text = f"{finding.rule}: {finding.value:.4g}"
+    if finding.low is not None:
+        text += f", at least {finding.low:g}"
+    elif finding.high is not None:
+        text += f", at most {finding.high:g}"
+    else:
+        result = "note"
+    if finding.place():
+        text += f" ({finding.place()})"
+    if finding.unchecked:
+        text += " [unchecked]"
+    return f"  {result}  {finding.clause:<14} {text}"

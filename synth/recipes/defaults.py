@@ -8,21 +8,20 @@ from typing import Any
 import numpy as np
 
 from synth.base import limits
-from synth.base.periods import PeriodRange, Periods, midpoints, period_values
+from synth.base.periods import STEPS_A_PERIOD, PeriodRange, Periods, default_band, default_dt, midpoints, period_values
 from synth.base.scenario import Scenario
 from synth.errors import InputError, warn
 from synth.models import CompatiblePsd, Envelope, Fault, Jennings, Psd, ScenarioEnvelope
 from synth.models.simulation import Simulation
 from synth.recipes.job import Job
+from synth.standards.request import Request
 from synth.targets.target import EXTRAPOLATE, USUAL_PERIODS, Target, at_fixed_periods
 
 COUNT = 10
 _SCATTER_BAND, _FAMILY_BAND = (0.9, 1.1), (1.0, 1.35)
-STEPS_A_PERIOD = 4
 _FEWEST_STEPS_A_PERIOD = 2.5
 _FEWEST_CYCLES = 2
 _FEWEST_SAMPLES = 16
-_LONGEST_DT = 0.01
 _LONGEST_NARROWING_DT = 0.025
 _PERIOD_OF_USUAL_ENVELOPE = 4.0  # s; longer periods get a longer envelope, to keep their count of cycles
 
@@ -118,7 +117,8 @@ def _with_code(job: Job) -> Job:
     if job.target is None:
         raise InputError(f"code {job.code.name} needs a spectrum. Add --target.")
     code, periods = job.code, job.periods or PeriodRange(*job.target.default_periods)
-    job = Job.load(code.defaults(job) | {key: value for key, value in job if value is not None})
+    request = Request(job.target, job.fit or "each", job.t1, job.dampings, job.rotd)
+    job = Job.load(asdict(code.defaults(request)) | {key: value for key, value in job if value is not None})
     (low, high), damping = code.period_range(job.t1), min(job.dampings, default=0.05)
     values = period_values(periods, damping)
     if midpoints(periods, damping) is None or values[0] > low * 1.000001 or values[-1] * 1.000001 < high:
@@ -172,17 +172,6 @@ def _with_suite(job: Job) -> Job:
         warn("no --coherency is given, so it is harichandran-vanmarcke, with no wave passage.")
         settled["coherency"] = "harichandran-vanmarcke"
     return Job(**dict(job) | settled)
-
-
-def default_band(damping: float) -> tuple[float, float]:
-    """A spectrum is rougher at low damping, and needs more room."""
-    return 1.0, next(high for least, high in ((0.04, 1.1), (0.02, 1.15), (0.01, 1.2), (0, 1.3)) if damping >= least)
-
-
-def default_dt(shortest: float) -> float:
-    """The longest round step that resolves the `shortest` period."""
-    steps = (float(f"{digit}e{power}") for power in range(-2, -8, -1) for digit in (5, 2.5, 2, 1))
-    return next(step for step in steps if step <= min(_LONGEST_DT, shortest / STEPS_A_PERIOD * (1 + 1e-9)))
 
 
 def _check_fit(job: Job, fit: str) -> None:

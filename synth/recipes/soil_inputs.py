@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from synth.base.arrays import Floats
-from synth.base.periods import PeriodRange
+from synth.base.periods import STEPS_A_PERIOD, PeriodRange
 from synth.base.specs.spec import as_list
 from synth.errors import InputError, warn
 from synth.files.hdf5.components import component_axis, component_index, horizontals
@@ -21,7 +21,6 @@ from synth.files.records.reading import Reading, RecordSource
 from synth.files.tables.text import read_text, split_lines
 from synth.files.tables.toml import parse_toml
 from synth.measures.record import Record, named_apart
-from synth.recipes import defaults
 from synth.recipes.job import Job
 from synth.recipes.suite import on_one_step, padded
 from synth.response.soil.profile import Profile
@@ -76,7 +75,7 @@ def read_motions(
         raise InputError("there is no horizontal motion. Add --motion FILE.")
     motions, dt = on_one_step([[record] for record in records])
     samples = padded([motion.samples for motion in motions])
-    periods = PeriodRange(max(USUAL_PERIODS[0], min(defaults.STEPS_A_PERIOD * dt, 1)), USUAL_PERIODS[1])
+    periods = PeriodRange(max(USUAL_PERIODS[0], min(STEPS_A_PERIOD * dt, 1)), USUAL_PERIODS[1])
     job, axis = Job(dt=dt, count=len(samples), periods=periods, damping=0.05), {"component": np.array(["H1"], object)}
     names = [record.label for record in records]
     return Motions(job, range(len(samples)), samples.shape[-1], axis, {}, lambda span: samples[span], names)

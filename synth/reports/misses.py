@@ -3,9 +3,9 @@
 import numpy as np
 
 from synth.base.arrays import Bools, Floats
+from synth.base.periods import STEPS_A_PERIOD, default_dt
 from synth.files.hdf5.checksums import runs
 from synth.files.hdf5.ensemble import Ensemble
-from synth.recipes.defaults import STEPS_A_PERIOD, default_dt
 
 _BEND_WIDTH = 1.2  # a factor in period, about twice a resonance's width at 5% damping
 _SHARP_BEND = 0.1  # of ln(target) from its chord over that factor each way; a code's corner has 0.09

@@ -9,11 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from synth.base.arrays import Floats
-from synth.base.periods import PeriodRange
+from synth.base.periods import PeriodRange, default_band
 from synth.files.hdf5.ensemble import Ensemble
 from synth.files.hdf5.layout import pieces
 from synth.files.hdf5.ratios import MARGIN, ratios_of
-from synth.recipes.defaults import default_band
 from synth.reports.misses import likely_cause, periods_in_words
 from synth.synthesis.matcher import REALISTIC_ATTEMPTS
 

@@ -1,18 +1,18 @@
 """EN 1998-1 and ASCE 7."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar
+from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
-from synth.errors import InputError, warn
+from synth.errors import warn
 from synth.measures.history import energy_times
 from synth.measures.spectra import rotd_spectrum
-from synth.standards.code import Code, Finding, log_grid
-
-if TYPE_CHECKING:
-    from synth.recipes.job import Job
-    from synth.standards.evidence import Evidence
+from synth.standards.code import Code, log_grid
+from synth.standards.evidence import Evidence
+from synth.standards.finding import Finding
+from synth.standards.request import Defaults, Request
 
 
 class En1998(Code):
@@ -20,20 +20,21 @@ class En1998(Code):
 
     name: ClassVar[str] = "en1998"
     source: ClassVar[str] = "EN 1998-1:2004, 3.2.3.1.2"
+    uses_t1: ClassVar[bool] = True
 
-    def defaults(self, job: "Job") -> dict[str, Any]:
-        return {"count": 7, "envelope": f"fitted:d595={max(13, 5.5 * (job.t1 or 0)):g}"}
+    def defaults(self, request: Request) -> Defaults:
+        return Defaults(count=7, envelope=f"fitted:d595={max(13, 5.5 * (request.t1 or 0)):g}")
 
-    def findings(self, evidence: "Evidence") -> Iterator[Finding]:
-        clause, dt = "3.2.3.1.2", evidence.dt
-        ratios = evidence.ratios(np.array([0, *log_grid(*self.period_range(evidence.t1), 100)])).mean(
-            axis=0, keepdims=True
-        )
-        yield evidence.finding(clause, "records", len(evidence.ensemble), low=3)
-        yield evidence.finding(clause, "mean PGA / ag S", ratios[..., 0], low=1)
-        yield evidence.finding(clause, "lowest mean spectrum / target, 0.2 to 2 T1", ratios[..., 1:], low=0.9)
-        strong = evidence.each_motion(lambda motion: np.diff(energy_times(motion, dt, [0.05, 0.95]))[0])
-        yield evidence.finding(clause, "stationary part, as the 5-95% duration, s", strong, low=10, unchecked=True)
+    def findings(self, evidence: Evidence) -> Iterator[Finding]:
+        clause = "3.2.3.1.2"
+        worst = partial(evidence.worst, clause)
+        periods = log_grid(*self.period_range(evidence.t1), 100)
+        means = evidence.ratios(np.append(0, periods)).mean(axis=0, keepdims=True)
+        durations = evidence.each_motion(lambda motion: np.ptp(energy_times(motion, evidence.dt, [0.05, 0.95])))
+        yield Finding(clause, "records", len(evidence.ensemble), low=3)
+        yield worst("mean PGA / ag S", means[..., 0], low=1)
+        yield worst("lowest mean spectrum / target, 0.2 to 2 T1", means[..., 1:], low=0.9, periods=periods)
+        yield worst("stationary part, as the 5-95% duration, s", durations, low=10, unchecked=True)
         yield from evidence.correlations("3.2.3.1.1", None, unchecked=True)
 
 
@@ -45,30 +46,31 @@ class Asce7Code(Code):
     on_recorded_motions: ClassVar[str] = (
         "ASCE 7 allows simulated records only where recorded ones are too few (unchecked)."
     )
+    uses_t1: ClassVar[bool] = True
 
-    def defaults(self, job: "Job") -> dict[str, Any]:
-        if getattr(job.target, "level", None) == "design":
+    def defaults(self, request: Request) -> Defaults:
+        if getattr(request.target, "level", None) == "design":
             warn("code asce7 is for the MCER spectrum. Unless you gave SMS and SM1, add level=mce to the target.")
-        return {"count": 11, "components": 2, "band": (1.1, 1.21) if job.rotd == 100 else None}
+        return Defaults(count=11, components=2, band=(1.1, 1.21) if request.rotd == 100 else None)
 
-    def findings(self, evidence: "Evidence") -> Iterator[Finding]:
-        periods, has_pairs = log_grid(*self.period_range(evidence.t1), 100), evidence.components[:2] == ["H1", "H2"]
-        yield evidence.finding("16.2.2", "pairs of horizontal components", len(evidence.ensemble) * has_pairs, low=11)
-        if not has_pairs:
+    def findings(self, evidence: Evidence) -> Iterator[Finding]:
+        periods = log_grid(*self.period_range(evidence.t1), 100)
+        pairs = [support[:2] for support in evidence.supports() if len(support) > 1]
+        yield Finding("16.2.2", "pairs of horizontal components", len(evidence.ensemble) if pairs else 0, low=11)
+        if not pairs:
             return
-        if evidence.job.stations:
-            raise InputError("code asce7 judges one support. Check a file with no --stations.")
-        largest = evidence.each_record(lambda motions: rotd_spectrum(motions[:2], evidence.dt, periods)[1]).mean(axis=0)
-        ratios = largest / evidence.targets[0].spectrum(periods, 0.05)
-        if evidence.job.band:
-            yield evidence.finding("16.2.3.3", "lowest mean RotD100 / target, matched", ratios.min(), low=1.1)
+        worst = partial(evidence.worst, components=[evidence.label(*pair) for pair in pairs])
+        rotd100 = evidence.each_record(
+            lambda motions: [rotd_spectrum(motions[pair], evidence.dt, periods)[1] for pair in pairs]
+        )
+        ratios = rotd100.mean(axis=0, keepdims=True) / evidence.horizontal_target.spectrum(periods, 0.05)
+        if evidence.fit == "none":
+            yield worst("16.2.3.2", "lowest mean RotD100 / target, scaled", ratios, low=0.9, periods=periods)
+            yield worst("16.2.3.2", "its average over the periods", ratios.mean(axis=-1), low=1)
         else:
-            yield evidence.finding("16.2.3.2", "lowest mean RotD100 / target, scaled", ratios.min(), low=0.9)
-            yield evidence.finding("16.2.3.2", "its average over the periods", ratios.mean(), low=1)
-        means = evidence.ratios(periods)[:, :2].mean(axis=0)
-        yield evidence.finding(
-            "16.2.4",
-            "a direction's mean spectrum, off that of both",
-            abs(means / means.mean(axis=0) - 1).max(),
-            high=0.1,
+            yield worst("16.2.3.3", "lowest mean RotD100 / target, matched", ratios, low=1.1, periods=periods)
+        means = evidence.ratios(periods).mean(axis=0)[np.array(pairs)]  # (support, direction, period)
+        departures = abs(means[:, 0] / means.mean(axis=1) - 1)
+        yield worst(
+            "16.2.4", "a direction's mean spectrum, off that of both", departures[None], high=0.1, periods=periods
         )

@@ -1,24 +1,24 @@
 """IEEE 693 and AC156, for motions that drive a shake table or an analysis of equipment."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from functools import partial
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from synth.base.arrays import Floats
 from synth.base.specs import parameter
 from synth.measures.history import bracket
-from synth.standards.code import Code, Finding, log_grid
-
-if TYPE_CHECKING:
-    from synth.recipes.job import Job
-    from synth.standards.evidence import Evidence
+from synth.standards.code import Code, log_grid
+from synth.standards.evidence import Evidence, counts_at_lowest
+from synth.standards.finding import Finding
+from synth.standards.request import Defaults, Request
 
 _ENVELOPE = "trapezoid:rise=4,hold=22,fall=4"
 
 
-def _strong_parts(evidence: "Evidence") -> Floats:
-    """Seconds from the first to the last crossing of a quarter of the peak."""
+def _strong_parts(evidence: Evidence) -> Floats:
+    """Seconds from each motion's first to its last crossing of a quarter of its peak."""
     return evidence.each_motion(lambda motion: np.ptp(bracket(motion, evidence.dt, abs(motion).max() / 4) or (0, 0)))
 
 
@@ -36,16 +36,16 @@ class Ieee693Code(Code):
     def own_periods(self) -> Floats:
         return log_grid(*self.period_range(None), (24 if self.signal == "input" else 12) / np.log10(2))
 
-    def defaults(self, job: "Job") -> dict[str, Any]:
-        is_input = self.signal == "input"
-        return {"count": 1, "damping": 0.02, "envelope": _ENVELOPE, "band": (1, 1.1) if is_input else None}
+    def defaults(self, request: Request) -> Defaults:
+        return Defaults(count=1, damping=0.02, envelope=_ENVELOPE, band=(1, 1.1) if self.signal == "input" else None)
 
-    def findings(self, evidence: "Evidence") -> Iterator[Finding]:
+    def findings(self, evidence: Evidence) -> Iterator[Finding]:
+        worst = partial(evidence.worst, "Annex A", unchecked=True)
+        ratios, frequencies = evidence.ratios(self.own_periods(), 0.02), 1 / self.own_periods()
         high = 1.1 if self.signal == "input" else 1.5
-        ratios = evidence.ratios(self.own_periods(), 0.02)
-        yield evidence.finding("Annex A", "lowest spectrum / required", ratios, low=0.9, unchecked=True)
-        yield evidence.finding("Annex A", "highest spectrum / required", ratios, high=high, unchecked=True)
-        yield evidence.finding("Annex A", "strong part, s", _strong_parts(evidence), low=20, unchecked=True)
+        yield worst("lowest spectrum / required", ratios, low=0.9, frequencies=frequencies)
+        yield worst("highest spectrum / required", ratios, high=high, frequencies=frequencies)
+        yield worst("strong part, s", _strong_parts(evidence), low=20)
 
 
 class Ac156Code(Code):
@@ -60,20 +60,22 @@ class Ac156Code(Code):
     def own_periods(self) -> Floats:
         return np.asarray(1 / np.append(1.3 * 2 ** (np.arange(28) / 6), 33.3), np.float64)
 
-    def defaults(self, job: "Job") -> dict[str, Any]:
-        return {"count": 1, "envelope": _ENVELOPE}
+    def defaults(self, request: Request) -> Defaults:
+        return Defaults(count=1, envelope=_ENVELOPE)
 
-    def findings(self, evidence: "Evidence") -> Iterator[Finding]:
-        ratios = evidence.ratios(self.own_periods())
-        low, is_flexible = ratios < 1, self.own_periods() >= 1 / 8.3
-        counts = np.maximum(low[..., is_flexible].sum(axis=-1), low[..., ~is_flexible].sum(axis=-1))
-        rules: list[tuple[str, Floats, float | None, float | None]] = [
-            ("lowest spectrum / required", ratios, 0.9, None),
-            ("highest spectrum / required", ratios, None, 1.3),
-            ("points below it, on either side of 8.3 Hz", counts, None, 2),
-            ("points below it beside another", (low[..., 1:] & low[..., :-1]).sum(axis=-1), None, 0),
-            ("peak acceleration / Arig", evidence.ratios(np.zeros(1)), 0.9, None),
-            ("total duration, s", evidence.each_motion(lambda motion: len(motion) * evidence.dt), 30, None),
-            ("strong part, s", _strong_parts(evidence), 20, None),
-        ]
-        yield from (evidence.finding("6.5", *rule, unchecked=True) for rule in rules)
+    def findings(self, evidence: Evidence) -> Iterator[Finding]:
+        worst = partial(evidence.worst, "6.5", unchecked=True)
+        ratios, frequencies = evidence.ratios(self.own_periods()), 1 / self.own_periods()
+        is_below, is_flexible = ratios < 1, frequencies <= 8.3
+        on_either_side = np.maximum(is_below[..., is_flexible].sum(axis=-1), is_below[..., ~is_flexible].sum(axis=-1))
+        beside_another = (is_below[..., 1:] & is_below[..., :-1]).sum(axis=-1)
+        worst_on_grid = partial(worst, frequencies=frequencies)
+        yield worst_on_grid("lowest spectrum / required", ratios, low=0.9)
+        yield worst_on_grid("highest spectrum / required", ratios, high=1.3)
+        yield worst_on_grid(
+            "points below it, on either side of 8.3 Hz", counts_at_lowest(on_either_side, ratios), high=2
+        )
+        yield worst_on_grid("points below it beside another", counts_at_lowest(beside_another, ratios), high=0)
+        yield worst("peak acceleration / Arig", evidence.ratios(np.zeros(1))[..., 0], low=0.9)
+        yield worst("total duration, s", evidence.each_motion(len) * evidence.dt, low=30)
+        yield worst("strong part, s", _strong_parts(evidence), low=20)

@@ -1,96 +1,132 @@
 """What the rules look at, computed afresh from the stored samples."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
 from synth.base.arrays import Floats
-from synth.errors import InputError
 from synth.files.hdf5.ensemble import Ensemble
 from synth.files.hdf5.verified import verified_records
-from synth.measures.history import integral
 from synth.measures.spectra import response_spectrum
-from synth.recipes.defaults import vertical_target
-from synth.standards.code import Finding
+from synth.standards.finding import Finding
 from synth.targets import Target
 
+_MOST_CORRELATION_AT_ANY_LAG = 0.5
 
+
+@dataclass(frozen=True)
 class Evidence:
-    def __init__(self, ensemble: Ensemble, t1: float | None, target: Target | None) -> None:
-        self.ensemble, self.dt, self.job = ensemble, ensemble.dt, ensemble.job
-        self.t1, self.components = t1 or self.job.t1, ensemble.component
-        horizontal = target or self.job.target
-        if horizontal is None:
-            raise InputError(f"{ensemble.path} has no target to check against. Add --target.")
-        vertical = vertical_target(self.job) or horizontal
-        if target and target.extrapolate and not vertical.extrapolate:  # No option reaches the file's own vertical.
-            vertical = vertical.model_copy(update={"extrapolate": target.extrapolate})
-        self.targets = [vertical if name == "V" else horizontal for name in self.components]
+    """A suite's samples, with what a standard must know of their purpose."""
+
+    ensemble: Ensemble
+    horizontal_target: Target
+    vertical_target: Target
+    t1: float | None
+    """The structure's first period, in s."""
+    fit: str
+    """How the motions were matched: each, mean, scatter or none. For a floor or a site, how those under it were."""
+    dampings: tuple[float, ...]
+    """The damping ratios of the design."""
+
+    @property
+    def dt(self) -> float:
+        """In s."""
+        return self.ensemble.dt
+
+    @property
+    def components(self) -> list[str]:
+        """The direction of each entry of the component axis: H1, H2 or V."""
+        return self.ensemble.component
+
+    @property
+    def targets(self) -> list[Target]:
+        """The target of each entry of the component axis."""
+        return [self.vertical_target if name == "V" else self.horizontal_target for name in self.components]
+
+    def supports(self) -> list[list[int]]:
+        """The indices on the component axis of each station's components."""
+        stations = self.ensemble.layout.constants.get("station", np.zeros(len(self.components)))
+        return [np.flatnonzero(stations == station).tolist() for station in dict.fromkeys(stations)]
+
+    def label(self, *indices: int) -> str:
+        """The name of one entry of the component axis, such as H1, or of a pair: 'H1 and H2'."""
+        return " and ".join(self.ensemble.component_labels[index] for index in indices)
 
     def each_record(self, measure: Callable[[Floats], object]) -> Floats:
-        """`measure` of each record's motions (component, time), without their padding, stacked."""
+        """`measure` of each record's motions in g (component, time), without their padding. Shape (record, ...)."""
         return np.array([measure(record["acceleration"].astype(float)) for record in verified_records(self.ensemble)])
 
     def each_motion(self, measure: Callable[[Floats], object]) -> Floats:
-        """Shape (record, component, ...)."""
+        """`measure` of each motion in g (time,). Shape (record, component, ...)."""
         return self.each_record(lambda motions: [measure(motion) for motion in motions])
 
     def ratios(self, periods: Floats, damping: float = 0.05) -> Floats:
-        """Spectrum over target, (record, component, period)."""
-        wanted = np.array([target.spectrum(periods, damping) for target in self.targets])
-        return self.each_record(lambda motions: response_spectrum(motions, self.dt, periods, damping)) / wanted
+        """Each motion's spectrum over its target, at `periods` in s. Shape (record, component, period)."""
+        targets = np.array([target.spectrum(periods, damping) for target in self.targets])
+        return self.each_record(lambda motions: response_spectrum(motions, self.dt, periods, damping)) / targets
 
-    def finding(
+    def worst(
         self,
         clause: str,
         rule: str,
-        values: Floats | float,
+        values: Floats,
+        *,
         low: float | None = None,
         high: float | None = None,
         unchecked: bool = False,
+        components: Sequence[str] | None = None,
+        periods: Floats | None = None,
+        frequencies: Floats | None = None,
     ) -> Finding:
-        """From one value, or values (record, ...). A first axis of 1 in a larger suite stands for its mean."""
-        values = np.atleast_1d(values)
-        worst = np.unravel_index(values.argmin() if high is None and low is not None else values.argmax(), values.shape)
-        is_by_record = len(values) == len(self.ensemble) and values.ndim > 1
-        record = self.ensemble.layout.records[int(worst[0])] if is_by_record else None
-        return Finding(
-            clause,
-            rule,
-            float(np.nan_to_num(values[worst], nan=np.inf if high else -np.inf)),
-            low,
-            high,
-            record,
-            unchecked,
-        )
+        """The finding for the highest of `values` if there is a limit `high`, or else for the lowest.
 
-    def _pairs(self) -> list[tuple[int, int]]:
-        each = self.job.components or 1
-        return [(a, b) for a, b in combinations(range(len(self.components)), 2) if a // each == b // each]
+        `values` is (record, component), with a third axis if `periods` (s) or `frequencies` (Hz) label one.
+        A first axis of 1 in a larger suite stands for its mean.
+        `components` labels the second axis, if that isn't the file's.
+        """
+        index = np.unravel_index(values.argmin() if high is None else values.argmax(), values.shape)
+        value = float(np.nan_to_num(values[index], nan=-np.inf if high is None else np.inf))
+        record = self.ensemble.layout.records[index[0]] if len(values) == len(self.ensemble) else None
+        component = (components or self.ensemble.component_labels)[int(index[1])]
+        finding = Finding(clause, rule, value, low, high, record, unchecked, component)
+        if high is not None and value == 0:  # A count of nothing lies at no period.
+            return finding
+        if periods is not None:
+            return replace(finding, period=float(periods[index[2]]))
+        if frequencies is not None:
+            return replace(finding, frequency=float(frequencies[index[2]]))
+        return finding
 
     def correlations(self, clause: str, limit: float | None, unchecked: bool = False) -> Iterator[Finding]:
-        """Between the components of a record, at no lag if there is a `limit`, and at any lag."""
-        if not (pairs := self._pairs()):
+        """The correlation between the components at each support: at no lag if there is a `limit`, and at any lag."""
+        pairs = [pair for support in self.supports() for pair in combinations(support, 2)]
+        if not pairs:
             return
-
-        def by_lag(motions: Floats) -> Floats:
-            centred = motions - motions.mean(axis=1, keepdims=True)
-            spectra = np.fft.rfft(
-                centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-300), 2 * motions.shape[1]
-            )
-            lags = abs(np.fft.irfft([spectra[a] * spectra[b].conj() for a, b in pairs]))
-            return np.array([lags[:, 0], lags.max(axis=1)])
-
-        found = self.each_record(by_lag)
+        labels = [self.label(*pair) for pair in pairs]
+        correlations = self.each_record(lambda motions: _correlations(motions, pairs))
+        at_no_lag, at_any_lag = correlations[:, 0], correlations[:, 1]
         if limit:
-            yield self.finding(clause, "correlation between components", found[:, 0], high=limit, unchecked=unchecked)
-        yield self.finding(
-            clause, "no shifted copy: correlation at any lag (our limit)", found[:, 1], high=0.5, unchecked=unchecked
+            rule = "correlation between components"
+            yield self.worst(clause, rule, at_no_lag, high=limit, unchecked=unchecked, components=labels)
+        rule = "no shifted copy: correlation at any lag (our limit)"
+        yield self.worst(
+            clause, rule, at_any_lag, high=_MOST_CORRELATION_AT_ANY_LAG, unchecked=unchecked, components=labels
         )
 
-    def drift(self, motion: Floats) -> float:
-        velocity = integral(motion, self.dt)
-        return max(
-            float(abs(each[-1]) / max(abs(each).max(), 1e-300)) for each in (velocity, integral(velocity, self.dt))
-        )
+
+def counts_at_lowest(counts: Floats, ratios: Floats) -> Floats:
+    """`counts` (record, component), each put where its `ratios` (record, component, period) are lowest, among zeros."""
+    placed = np.zeros(ratios.shape)
+    np.put_along_axis(placed, ratios.argmin(axis=-1, keepdims=True), counts[..., None], axis=-1)
+    return placed
+
+
+def _correlations(motions: Floats, pairs: list[tuple[int, int]]) -> Floats:
+    """The absolute correlation coefficient of each pair of `motions`: at no lag, and the largest. Shape (2, pair)."""
+    centred = motions - motions.mean(axis=1, keepdims=True)
+    normalised = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-300)
+    spectra = np.fft.rfft(normalised, 2 * motions.shape[1])
+    by_lag = abs(np.fft.irfft([spectra[first] * spectra[second].conj() for first, second in pairs]))
+    return np.array([by_lag[:, 0], by_lag.max(axis=1)])

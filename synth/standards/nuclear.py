@@ -1,27 +1,29 @@
 """US NRC SRP 3.7.1, and ASCE 43."""
 
 from collections.abc import Iterator
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from functools import lru_cache, partial
+from typing import ClassVar, Literal
 
 import numpy as np
 
-from synth.base.arrays import GRAVITY, DeviceArray, Floats
+from synth.base.arrays import GRAVITY, Floats
 from synth.base.specs import parameter
-from synth.measures.frequency import fourier_spectrum
 from synth.measures.history import energy_times, integral
 from synth.models import CompatiblePsd, PsdTable
 from synth.models.psd import Setting
-from synth.standards.code import Code, Finding, log_grid
+from synth.standards.code import Code, log_grid
+from synth.standards.evidence import Evidence, counts_at_lowest
+from synth.standards.finding import Finding
+from synth.standards.minimum_psd import MinimumPsd, averaged_psd
+from synth.standards.request import Defaults, Request
 from synth.targets import Rg160, Target
 
-if TYPE_CHECKING:
-    from synth.backends.interface import Backend
-    from synth.recipes.job import Job
-    from synth.standards.evidence import Evidence
-    from synth.synthesis.plan import Plan
-
 PSD_FREQUENCIES = log_grid(0.3, 24, 100)
+"""Appendix A's range, in Hz."""
+_APPENDIX_A_FRACTION, _APPENDIX_B_FRACTION = 0.8, 0.7
+_DENSE_GRID_START, _DENSE_GRID_END = 0.1, 50.0  # Hz
+_RIGID_FREQUENCY = 100.0  # Hz
+_LEAST_AMPLIFICATION = 1.02  # of the PGA; a spectrum under it is taken as rigid
 _TABLE_BANDS = (
     (0.2, 3, 0.1),
     (3, 3.6, 0.15),
@@ -47,26 +49,35 @@ def appendix_a_psd(frequencies: Floats, pga: float) -> Floats:
     )
 
 
-def averaged_psd(motion: Floats, dt: float) -> Floats:
-    """In g2/Hz at `PSD_FREQUENCIES`: over the 5-75% window, and averaged from 0.8 to 1.2 times each frequency."""
-    first, last = np.round(energy_times(motion, dt, [0.05, 0.75]) / dt).astype(int)
-    window = motion[first : max(last, first + 1) + 1]
-    frequencies, _, density = fourier_spectrum(window, dt, max(8 * len(window), round(100 / dt)))
-    below, above = (
-        np.interp(edge * PSD_FREQUENCIES, frequencies, integral(density, frequencies[1])) for edge in (0.8, 1.2)
-    )
-    return np.asarray((above - below) / (0.4 * PSD_FREQUENCIES))
-
-
 @lru_cache(maxsize=16)
 def _compatible_psd(target: Target) -> Floats:
     """For a stationary part of 20 s: a shorter one needs more power."""
     return CompatiblePsd().density(PSD_FREQUENCIES, Setting(lambda periods: target.extended(periods, 0.05), 0.05, 20.0))
 
 
-def _longest_run_below(ratios: Floats) -> Floats:
+def _runs_below(ratios: Floats) -> Floats:
+    """At each point of the last axis, how many points in a row up to it are under 1."""
     counts = np.cumsum(ratios < 1, axis=-1)
-    return np.asarray((counts - np.maximum.accumulate(np.where(ratios < 1, 0, counts), axis=-1)).max(axis=-1))
+    return np.asarray(counts - np.maximum.accumulate(np.where(ratios < 1, 0, counts), axis=-1))
+
+
+def _peaks(motion: Floats, dt: float) -> list[float]:
+    """The peak acceleration, velocity and displacement, in g, g s and g s2."""
+    velocity = integral(motion, dt)
+    return [max(abs(history).max(), 1e-300) for history in (motion, velocity, integral(velocity, dt))]
+
+
+def _drift(motion: Floats, dt: float) -> float:
+    """The final velocity or displacement over its peak, whichever is more."""
+    velocity = integral(motion, dt)
+    histories = velocity, integral(velocity, dt)
+    return max(float(abs(history[-1]) / max(abs(history).max(), 1e-300)) for history in histories)
+
+
+def _amplification(target: Target, frequency: float) -> float:
+    """The target at `frequency` (Hz) over its value at 100 Hz, or at its highest frequency if that is lower."""
+    psa, rigid = target.extended(1 / np.array([frequency, _RIGID_FREQUENCY]), 0.05)
+    return float(psa / rigid)
 
 
 class _Nuclear(Code):
@@ -75,38 +86,53 @@ class _Nuclear(Code):
     )
 
     def period_range(self, t1: float | None) -> tuple[float, float]:
-        return 0.02, 10.0
+        return 1 / _DENSE_GRID_END, 1 / _DENSE_GRID_START
 
-    def defaults(self, job: "Job") -> dict[str, Any]:
-        several = self.sets == "several" or job.fit == "mean"
-        return {
-            "band": None if job.dampings[1:] else (1, 1.25),
-            "count": 5 if several else 1,
-            "envelope": "fitted:d595=25",
-        }
+    def defaults(self, request: Request) -> Defaults:
+        return Defaults(
+            count=5 if self.sets == "several" or request.fit == "mean" else 1,
+            band=None if len(request.dampings) > 1 else (1, 1.25),
+            envelope="fitted:d595=25",
+        )
 
-    def _is_several(self, evidence: "Evidence") -> bool:
-        return self.sets == "several" if self.sets else evidence.job.fit == "mean"
+    def notes(self, evidence: Evidence) -> Iterator[str]:
+        end = self._highest_frequency(evidence.dt)
+        amplification = max(_amplification(target, end) for target in evidence.targets)
+        if amplification > _LEAST_AMPLIFICATION:
+            yield (
+                f"The rules on the spectrum end at {end:g} Hz, where the target is still {amplification:.2f} times "
+                f"its value at the highest frequencies. Nothing above is checked. To match up to "
+                f"{_RIGID_FREQUENCY:g} Hz, make the suite with --periods {1 / _RIGID_FREQUENCY:g}:10."
+            )
 
-    def _pooled(self, evidence: "Evidence", values: Floats) -> Floats:
-        return values.mean(axis=0, keepdims=True) if self._is_several(evidence) else values
+    def _highest_frequency(self, dt: float) -> float:
+        """Where the rules on the spectrum end, in Hz, for a time step `dt` in s."""
+        return min(_DENSE_GRID_END, 0.5 / dt)
+
+    def _judges_mean(self, fit: str) -> bool:
+        return self.sets == "several" if self.sets else fit == "mean"
+
+    def _pooled(self, evidence: Evidence, values: Floats) -> Floats:
+        """`values` (record, ...), or their mean where the suite is judged by its mean."""
+        return values.mean(axis=0, keepdims=True) if self._judges_mean(evidence.fit) else values
 
     def _dense_grid_rules(
-        self, evidence: "Evidence", clause: str, capped: tuple[float, float], unchecked: bool
+        self, evidence: Evidence, clause: str, capped: tuple[float, float], unchecked: bool
     ) -> Iterator[Finding]:
-        frequencies = log_grid(0.1, min(50, 0.5 / evidence.dt), 100)
-        ratios, which = self._pooled(evidence, evidence.ratios(1 / frequencies)), "mean " * self._is_several(evidence)
-        lengths = evidence.each_motion(lambda motion: len(motion) * evidence.dt)
-        yield evidence.finding(f"{clause}(a)", "time step, s", evidence.dt, high=0.01, unchecked=unchecked)
-        yield evidence.finding(f"{clause}(a)", "total duration, s", lengths, low=20, unchecked=unchecked)
-        yield evidence.finding(f"{clause}(c)", f"lowest {which}spectrum / target", ratios, low=0.9, unchecked=unchecked)
-        yield evidence.finding(
-            f"{clause}(c)", "adjacent points below the target", _longest_run_below(ratios), high=9, unchecked=unchecked
-        )
+        """Rules (a) to (d) of the SRP's Approach 2. The upper limit holds over the frequencies `capped`, in Hz."""
+        worst = partial(evidence.worst, unchecked=unchecked)
+        frequencies = log_grid(_DENSE_GRID_START, self._highest_frequency(evidence.dt), 100)
         is_capped = (frequencies >= capped[0] * 0.999) & (frequencies <= capped[1] * 1.001)
-        yield evidence.finding(
-            f"{clause}(d)", f"highest {which}spectrum / target", ratios[..., is_capped], high=1.3, unchecked=unchecked
-        )
+        ratios = self._pooled(evidence, evidence.ratios(1 / frequencies))
+        ratio = "mean spectrum / target" if self._judges_mean(evidence.fit) else "spectrum / target"
+        lowest = f"lowest {ratio}, {frequencies[0]:g} to {frequencies[-1]:g} Hz"
+        highest = f"highest {ratio}, {capped[0]:g} to {min(capped[1], frequencies[-1]):g} Hz"
+        adjacent = "adjacent points below the target"
+        yield Finding(f"{clause}(a)", "time step, s", evidence.dt, high=0.01, unchecked=unchecked)
+        yield worst(f"{clause}(a)", "total duration, s", evidence.each_motion(len) * evidence.dt, low=20)
+        yield worst(f"{clause}(c)", lowest, ratios, low=0.9, frequencies=frequencies)
+        yield worst(f"{clause}(c)", adjacent, _runs_below(ratios), high=9, frequencies=frequencies)
+        yield worst(f"{clause}(d)", highest, ratios[..., is_capped], high=1.3, frequencies=frequencies[is_capped])
 
 
 class Srp371(_Nuclear):
@@ -126,69 +152,77 @@ class Srp371(_Nuclear):
     def own_periods(self) -> Floats:
         return 1 / TABLE_FREQUENCIES if self.approach == 1 else super().own_periods()
 
-    def _minimum_psd(self, target: Target) -> tuple[Floats, float, str]:
-        """The target PSD, the share of it that is due, and what it is."""
+    def minimum_psd(self, target: Target) -> MinimumPsd:
         if self.psd:
-            return self.psd.density(PSD_FREQUENCIES), 0.7, "your table"
+            return MinimumPsd(PSD_FREQUENCIES, self.psd.density(PSD_FREQUENCIES), _APPENDIX_B_FRACTION, "your table")
         if isinstance(target, Rg160) and not target.is_vertical:
-            return appendix_a_psd(PSD_FREQUENCIES, target.pga * target.scale), 0.8, "Appendix A's"
-        return _compatible_psd(target), 0.7, "the spectrum-compatible one"
+            density = appendix_a_psd(PSD_FREQUENCIES, target.pga * target.scale)
+            return MinimumPsd(PSD_FREQUENCIES, density, _APPENDIX_A_FRACTION, "Appendix A's")
+        return MinimumPsd(PSD_FREQUENCIES, _compatible_psd(target), _APPENDIX_B_FRACTION, "the spectrum-compatible one")
 
-    def missing_power(self, plan: "Plan", motions: DeviceArray, backend: "Backend") -> Floats | None:
-        if plan.fit != "each" or plan.aimed is None:
-            return None
-        wanted, share, _ = self._minimum_psd(plan.aimed)
-        gains = np.ones((*motions.shape[:2], plan.shaping.bins))
-        for row, motion in zip(
-            gains.reshape(-1, plan.shaping.bins), backend.to_host(motions).reshape(-1, plan.samples), strict=True
-        ):
-            lack = share * wanted / np.maximum(averaged_psd(motion.astype(float), plan.dt), 1e-300)
-            if lack.max() > 0.995:
-                # The PSD is an average over 20% to each side, so all of that must rise.
-                widened = np.lib.stride_tricks.sliding_window_view(np.pad(lack, 6, "edge"), 13).max(axis=1)
-                due = np.interp(
-                    plan.frequencies, [0.2, 0.24, *PSD_FREQUENCIES, 29, 32], [0, widened[0], *widened, widened[-1], 0]
-                )
-                row[:] = np.sqrt(np.clip(1.2 * due, 1, 9))
-        return gains
-
-    def findings(self, evidence: "Evidence") -> Iterator[Finding]:
-        dt, general = evidence.dt, "II.1.B"
-        strong = evidence.each_motion(lambda motion: np.diff(energy_times(motion, dt, [0.05, 0.75]))[0])
-        yield evidence.finding(general, "5-75% duration, s", strong, low=6)
-        yield from evidence.correlations(general, 0.16)
-        yield evidence.finding(
-            general,
-            "no drift: final velocity or displacement / peak (our limit)",
-            evidence.each_motion(evidence.drift),
-            high=0.1,
-        )
-        peaks = evidence.each_motion(
-            lambda a: [abs(each).max() for each in (a, integral(a, dt), integral(integral(a, dt), dt))]
-        )
-        a, v, d = np.moveaxis(np.maximum(peaks, 1e-300), -1, 0)
-        yield evidence.finding(general, "mean V/A, s: must suit the controlling earthquake", (v / a).mean())
-        yield evidence.finding(general, "mean AD/V^2: must suit it too", (a / v * d / v).mean())
-        if self._is_several(evidence):
-            yield evidence.finding("Option 2", "sets of histories", len(evidence.ensemble), low=4)
-        if self.approach == 2:
+    def findings(self, evidence: Evidence) -> Iterator[Finding]:
+        yield from self._general_rules(evidence)
+        if self._judges_mean(evidence.fit):
+            yield Finding("Option 2", "sets of histories", len(evidence.ensemble), low=4)
+        if self.approach == 1:
+            yield from self._table_rules(evidence)
+        else:
             yield from self._dense_grid_rules(evidence, "Approach 2", (0.1, 50), unchecked=False)
-        for damping in evidence.job.dampings if self.approach == 1 else ():
-            ratios = self._pooled(evidence, evidence.ratios(1 / TABLE_FREQUENCIES, damping))
-            yield evidence.finding(
-                "Approach 1", f"points below the target at {100 * damping:g}%", (ratios < 1).sum(axis=-1), high=5
+        yield from self._psd_rules(evidence)
+
+    def notes(self, evidence: Evidence) -> Iterator[str]:
+        yield from super().notes(evidence)
+        end = PSD_FREQUENCIES[-1]
+        amplifications = [_amplification(target, end) for target in evidence.targets if not isinstance(target, Rg160)]
+        if max(amplifications, default=1) > _LEAST_AMPLIFICATION:
+            yield (
+                f"The PSD is checked up to {end:g} Hz, which is Appendix A's end for RG 1.60. This target is still "
+                f"{max(amplifications):.2f} times its value at the highest frequencies there, so a reviewer may ask "
+                "for the PSD above it, which is not checked."
             )
-            yield evidence.finding("Approach 1", f"lowest spectrum / target at {100 * damping:g}%", ratios, low=0.9)
-        densities = self._pooled(evidence, evidence.each_motion(lambda motion: averaged_psd(motion, dt)))
-        for name in dict.fromkeys("vertical" if each == "V" else "horizontal" for each in evidence.components):
-            chosen = [at for at, each in enumerate(evidence.components) if (each == "V") == (name == "vertical")]
-            wanted, share, whose = self._minimum_psd(evidence.targets[chosen[0]])
-            ratios = densities[:, chosen] / np.maximum(wanted, 1e-30)
-            yield evidence.finding(
-                "Appendix A" if share == 0.8 else "Appendix B",
-                f"{name} PSD over the 5-75% window / {whose}",
-                ratios,
-                low=share,
+
+    def _highest_frequency(self, dt: float) -> float:
+        return float(TABLE_FREQUENCIES[-1]) if self.approach == 1 else super()._highest_frequency(dt)
+
+    def _general_rules(self, evidence: Evidence) -> Iterator[Finding]:
+        clause, dt = "II.1.B", evidence.dt
+        durations = evidence.each_motion(lambda motion: np.ptp(energy_times(motion, dt, [0.05, 0.75])))
+        drifts = evidence.each_motion(partial(_drift, dt=dt))
+        pga, pgv, pgd = np.moveaxis(evidence.each_motion(partial(_peaks, dt=dt)), -1, 0)
+        yield evidence.worst(clause, "5-75% duration, s", durations, low=6)
+        yield from evidence.correlations(clause, 0.16)
+        yield evidence.worst(clause, "no drift: final velocity or displacement / peak (our limit)", drifts, high=0.1)
+        yield Finding(clause, "mean V/A, s: must suit the controlling earthquake", float((pgv / pga).mean()))
+        yield Finding(clause, "mean AD/V^2: must suit it too", float((pga / pgv * pgd / pgv).mean()))
+
+    def _table_rules(self, evidence: Evidence) -> Iterator[Finding]:
+        worst = partial(evidence.worst, "Approach 1", frequencies=TABLE_FREQUENCIES)
+        span = f"{TABLE_FREQUENCIES[0]:g} to {TABLE_FREQUENCIES[-1]:g} Hz"
+        for damping in evidence.dampings:
+            ratios = self._pooled(evidence, evidence.ratios(1 / TABLE_FREQUENCIES, damping))
+            below = counts_at_lowest((ratios < 1).sum(axis=-1), ratios)
+            yield worst(f"points below the target at {100 * damping:g}%", below, high=5)
+            yield worst(f"lowest spectrum / target at {100 * damping:g}%, {span}", ratios, low=0.9)
+
+    def _psd_rules(self, evidence: Evidence) -> Iterator[Finding]:
+        densities = evidence.each_motion(partial(averaged_psd, dt=evidence.dt, frequencies=PSD_FREQUENCIES))
+        densities = self._pooled(evidence, densities)
+        span = f"{PSD_FREQUENCIES[0]:g} to {PSD_FREQUENCIES[-1]:g} Hz"
+        is_vertical = np.array(evidence.components) == "V"
+        for direction, target, chosen in (
+            ("horizontal", evidence.horizontal_target, np.flatnonzero(~is_vertical)),
+            ("vertical", evidence.vertical_target, np.flatnonzero(is_vertical)),
+        ):
+            if not len(chosen):
+                continue
+            minimum = self.minimum_psd(target)
+            yield evidence.worst(
+                "Appendix A" if minimum.fraction == _APPENDIX_A_FRACTION else "Appendix B",
+                f"{direction} PSD over the 5-75% window / {minimum.name}, {span}",
+                densities[:, chosen] / np.maximum(minimum.density, 1e-30),
+                low=minimum.fraction,
+                components=[evidence.label(int(index)) for index in chosen],
+                frequencies=minimum.frequencies,
             )
 
 
@@ -199,6 +233,6 @@ class Asce43(_Nuclear):
     source: ClassVar[str] = "ASCE 43-05, 2.4; all of it is unchecked"
     on_recorded_motions: ClassVar[str] = "ASCE 4-16 and 43-19 prefer recorded seeds (unchecked)."
 
-    def findings(self, evidence: "Evidence") -> Iterator[Finding]:
+    def findings(self, evidence: Evidence) -> Iterator[Finding]:
         yield from self._dense_grid_rules(evidence, "2.4", (0.2, 25), unchecked=True)
         yield from evidence.correlations("2.4", 0.3, unchecked=True)

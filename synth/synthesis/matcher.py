@@ -9,6 +9,7 @@ import numpy as np
 from synth.backends.interface import Backend, Bank
 from synth.base.arrays import DeviceArray, Floats, Ints
 from synth.models.simulation import Simulation
+from synth.standards.minimum_psd import averaged_psd
 from synth.synthesis import goal
 from synth.synthesis.loop import Loop, Outcome, Tools
 from synth.synthesis.plan import Plan
@@ -139,11 +140,7 @@ class Matcher:
         xp, loop = self._xp, self.loops[self._is_realistic(attempt)]
         outcome = loop.run(self._decorrelated(start, others), shares, self._offset)
         for mends in range(_MOST_MENDS + 1):
-            gains = (
-                self._plan.job.code.missing_power(self._plan, outcome.motions, self._backend)
-                if self._plan.job.code
-                else None
-            )
+            gains = self._missing_power(outcome.motions)
             is_broken = self._correlates(outcome.motions, others) | (gains is not None and (gains > 1).any(axis=(1, 2)))
             if mends == _MOST_MENDS or not len(broken := np.flatnonzero(is_broken)):
                 break
@@ -159,6 +156,25 @@ class Matcher:
             outcome.misfit[broken], outcome.passes[broken] = again.misfit, outcome.passes[broken] + again.passes
         outcome.misfit[is_broken] = np.maximum(outcome.misfit[is_broken], self._narrowing) + 1e-3
         return outcome
+
+    def _missing_power(self, motions: DeviceArray) -> Floats | None:
+        """Gains (record, channel, bin) that would lift motions to the code's minimum PSD. 1 where none is due."""
+        plan, code = self._plan, self._plan.job.code
+        minimum = code.minimum_psd(plan.aimed) if code and plan.aimed and plan.fit == "each" else None
+        if minimum is None:
+            return None
+        gains = np.ones((*motions.shape[:2], plan.shaping.bins))
+        on_host = self._backend.to_host(motions).reshape(-1, plan.samples)
+        for row, motion in zip(gains.reshape(-1, plan.shaping.bins), on_host, strict=True):
+            density = averaged_psd(motion.astype(float), plan.dt, minimum.frequencies)
+            lack = minimum.fraction * minimum.density / np.maximum(density, 1e-300)
+            if lack.max() > 0.995:
+                # The PSD is an average over 20% to each side, so all of that must rise.
+                widened = np.lib.stride_tricks.sliding_window_view(np.pad(lack, 6, "edge"), 13).max(axis=1)
+                knots = [0.2, 0.24, *minimum.frequencies, 29, 32]
+                due = np.interp(plan.frequencies, knots, [0, widened[0], *widened, widened[-1], 0])
+                row[:] = np.sqrt(np.clip(1.2 * due, 1, 9))
+        return gains
 
     def _correlation(self, first: DeviceArray, second: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
         """Of motions (record, sample), which have no mean, and the first's size over the second's."""

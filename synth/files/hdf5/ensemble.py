@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import h5py
 import numpy as np
@@ -18,7 +18,9 @@ from synth.files.hdf5.checksums import intact, joined, runs
 from synth.files.hdf5.claim import is_unfinished, partial_path
 from synth.files.hdf5.layout import RESTORE, Layout
 from synth.files.tables.text import HDF5_SIGNATURE
-from synth.recipes.job import Job
+
+if TYPE_CHECKING:
+    from synth.recipes.job import Job
 
 Dataset = Any
 """An `h5py.Dataset`: indexing it reads just that part."""
@@ -158,8 +160,10 @@ class Ensemble:
         return int(self.layout.attributes["seed"]) if "seed" in self.layout.attributes else None
 
     @cached_property
-    def job(self) -> Job:
+    def job(self) -> "Job":
         """The complete job: `generate(ensemble.job, output=...)` makes these records again."""
+        from synth.recipes.job import Job
+
         try:
             return Job.from_toml(str(self.layout.attributes["job"]))
         except InputError as error:
