@@ -5,13 +5,17 @@
 constexpr int THREADS = 32;
 
 __global__ void __launch_bounds__(THREADS) impulse_responses(
-    const float* __restrict__ peak_times,  // (record, oscillator)
-    const float* __restrict__ scales,      // (record, oscillator)
+    const float* __restrict__ peak_times,  // (record, row)
+    const float* __restrict__ scales,      // (record, row)
     const float2* __restrict__ poles,      // (oscillator,)
-    const float* __restrict__ curves,      // (1 + 2 MOST_TERMS, point): envelope, drift shapes, drift gauges
+    const float2* __restrict__ readouts,   // (oscillator,): Oscillators.modal_readout
+    const float* __restrict__ curves,      // (shaping, CURVES, point)
+    const int* __restrict__ shapings,      // (record,)
     const int* __restrict__ chosen,        // the rows of this launch, in whole tiles
     int chosen_count,
-    int count,
+    int oscillator_count,
+    int row_count,
+    int is_shared,
     Index records,                         // later ones only pad the batch, and are zero
     int points,                            // that the record covers
     int grid,                              // points that the carrier covers
@@ -21,24 +25,34 @@ __global__ void __launch_bounds__(THREADS) impulse_responses(
     const Index record = blockIdx.x / chosen_count;
     float* signal = signals + Index(blockIdx.x) * grid;
     const int oscillator = chosen[blockIdx.x % chosen_count];
-    const int filled = record < records && oscillator < count ? points : 0;
+    const int filled = record < records && oscillator < oscillator_count ? points : 0;
 #pragma unroll 4
     for (int m = filled + threadIdx.x; m < grid; m += THREADS) signal[m] = 0.f;
     if (!filled) return;
 
-    const float2 pole = poles[oscillator];
-    const float time = peak_times[record * count + oscillator], scale = scales[record * count + oscillator];
+    const float2 pole = poles[oscillator], readout = readouts[oscillator];
+    const float time = peak_times[record * row_count + oscillator], scale = scales[record * row_count + oscillator];
     const int last = int(fminf(floorf(time / spacing), points - 1.f));
     const bool rigid = pole.y == 0.f;  // Its response is the impulse itself.
     const float gain = rigid ? scale : scale * spacing * (pole.x * pole.x + pole.y * pole.y) / pole.y;
-    const float* shapes = curves + points;
+    const float* envelope = curves + shaping_of(shapings, is_shared, record) * CURVES * points;
+    const float* shapes = envelope + points;
     const float* gauges = shapes + MOST_TERMS * points;
+
+    // The response starts with a jump of gain * readout.y, which the points on both sides of the peak share.
+    const float before = floorf(time / spacing), fraction = time / spacing - before;
+    const float lost = 0.5f * (1.f - fraction) * (1.f - fraction), gained = 0.5f * fraction * fraction;
+    const int reach = readout.y != 0.f ? min(last + 1, points - 1) : last;
 
     float moments[MOST_TERMS] = {};
 #pragma unroll 2
-    for (int m = threadIdx.x; m <= last; m += THREADS) {
+    for (int m = threadIdx.x; m <= reach; m += THREADS) {
         const float lag = time - m * spacing;
-        const float value = gain * (rigid ? float(m == last) : __expf(pole.x * lag) * half_turns(pole.y / PI * lag).y);
+        const float2 phase = half_turns(pole.y / PI * lag);
+        float response = __expf(pole.x * lag) * (readout.x * phase.y + readout.y * phase.x);
+        if (m == before) response -= readout.y * lost;
+        if (m > last) response = readout.y * gained;
+        const float value = gain * (rigid ? float(m == last) : response);
         signal[m] = value;
 #pragma unroll
         for (int term = 0; term < MOST_TERMS; ++term) moments[term] += value * shapes[term * points + m];
@@ -47,9 +61,9 @@ __global__ void __launch_bounds__(THREADS) impulse_responses(
     for (int term = 0; term < MOST_TERMS; ++term) moments[term] = warp_sum(moments[term]) * spacing;
 #pragma unroll 2
     for (int m = threadIdx.x; m < points; m += THREADS) {
-        float value = m <= last ? signal[m] : 0.f;
+        float value = m <= reach ? signal[m] : 0.f;
 #pragma unroll
         for (int term = 0; term < MOST_TERMS; ++term) value -= moments[term] * gauges[term * points + m];
-        signal[m] = value * curves[m];
+        signal[m] = value * envelope[m];
     }
 }

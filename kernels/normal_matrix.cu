@@ -17,13 +17,14 @@ __device__ __forceinline__ void stage(const float* bin, float4* staged) {
 
 __global__ void __launch_bounds__(THREADS) normal_matrix(
     const float* __restrict__ jacobians,
-    const float* __restrict__ errors,  // (record, oscillator)
-    const float* __restrict__ ridge,   // (record, oscillator)
+    const float* __restrict__ errors,  // (record, row)
+    const float* __restrict__ ridge,   // (record, row)
     const Index* __restrict__ tiles,
     const int* __restrict__ pairs,     // (pair, 2): a left tile, and a right one that is not before it
     int pair_count,
-    int count,
-    int size,                          // the count, padded to whole tiles
+    int oscillator_count,
+    int row_count,
+    int size,                          // the oscillators and then the series rows, each padded to whole tiles
     Index jacobian_size,
     float* __restrict__ matrices       // (record, size, size + TILE)
 ) {
@@ -64,9 +65,12 @@ __global__ void __launch_bounds__(THREADS) normal_matrix(
         for (int t = 0; t < TEAMS; ++t) sum += reinterpret_cast<const float*>(slabs[0][t * TILE + i])[column - side];
         float* row = matrices + (record * size + top + i) * (size + TILE);
         if (top + i == column) {
-            const bool real = column < count;
-            sum = real ? sum * (1.f + ridge[record * count + column]) + 1e-20f : 1.f;
-            row[size] = real ? errors[record * count + column] : 0.f;
+            const int first_series = (oscillator_count + TILE - 1) / TILE * TILE;
+            const bool is_series = column >= first_series;
+            const int given = is_series ? column - first_series + oscillator_count : column;
+            const bool real = given < (is_series ? row_count : oscillator_count);
+            sum = real ? sum * (1.f + ridge[record * row_count + given]) + 1e-20f : 1.f;
+            row[size] = real ? errors[record * row_count + given] : 0.f;
         }
         row[column] = sum;
     }

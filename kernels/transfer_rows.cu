@@ -7,26 +7,32 @@ static_assert(THREADS == SLAB);
 
 __global__ void __launch_bounds__(THREADS) transfer_rows(
     const float2* __restrict__ coefficients,  // (record, bin)
-    const float* __restrict__ peak_times,     // (record, oscillator)
-    const float* __restrict__ scales,         // (record, oscillator)
-    const float* __restrict__ envelope,       // (sample,)
+    const float* __restrict__ peak_times,     // (record, row)
+    const float* __restrict__ scales,         // (record, row)
+    const float* __restrict__ envelopes,      // (shaping, sample)
+    const int* __restrict__ shapings,         // (record,)
     const float2* __restrict__ filters,       // (oscillator,): a bin's width over the natural frequency; 2 zeta
+    const float* __restrict__ readouts,       // (oscillator, 2): the factors on u and on u' / w
     const int* __restrict__ chosen,           // the rows of this launch, in whole tiles
     const Index* __restrict__ tiles,
     int chosen_count,
-    int count,
+    int oscillator_count,
+    int row_count,
+    int is_shared,
     int bins,
     int samples,
     Index jacobian_size,
     float* __restrict__ jacobians
 ) {
     const Index record = blockIdx.x / chosen_count;
-    const int row = chosen[blockIdx.x % chosen_count], oscillator = min(row, count - 1);
+    const int row = chosen[blockIdx.x % chosen_count], oscillator = min(row, oscillator_count - 1);
     const Tile tile(tiles, row / TILE);
     const float2 filter = filters[oscillator];
-    const float time = peak_times[record * count + oscillator];
+    const float on_displacement = readouts[2 * oscillator], on_velocity = readouts[2 * oscillator + 1];
+    const float time = peak_times[record * row_count + oscillator];
+    const float* envelope = envelopes + shaping_of(shapings, is_shared, record) * samples;
     const float level = envelope[min(max(int(time), 1), samples - 2)];
-    const float scale = row < count ? scales[record * count + oscillator] * level : 0.f;
+    const float scale = row < oscillator_count ? scales[record * row_count + oscillator] * level : 0.f;
     const float2* z = coefficients + record * bins;
     float* out = jacobians + record * jacobian_size + tile.offset(tile.first_slab(), row % TILE);
 
@@ -37,7 +43,8 @@ __global__ void __launch_bounds__(THREADS) transfer_rows(
 #pragma unroll 4
     for (int k = first; k < tile.end_slab() * SLAB; k += SLAB, out += TILE * SLAB) {
         const float ratio = filter.x * k, stiffness = 1.f - ratio * ratio, friction = filter.y * ratio;
-        const float2 shifted = times(shift, tile.holds(k) ? z[k] : make_float2(0.f, 0.f));
+        float2 shifted = times(shift, tile.holds(k) ? z[k] : make_float2(0.f, 0.f));
+        if (on_velocity != 0.f) shifted = times(shifted, make_float2(on_displacement, on_velocity * ratio));
         *out = __fdividef(shifted.x * stiffness + shifted.y * friction, stiffness * stiffness + friction * friction);
         shift = times(shift, turn);
     }

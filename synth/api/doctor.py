@@ -12,6 +12,7 @@ import numpy as np
 from synth.backends import philox
 from synth.backends.interface import Backend
 from synth.backends.plans import Sensitivity
+from synth.backends.rows import Rows
 from synth.measures.inelastic import inelastic_spectrum
 from synth.measures.spectra import response_spectrum
 from synth.recipes.defaults import complete
@@ -97,7 +98,9 @@ def gpu_checks(gpu: Backend, cpu: Backend) -> Iterator[Check]:
         return coefficients
 
     def newton(sensitivity: Sensitivity) -> Callable[..., Any]:
-        return lambda backend, *arrays: backend.newton(plan.shaping, plan.rows, sensitivity).step(*arrays)
+        return lambda backend, *arrays: backend.newton(plan.shaping, Rows({"all": plan.rows}), sensitivity).step(
+            *arrays
+        )
 
     yield _check("random_words", 0, lambda: _random_words(gpu))
     yield compare("draw", 1e-5, lambda backend, sizes: backend.draw(1, records, 0, sizes, True), amplitudes)

@@ -6,20 +6,25 @@ one record depends on the others in its batch. `plans` defines the arithmetic.
 
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import AbstractContextManager
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from synth.backends.plans import Oscillators, Sensitivity, Shaping, Yielding
-from synth.base.arrays import DeviceArray, Floats, Ints
+from synth.backends.rows import Rows
+from synth.base.arrays import ArrayModule, DeviceArray, Floats, Ints
 
 Download = Callable[[], dict[str, np.ndarray]]
 """Waits for a copy to the host, and returns the arrays."""
 
 
 class Shaper(Protocol):
-    def motions(self, coefficients: DeviceArray) -> DeviceArray:
-        """L applied to coefficients (record, bin). Shape (record, sample)."""
+    def motions(self, coefficients: DeviceArray, shapings: DeviceArray | None = None) -> DeviceArray:
+        """L applied to coefficients (record, bin). Shape (record, sample).
+
+        `shapings`, int32 (record,), gives each record's index on the record axis of the `Shaping`. None means 0 for
+        all, and a `Shaping` whose record axis is 1 serves every index. A GPU does not check that they are in range.
+        """
 
     def coefficients(self, carriers: DeviceArray) -> DeviceArray:
         """Those (record, bin) of carriers (record, sample) that are zero after their last sample."""
@@ -38,18 +43,23 @@ class Newton(Protocol):
         scales: DeviceArray,
         errors: DeviceArray,
         ridge: DeviceArray,
+        shapings: DeviceArray | None = None,
+        series: DeviceArray | None = None,
     ) -> DeviceArray:
         """J'y, shape (record, bin), where (J J' + ridge diag(J J')) y = errors.
 
-        A row of J is `scales` times the derivative of the response at `times` by each log amplitude.
-        `coefficients` is (record, bin), and the others are (record, oscillator).
+        A row of J is `scales` times the derivative of its response by each log amplitude. An oscillator's response is
+        its quantity at `times`. That of a series row is sum(series * motion), and its entry in `times` is ignored.
+
+        `coefficients` is (record, bin), and `times`, `scales`, `errors` and `ridge` are (record, row). `shapings` is as
+        in `Shaper.motions`. `series`, (record, series row, sample), is needed if there are series rows.
         """
 
 
 class Backend(Hashable, Protocol):
     name: str
     """The kind of device and its model, as the file records it."""
-    xp: Any
+    xp: ArrayModule
     """NumPy, or the module that stands for it on the device."""
 
     def active(self) -> AbstractContextManager[object]:
@@ -82,7 +92,7 @@ class Backend(Hashable, Protocol):
 
     def bank(self, oscillators: Oscillators) -> Bank: ...
 
-    def newton(self, shaping: Shaping, oscillators: Oscillators, sensitivity: Sensitivity) -> Newton: ...
+    def newton(self, shaping: Shaping, rows: Rows, sensitivity: Sensitivity) -> Newton: ...
 
     def measures(self, motions: DeviceArray) -> DeviceArray:
         """Shape (6, record): the peaks of a motion and of its first and second integrals, the integral of its

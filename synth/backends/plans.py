@@ -3,11 +3,13 @@
 Time is counted in samples and frequency in radians a sample.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from synth.base.arrays import Floats, Floats32, Ints
 
@@ -16,6 +18,8 @@ TILE = 16
 
 MOST_DRIFT_TERMS = 6
 STRIDE, MOST_PROBES = 4, 8
+
+Readout = Literal["pseudo", "absolute", "velocity"]
 
 _LARGEST_SUBSTEP = 0.6  # radians; a cubic then finds a peak within 0.6**4 / 384 = 0.03%
 _LARGEST_PROBE_STEP = 1.0  # radians; with fewer probes, too many stretches must be run finely
@@ -27,28 +31,54 @@ class Shaping:
     """The linear map L from Fourier coefficients Z to a motion.
 
     carrier[n] = Re sum_k Z[k] exp(2 pi i k n / carrier_length), for k between 0 and the Nyquist bin
-    raw = envelope * carrier[:len(envelope)]
+    raw = envelope * carrier[:samples]
     motion = raw - drift_shapes' (drift_gauges raw)
+
+    Each record may have its own map, and a leading axis of 1 is shared by all. A record that is shorter than `samples`
+    has an envelope and drift shapes of zero after its own end.
     """
 
-    envelope: Floats  # (sample,)
-    drift_gauges: Floats  # (term, sample)
-    drift_shapes: Floats  # (term, sample)
+    envelope: Floats  # (record, sample)
+    drift_gauges: Floats  # (record, term, sample)
+    drift_shapes: Floats  # (record, term, sample)
     carrier_length: int
 
     @property
+    def records(self) -> int:
+        """The length of the record axis."""
+        return max(len(self.envelope), len(self.drift_gauges), len(self.drift_shapes))
+
+    @property
     def samples(self) -> int:
-        return len(self.envelope)
+        return int(self.envelope.shape[1])
+
+    @property
+    def terms(self) -> int:
+        return int(self.drift_gauges.shape[1])
 
     @property
     def bins(self) -> int:
         return self.carrier_length // 2
 
+    @cached_property
+    def curves(self) -> Floats:
+        """The envelope, the drift shapes and the drift gauges, shape (record, 1 + 2 terms, sample)."""
+        curves = np.empty((self.records, 1 + 2 * self.terms, self.samples))
+        curves[:, 0] = self.envelope
+        curves[:, 1 : 1 + self.terms] = self.drift_shapes
+        curves[:, 1 + self.terms :] = self.drift_gauges
+        return curves
+
     def on_grid(self, grid: int) -> Floats:
-        """Envelope, drift shapes and drift gauges, shape (point, 1 + 2 terms), at `grid` points a carrier."""
+        """`curves`, interpolated linearly at `grid` points a carrier, shape (record, 1 + 2 terms, point).
+
+        The points cover the samples, and not the rest of the carrier.
+        """
         times = np.arange(-(-self.samples * grid // self.carrier_length)) * self.carrier_length / max(grid, 1)
-        curves = [self.envelope, *self.drift_shapes, *self.drift_gauges]
-        return np.stack([np.interp(times, np.arange(self.samples), curve) for curve in curves], axis=1)
+        earlier = times.astype(np.int64)
+        before = self.curves.take(earlier, axis=2)
+        after = self.curves.take(earlier + 1, axis=2, mode="clip")
+        return np.asarray((after - before) * (times - earlier) + before)
 
 
 @dataclass(frozen=True)
@@ -61,8 +91,20 @@ class Oscillators:
 
     periods: Floats  # (oscillator,), in samples
     damping: Floats  # (oscillator,), below 1
-    quantity: Literal["pseudo", "absolute", "velocity"] = "pseudo"
-    """What Re q is: u, the absolute acceleration, or u' / w. Each is the same q times a constant."""
+    quantity: Readout | NDArray[np.str_] = "pseudo"
+    """What Re q is, for all or for each oscillator: u, the absolute acceleration, or u' / w.
+
+    Each is the same q times a constant. A rigid oscillator gives the ground's acceleration, whatever its quantity.
+    """
+
+    @staticmethod
+    def joined(banks: Sequence["Oscillators"]) -> "Oscillators":
+        """One bank with the oscillators of each in turn. Every oscillator keeps its own quantity."""
+        return Oscillators(
+            np.concatenate([np.empty(0), *(bank.periods for bank in banks)]),
+            np.concatenate([np.empty(0), *(bank.damping for bank in banks)]),
+            np.concatenate([np.empty(0, str), *(bank.quantities for bank in banks)]),
+        )
 
     def __len__(self) -> int:
         return len(self.periods)
@@ -70,7 +112,16 @@ class Oscillators:
     def padded(self, multiple: int) -> "Oscillators":
         """The same bank with its last oscillator repeated up to a multiple of `multiple`."""
         extra = (0, -len(self) % multiple)
-        return Oscillators(np.pad(self.periods, extra, "edge"), np.pad(self.damping, extra, "edge"), self.quantity)
+        return Oscillators(
+            np.pad(self.periods, extra, "edge"),
+            np.pad(self.damping, extra, "edge"),
+            np.pad(self.quantities, extra, "edge"),
+        )
+
+    @property
+    def quantities(self) -> NDArray[np.str_]:
+        """The quantity of each, shape (oscillator,)."""
+        return np.broadcast_to(self.quantity, len(self))
 
     @cached_property
     def rigid(self) -> np.ndarray:
@@ -86,10 +137,22 @@ class Oscillators:
         return np.asarray(self.omega * (-self.damping + 1j * np.sqrt(1 - self.damping**2)))
 
     @cached_property
-    def gain(self) -> np.ndarray:
+    def readout(self) -> Floats:
+        """Each one's quantity as its factors on u and on u' / w, shape (oscillator, 2)."""
+        quantities = np.where(self.rigid, "pseudo", self.quantities)
+        is_velocity = quantities == "velocity"
+        on_velocity = np.where(quantities == "absolute", 2 * self.damping, is_velocity)
+        return np.stack([~is_velocity, on_velocity], axis=1, dtype=np.float64)
+
+    @cached_property
+    def modal_readout(self) -> np.ndarray:
+        """The complex constant that turns the q of u into the q of each one's quantity, shape (oscillator,)."""
         direction = -self.damping + 1j * np.sqrt(1 - self.damping**2)
-        readout = {"pseudo": 1, "absolute": 1 + 2 * self.damping * direction, "velocity": direction}[self.quantity]
-        return np.asarray(-1j * self.omega / np.sqrt(1 - self.damping**2) * readout)
+        return np.asarray(self.readout[:, 0] + self.readout[:, 1] * direction)
+
+    @cached_property
+    def gain(self) -> np.ndarray:
+        return np.asarray(-1j * self.omega / np.sqrt(1 - self.damping**2) * self.modal_readout)
 
     @cached_property
     def substeps(self) -> Ints:
@@ -166,11 +229,15 @@ def _split(*columns: np.ndarray) -> Floats32:
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """How to form J, the derivative of each oscillator's peak by each log amplitude. One entry a tile.
+    """How to form J, the derivative of each oscillator's peak by each log amplitude. One entry a tile of oscillators.
 
     A tile's rows are zero outside its bins. Where `grid` is 0 they are the transfer function, shifted to the
     peak's time and scaled by the envelope there. Elsewhere they are the adjoint of L applied to the reversed
     impulse response, sampled at `grid` points (a power of two) over the carrier's length.
+
+    The impulse response of a velocity or an absolute acceleration starts with a jump. Where the peak lies a fraction f
+    of a spacing after a point, that point loses (1 - f)^2 / 2 of the jump and the next one gains f^2 / 2. The sum
+    then integrates a motion that is linear between the points up to the peak itself.
     """
 
     first_bin: Ints

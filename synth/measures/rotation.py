@@ -40,7 +40,9 @@ def governing_peaks(backend: Backend, bank: Bank, pairs: DeviceArray, percentile
     peaks, times, axes = directional_peaks(backend, bank, pairs, _DIRECTIONS_IN_A_MATCH - (percentile == 50))
     sizes = abs(peaks)
     if percentile == 50:
-        ranks = sum((sizes > sizes[:, other : other + 1]).astype(np.float32) for other in range(sizes.shape[1]))
+        ranks = (sizes > sizes[:, :1]).astype(np.float32)
+        for other in range(1, sizes.shape[1]):
+            ranks = ranks + (sizes > sizes[:, other : other + 1]).astype(np.float32)
         sizes = -abs(ranks - sizes.shape[1] // 2)
     chosen = sizes.argmax(axis=1)
     peaks, times = (xp.take_along_axis(values, chosen[:, None], axis=1)[:, 0] for values in (peaks, times))

@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike
 
 from synth.backends.devices import backend_of
 from synth.backends.interface import Backend, Bank
-from synth.backends.plans import Oscillators
-from synth.base.arrays import GRAVITY, Floats
+from synth.backends.plans import Oscillators, Readout
+from synth.base.arrays import GRAVITY, DeviceArray, Floats
 from synth.base.periods import parse_periods, period_values
 from synth.errors import InputError, suggest
 from synth.measures.arguments import check_time_is_last, real_number, real_numbers
 from synth.measures.rotation import rotd_spectra
 
 Quantity = Literal["psa", "sa", "psv", "sv", "sd"]
-_READOUTS: dict[str, tuple[Any, int]] = {  # the oscillator's output, and the power of T / 2 pi that it needs
+_READOUTS: dict[str, tuple[Readout, int]] = {  # the oscillator's output, and the power of T / 2 pi that it needs
     "psa": ("pseudo", 0),
     "sa": ("absolute", 0),
     "psv": ("pseudo", 1),
@@ -81,7 +81,7 @@ def checked_periods(dt: float, periods: str | ArrayLike, damping: float) -> Floa
     return values
 
 
-def checked_motions(backend: Backend, acceleration: Any) -> Any:
+def checked_motions(backend: Backend, acceleration: Any) -> DeviceArray:
     motions = backend.xp.asarray(real_numbers(acceleration, "acceleration"), np.float32)
     if not (motions.ndim and motions.size and backend.xp.isfinite(motions).all()):
         raise InputError("acceleration must be finite numbers, with time along the last axis.")
@@ -90,7 +90,7 @@ def checked_motions(backend: Backend, acceleration: Any) -> Any:
 
 
 @lru_cache(maxsize=32)
-def _bank(backend: Backend, periods: bytes, damping: float, readout: Any) -> tuple[Bank, Any]:
+def _bank(backend: Backend, periods: bytes, damping: float, readout: Readout) -> tuple[Bank, DeviceArray]:
     """A bank of rising periods, whose neighbours then need like work, and the way back to the caller's order."""
     rising, order = np.unique(np.frombuffer(periods), return_inverse=True)
     return backend.bank(Oscillators(rising, np.full(len(rising), damping), readout)), backend.xp.asarray(order)

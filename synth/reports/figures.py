@@ -180,7 +180,7 @@ def arias(sample: Sample) -> Figure:
     times = sample.ensemble.time[kept]
     _family(axes, times, shares(sample.motions))
     if sample.job.envelope:
-        envelope = _plan(sample).shaping.envelope.astype(float)
+        envelope = _plan(sample).shaping.envelope[0].astype(float)
         axes.plot(times, shares(envelope[None])[0], "--", color=_RED, linewidth=1.2, label="Envelope", zorder=4)
     elif "original" in sample.ensemble and sample.job.band:
         before = np.median(shares(sample.read("original/acceleration", sample.motion_rows)), axis=0)

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from synth.backends.interface import Backend, Newton
+from synth.backends.rows import Rows
 from synth.base.arrays import DeviceArray, Floats, Ints
 from synth.measures.rotation import governing_peaks
 from synth.synthesis.goal import Goal
@@ -49,7 +50,7 @@ class Tools:
 
     @cached_property
     def newton(self) -> Newton:
-        return self.backend.newton(self.problem.shaping, self.problem.rows, self.problem.sensitivity)
+        return self.backend.newton(self.problem.shaping, Rows({"all": self.problem.rows}), self.problem.sensitivity)
 
     def upload(self, array: np.ndarray) -> DeviceArray:
         return self.backend.xp.asarray(np.ascontiguousarray(array, np.float32))

@@ -63,13 +63,15 @@ def shaping_of(envelope: Floats, drift_terms: int) -> Shaping:
     # With still ends, the trapezoidal rule and a plain sum give the same final velocity and displacement.
     envelope[[0, -1]] = 0
     gauges = _orthonormal_polynomials(envelope, drift_terms)
-    return Shaping(envelope, gauges, gauges * envelope, 2 * next_fast_len(len(envelope), real=True))
+    return Shaping(envelope[None], gauges[None], (gauges * envelope)[None], 2 * next_fast_len(len(envelope), real=True))
 
 
 def drift_of(acceleration: Floats, envelope: Floats) -> Floats:
     """The slow part, shaped as `envelope`, without which this acceleration leaves no velocity or displacement."""
     shaping = shaping_of(envelope, 2)
-    return np.asarray(((shaping.drift_gauges * acceleration).sum(axis=1)[:, None] * shaping.drift_shapes).sum(axis=0))
+    return np.asarray(
+        ((shaping.drift_gauges[0] * acceleration).sum(axis=1)[:, None] * shaping.drift_shapes[0]).sum(axis=0)
+    )
 
 
 def coefficients_of(carrier: Floats, shaping: Shaping) -> np.ndarray:

@@ -26,8 +26,8 @@ def pulse_acceleration(plan: "Plan") -> Floats:
         )
     acceleration = np.gradient(pulse.velocity(plan.times - centre - plan.delay), plan.dt) / GRAVITY
     acceleration[[0, -1]] = 0
-    rest = shaping_of(plan.shaping.envelope, 2)
-    acceleration -= ((rest.drift_gauges * acceleration).sum(axis=1)[:, None] * rest.drift_shapes).sum(axis=0)
+    rest = shaping_of(plan.shaping.envelope[0], 2)
+    acceleration -= ((rest.drift_gauges[0] * acceleration).sum(axis=1)[:, None] * rest.drift_shapes[0]).sum(axis=0)
     return np.asarray(acceleration * pulse.pgv / abs(integral(acceleration * GRAVITY, plan.dt)).max())
 
 

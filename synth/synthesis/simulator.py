@@ -29,7 +29,7 @@ class Simulator:
             for each in (gains, floor, source.decay(plan.frequencies), np.ones_like(floor))
         )
         self._windows = [self._window(wave.window) if wave.window else None for wave in waves]
-        envelope = plan.shaping.envelope
+        envelope = plan.shaping.envelope[0]
         self._to_carrier = self._under(np.divide(1, envelope, out=np.zeros_like(envelope), where=envelope > 0))
 
     def _window(self, envelope: Envelope) -> Shaper:
@@ -38,8 +38,8 @@ class Simulator:
         return self._under(window * np.sqrt(self._plan.shaping.carrier_length / (window**2).sum()))
 
     def _under(self, envelope: Floats) -> Shaper:
-        no_drift = np.empty((0, len(envelope)))
-        return self._backend.shaper(Shaping(envelope, no_drift, no_drift, self._plan.shaping.carrier_length))
+        no_drift = np.empty((1, 0, len(envelope)))
+        return self._backend.shaper(Shaping(envelope[None], no_drift, no_drift, self._plan.shaping.carrier_length))
 
     def draw(self, records: Ints, attempt: int, upstream: list[DeviceArray]) -> tuple[DeviceArray, DeviceArray]:
         """As `Sampler.draw`. A record's rupture ignores the attempt and the channel."""

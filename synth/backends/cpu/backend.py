@@ -3,7 +3,7 @@
 import platform
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import cast
 
 import llvmlite.binding
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from synth.backends.cpu import delays, measures, newton, oscillators, sampling, yielding
 from synth.backends.interface import Download
 from synth.backends.plans import Sensitivity, Shaping
+from synth.base.arrays import ArrayModule, DeviceArray
 
 _SAMPLES_A_BATCH = 2**17  # enough to hide Python's share of a pass, and little enough to stay in cache
 _LARGEST_BATCH = 1024
@@ -20,7 +21,7 @@ class CpuBackend:
     """One core. It holds no state, so any number of threads can share one."""
 
     name = f"cpu: {platform.machine()} {llvmlite.binding.get_host_cpu_name()}"
-    xp: Any = np
+    xp = cast(ArrayModule, np)
     draw = staticmethod(sampling.draw)
     amplify = staticmethod(sampling.amplify)
     delayed_sum = staticmethod(delays.delayed_sum)
@@ -39,8 +40,8 @@ class CpuBackend:
     def release(self) -> None:
         """NumPy keeps nothing back."""
 
-    def to_host(self, array: np.ndarray) -> np.ndarray:
-        return array
+    def to_host(self, array: DeviceArray) -> np.ndarray:
+        return np.asarray(array)
 
-    def download(self, arrays: Mapping[str, np.ndarray]) -> Download:
-        return lambda: dict(arrays)
+    def download(self, arrays: Mapping[str, DeviceArray]) -> Download:
+        return lambda: {name: np.asarray(array) for name, array in arrays.items()}

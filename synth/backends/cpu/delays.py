@@ -7,12 +7,12 @@ import numpy as np
 from synth.backends.cpu.compiling import kernel
 from synth.backends.cpu.lanes import fma, load, store
 from synth.backends.plans import TILE
-from synth.base.arrays import Complexes64, Floats, Floats32
+from synth.base.arrays import Complexes64, DeviceArray, Floats, Floats32
 
 
-def delayed_sum(weights: Floats, turns: Floats, distances: Floats, decay: Floats32) -> Complexes64:
+def delayed_sum(weights: Floats, turns: Floats, distances: Floats, decay: DeviceArray) -> Complexes64:
     """See `backends.interface.Backend`."""
-    padded = np.pad(decay, (0, -len(decay) % TILE))
+    padded = np.pad(np.asarray(decay), (0, -len(decay) % TILE))
     parts = np.zeros((len(weights), 2, len(padded)), np.float32)
     for copy, distance in enumerate(distances):
         _add(weights[:, copy].copy(), turns[:, copy].copy(), np.exp(padded * np.float32(-distance)), parts)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from synth.backends.cpu.compiling import helper, kernel
-from synth.base.arrays import Floats, Floats32
+from synth.base.arrays import DeviceArray, Floats, Floats32
 
 
-def measures(motions: Floats32) -> Floats32:
+def measures(motions: DeviceArray) -> Floats32:
     """See `backends.interface.Backend`."""
     out = np.empty((6, len(motions)), np.float32)
-    _measures(motions, np.zeros(motions.shape[1]), out)
+    _measures(np.asarray(motions), np.zeros(motions.shape[1]), out)
     return out
 
 

@@ -13,7 +13,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, helper, inline, kernel, scratch
 from synth.backends.cpu.lanes import Vector, fill, fma, greater_bits, if_greater, larger, load, store
 from synth.backends.plans import STRIDE, TILE, Oscillators
-from synth.base.arrays import Floats, Floats32, Ints
+from synth.base.arrays import DeviceArray, Floats, Floats32, Ints
 
 _SWEEP = 2 * TILE if HAS_WIDE_REGISTERS else TILE  # Two registers hide each other's latency.
 _BLOCK = 16
@@ -43,13 +43,13 @@ class Bank:
         substeps[-(-self._count // TILE) :] = 0  # a tile of nothing but padding
         self._tables = _Tables(sweep.stride, probes, sweep.counts, sweep.overshoot, fine, substeps, bank.pole)
 
-    def peaks(self, motions: Floats32) -> tuple[Floats32, Floats32]:
+    def peaks(self, motions: DeviceArray) -> tuple[Floats32, Floats32]:
         """Signed peaks and their times in samples, each (record, oscillator), of motions (record, sample)."""
         blocks = -(-(motions.shape[1] + 1) // _BLOCK)
         peaks, times = np.empty((2, len(motions), len(self._tables.pole)), np.float32)
         work = scratch(blocks + 1, 3, _SWEEP), scratch(_BLOCK + 4, TILE), np.empty((TILE, blocks), np.int64)
         padded, ground = np.zeros(blocks * _BLOCK + 1, np.float32), np.empty(blocks, np.float32)
-        _bank(motions, *self._tables, padded, ground, *work, peaks, times)
+        _bank(np.asarray(motions), *self._tables, padded, ground, *work, peaks, times)
         return peaks[:, : self._count], times[:, : self._count]
 
 

@@ -1,4 +1,4 @@
-"""The rows of J, a tile of oscillators across SIMD lanes. `plans.Sensitivity` defines them."""
+"""The rows of J, a tile of them across SIMD lanes. `plans.Sensitivity` defines them."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from synth.backends.cpu.compiling import helper, inline
 from synth.backends.cpu.lanes import Vector, fill, fma, if_greater, load, store
 from synth.backends.plans import TILE
-from synth.base.arrays import Complexes64, Floats32, Ints
+from synth.base.arrays import Complexes64, Floats, Floats32, Ints
 
 
 @inline
@@ -23,11 +23,13 @@ def transfer_rows(
     bin_width: float,
     envelope: Floats32,
     pole: np.ndarray,
+    readout: Floats,
     times: Floats32,
     scales: Floats32,
     work: Floats32,
 ) -> None:
     """Fill `rows` (bin, lane) with scale e(t) Re(Z exp(i w t) H(w)), for peaks at `times`."""
+    is_pseudo = True
     for i in range(TILE):
         omega, time = abs(pole[i]), float(times[i])
         scale = scales[i] * envelope[min(max(int(time), 1), len(envelope) - 2)]
@@ -36,6 +38,8 @@ def transfer_rows(
         work[3, i] = scale * math.sin(bin_width * first_bin * time)
         work[4, i] = bin_width / omega if omega else 0
         work[5, i] = -2 * pole[i].real / omega if omega else 0
+        work[6, i], work[7, i] = readout[i, 0], readout[i, 1]
+        is_pseudo &= readout[i, 1] == 0
     turn_re, turn_im = load(work, 0, TILE), load(work, 1, TILE)
     shift_re, shift_im = load(work, 2, TILE), load(work, 3, TILE)
     ratio_step, twice_damping = load(work, 4, TILE), load(work, 5, TILE)
@@ -44,6 +48,8 @@ def transfer_rows(
         stiffness, friction = fma(-ratio, ratio, 1), twice_damping * ratio
         z = coefficients[np.uint64(first_bin + k)]
         re, im = _times(shift_re, shift_im, z.real, z.imag)
+        if not is_pseudo:
+            re, im = _times(re, im, load(work, 6, TILE), load(work, 7, TILE) * ratio)
         row = fma(re, stiffness, im * friction) / fma(stiffness, stiffness, friction * friction)
         store(rows, k, row)
         shift_re, shift_im = _times(shift_re, shift_im, turn_re, turn_im)
@@ -59,6 +65,7 @@ def adjoint_rows(
     twiddles: Complexes64,
     reversed_bits: Ints,
     pole: np.ndarray,
+    readout: Floats,
     times: Floats32,
     scales: Floats32,
     work: Floats32,
@@ -70,7 +77,8 @@ def adjoint_rows(
     `signal` (point, lane) spans the carrier; `twiddles` and `reversed_bits` serve a grid at least that fine.
     """
     points, terms = len(shaping), shaping.shape[1] // 2
-    _reversed_impulse_response(signal[:points], spacing, pole, times, scales, work)
+    _reversed_impulse_response(signal[:points], spacing, pole, readout, times, scales, work)
+    _correct_jumps(signal[:points], spacing, pole, readout, times, scales)
     for term in range(terms):
         moment = fill(0, TILE)
         for m in range(points):
@@ -100,14 +108,34 @@ def adjoint_rows(
 
 
 @helper
+def series_rows(
+    rows: Floats32, first_bin: int, coefficients: Complexes64, adjoints: Complexes64, scales: Floats32
+) -> None:
+    """Fill `rows` (bin, lane) with scale Re(Z conj A), for the `adjoints` A (lane, bin). Later lanes get zeros."""
+    for k in range(len(rows)):
+        z = coefficients[first_bin + k]
+        store(rows, k, fill(0, TILE))
+        for i in range(len(adjoints)):
+            adjoint = adjoints[i, first_bin + k]
+            rows[k, i] = scales[i] * (z.real * adjoint.real + z.imag * adjoint.imag)
+
+
+@helper
 def _reversed_impulse_response(
-    signal: Floats32, spacing: float, pole: np.ndarray, times: Floats32, scales: Floats32, work: Floats32
+    signal: Floats32,
+    spacing: float,
+    pole: np.ndarray,
+    readout: Floats,
+    times: Floats32,
+    scales: Floats32,
+    work: Floats32,
 ) -> None:
     for i in range(TILE):
         last = min(math.floor(times[i] / spacing), len(signal) - 1)
         start, turn = complex(scales[i]), 0j  # a rigid oscillator's response is the impulse itself
         if pole[i].imag:
             gain = -1j * abs(pole[i]) ** 2 / pole[i].imag
+            gain *= readout[i, 0] + readout[i, 1] * pole[i] / abs(pole[i])
             start *= spacing * gain * np.exp(pole[i] * (times[i] - last * spacing))
             turn = np.exp(pole[i] * spacing)
         work[0, i], work[1, i], work[2, i], work[3, i], work[4, i] = turn.real, turn.imag, start.real, start.imag, last
@@ -118,6 +146,22 @@ def _reversed_impulse_response(
         re, im = _times(re, im, turn_re, turn_im)
         re, im = if_greater(lasts, m, re, start_re), if_greater(lasts, m, im, start_im)
         store(signal, m, if_greater(m, lasts, 0, re))
+
+
+@helper
+def _correct_jumps(
+    signal: Floats32, spacing: float, pole: np.ndarray, readout: Floats, times: Floats32, scales: Floats32
+) -> None:
+    """Weight the points on both sides of each peak for the jump with which its impulse response starts."""
+    for i in range(TILE):
+        if readout[i, 1]:
+            jump = scales[i] * spacing * readout[i, 1] * abs(pole[i])
+            before = math.floor(times[i] / spacing)
+            fraction = times[i] / spacing - before
+            if 0 <= before < len(signal):
+                signal[before, i] -= jump * (1 - fraction) ** 2 / 2
+            if 0 <= before + 1 < len(signal):
+                signal[before + 1, i] += jump * fraction**2 / 2
 
 
 @helper

@@ -6,10 +6,11 @@ import numpy as np
 import scipy.fft
 
 from synth.backends import philox
+from synth.backends.arguments import check_shape
 from synth.backends.cpu.compiling import inline, kernel
 from synth.backends.cpu.lanes import fill, fma, load, store, total
 from synth.backends.plans import TILE, Shaping
-from synth.base.arrays import Complexes64, Floats32, Ints
+from synth.base.arrays import Complexes64, DeviceArray, Floats32, Ints, Ints32
 
 _philox = inline(philox.philox)
 # The FFT library puts rows across SIMD lanes and treats a remainder apart. Whole groups of one
@@ -17,17 +18,24 @@ _philox = inline(philox.philox)
 _FFT_GROUP = 8
 
 
-def draw(seed: int, records: Ints, attempt: int, amplitudes: Floats32, gaussian: bool, channel: int = 0) -> Complexes64:
+def draw(
+    seed: int, records: Ints, attempt: int, amplitudes: DeviceArray, gaussian: bool, channel: int = 0
+) -> Complexes64:
     """See `backends.interface.Backend`."""
     out = np.empty((len(records), amplitudes.shape[1]), np.complex64)
     phases = philox.streams(seed, philox.Purpose.PHASE, records, attempt, channel)
-    _draw(phases, philox.streams(seed, philox.Purpose.AMPLITUDE, records, attempt, channel), amplitudes, gaussian, out)
+    sizes = philox.streams(seed, philox.Purpose.AMPLITUDE, records, attempt, channel)
+    _draw(phases, sizes, np.asarray(amplitudes), gaussian, out)
     return out
 
 
-@kernel
-def amplify(coefficients: Complexes64, change: Floats32, limit: float) -> None:
+def amplify(coefficients: DeviceArray, change: DeviceArray, limit: float) -> None:
     """See `backends.interface.Backend`."""
+    _amplify(np.asarray(coefficients), np.asarray(change), limit)
+
+
+@kernel
+def _amplify(coefficients: Complexes64, change: Floats32, limit: float) -> None:
     lowest, highest = np.float32(1 / limit), np.float32(limit)
     for record in range(len(change)):
         parts = coefficients[record].view(np.float32)
@@ -60,47 +68,97 @@ def _draw(
                 out[record, k] = complex(size * math.cos(angle), size * math.sin(angle))
 
 
+def shaping_indices(shaping: Shaping, shapings: DeviceArray | None, records: int) -> Ints32:
+    """Each record's index on the record axis of `shaping`, shape (record,), from a caller's `shapings`."""
+    if shapings is None or shaping.records == 1:
+        return np.zeros(records, np.int32)
+    check_shape("shapings", shapings, (records,))
+    indices = np.ascontiguousarray(shapings, np.int32)
+    if ((indices < 0) | (indices >= shaping.records)).any():
+        raise ValueError(f"shapings must lie from 0 to {shaping.records - 1}")
+    return indices
+
+
 class Shaper:
     """Applies one `plans.Shaping`."""
 
     def __init__(self, shaping: Shaping) -> None:
-        self._length, self._samples = shaping.carrier_length, shaping.samples
-        # An unscaled real transform counts each coefficient twice.
-        curves = np.vstack([shaping.envelope / 2, shaping.drift_gauges, shaping.drift_shapes])
-        self._curves = np.pad(curves, [(0, 0), (0, -shaping.samples % TILE)]).astype(np.float32, order="C")
+        self._shaping, self._length, self._samples = shaping, shaping.carrier_length, shaping.samples
+        padded = shaping.samples + -shaping.samples % TILE
+        self._curves = np.zeros((shaping.records, 1 + 2 * shaping.terms, padded), np.float32)
+        curves = self._curves[..., : shaping.samples]
+        curves[:, 0] = shaping.envelope / 2  # An unscaled real transform counts each coefficient twice.
+        curves[:, 1 : 1 + shaping.terms] = shaping.drift_gauges
+        curves[:, 1 + shaping.terms :] = shaping.drift_shapes
 
-    def motions(self, coefficients: Complexes64) -> Floats32:
+    def motions(self, coefficients: DeviceArray, shapings: DeviceArray | None = None) -> Floats32:
         """See `backends.interface.Shaper`."""
+        indices = shaping_indices(self._shaping, shapings, len(coefficients))
         motions = np.empty((len(coefficients), self._samples), np.float32)
         spectra = np.zeros((_FFT_GROUP, self._length // 2 + 1), np.complex64)
         for first in range(0, len(coefficients), _FFT_GROUP):
-            group = coefficients[first : first + _FFT_GROUP]
-            spectra[: len(group), 1:-1] = group[:, 1:]
+            group = slice(first, first + _FFT_GROUP)
+            spectra[: len(indices[group]), 1:-1] = np.asarray(coefficients[group, 1:])
             carriers = scipy.fft.irfft(spectra, self._length, norm="forward")
-            _shape(carriers, self._curves, motions[first : first + _FFT_GROUP])
+            _shape(carriers, self._curves, indices[group], motions[group])
         return motions
 
-    def coefficients(self, carriers: Floats32) -> Complexes64:
+    def coefficients(self, carriers: DeviceArray) -> Complexes64:
         """See `backends.interface.Shaper`."""
-        padded = np.pad(carriers, [(0, -len(carriers) % _FFT_GROUP), (0, 0)])
-        spectra = [scipy.fft.rfft(group, self._length) for group in np.split(padded, len(padded) // _FFT_GROUP)]
-        return np.asarray(np.concatenate(spectra)[: len(carriers), :-1] * np.float32(2 / self._length), np.complex64)
+        return np.asarray(self._spectra(np.asarray(carriers)) * np.float32(2 / self._length), np.complex64)
+
+    def adjoints(self, series: Floats32, indices: Ints32) -> Complexes64:
+        """The adjoint of L applied to series (record, series, sample), under each record's index into the shaping.
+
+        That is A, shape (record, series, bin), such that sum(series * L Z) = Re sum(Z conj A) over the bins from 1 up.
+        """
+        records, count, samples = series.shape
+        signals = np.zeros((records * count, self._curves.shape[2]), np.float32)
+        signals[:, :samples] = series.reshape(-1, samples)
+        _shape_adjoint(signals, self._curves, np.repeat(indices, count))
+        return np.ascontiguousarray(self._spectra(signals[:, :samples])).reshape(records, count, self._length // 2)
+
+    def _spectra(self, signals: Floats32) -> Complexes64:
+        """The unscaled transforms (row, bin) of signals (row, sample), over the carrier's length."""
+        padded = np.pad(signals, [(0, -len(signals) % _FFT_GROUP), (0, 0)])
+        spectra = np.empty((len(padded), self._length // 2 + 1), np.complex64)
+        for first in range(0, len(padded), _FFT_GROUP):
+            spectra[first : first + _FFT_GROUP] = scipy.fft.rfft(padded[first : first + _FFT_GROUP], self._length)
+        return spectra[: len(signals), :-1]
+
+
+@inline
+def _remove(signal: Floats32, gauge: Floats32, shape: Floats32) -> None:
+    """signal -= shape (gauge . signal), over whole tiles."""
+    moments = fill(0, TILE)
+    for n in range(0, len(gauge), TILE):
+        moments = fma(load(signal, n, TILE), load(gauge, n, TILE), moments)
+    moment = total(moments)
+    for n in range(0, len(gauge), TILE):
+        store(signal, n, fma(load(shape, n, TILE), -moment, load(signal, n, TILE)))
 
 
 @kernel
-def _shape(carriers: Floats32, curves: Floats32, motions: Floats32) -> None:
-    terms, padded = len(curves) // 2, curves.shape[1]
+def _shape(carriers: Floats32, all_curves: Floats32, shapings: Ints32, motions: Floats32) -> None:
+    terms, padded = all_curves.shape[1] // 2, all_curves.shape[2]
     for record in range(len(motions)):
-        motion = carriers[record]
+        motion, curves = carriers[record], all_curves[shapings[record]]
         for n in range(0, padded, TILE):
             store(motion, n, load(motion, n, TILE) * load(curves, (0, n), TILE))
         # The terms are orthogonal, so they can be removed one after another.
         for term in range(1, terms + 1):
-            moments = fill(0, TILE)
-            for n in range(0, padded, TILE):
-                moments = fma(load(motion, n, TILE), load(curves, (term, n), TILE), moments)
-            moment = total(moments)
-            for n in range(0, padded, TILE):
-                store(motion, n, fma(load(curves, (terms + term, n), TILE), -moment, load(motion, n, TILE)))
+            _remove(motion, curves[term], curves[terms + term])
         for n in range(motions.shape[1]):
             motions[record, n] = motion[n]
+
+
+@kernel
+def _shape_adjoint(signals: Floats32, all_curves: Floats32, shapings: Ints32) -> None:
+    """The steps of `_shape`, transposed and in reverse, in place. The curves hold half the envelope."""
+    terms, padded = all_curves.shape[1] // 2, all_curves.shape[2]
+    for row in range(len(signals)):
+        signal, curves = signals[row], all_curves[shapings[row]]
+        for term in range(terms, 0, -1):
+            _remove(signal, curves[terms + term], curves[term])
+        for n in range(0, padded, TILE):
+            store(signal, n, load(signal, n, TILE) * load(curves, (0, n), TILE) * 2)

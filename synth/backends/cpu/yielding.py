@@ -7,17 +7,17 @@ import numpy as np
 from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, inline, kernel
 from synth.backends.cpu.lanes import fill, fma, if_greater, larger, load, store
 from synth.backends.plans import STRENGTHS_A_TASK, Yielding
-from synth.base.arrays import Floats32
+from synth.base.arrays import DeviceArray, Floats32
 
 _ZERO, _HALF, _ONE = np.float32(0), np.float32(0.5), np.float32(1)
 _LANES, _PAIR = STRENGTHS_A_TASK, 2 * STRENGTHS_A_TASK
 
 
-def yielding(motions: Floats32, plan: Yielding) -> Floats32:
+def yielding(motions: DeviceArray, plan: Yielding) -> Floats32:
     """See `backends.interface.Backend`."""
     results = np.empty(plan.shape, np.float32)
     laws = np.float32(plan.damping), np.float32(plan.hardening), plan.degrades
-    _yielding(motions, plan.steps, plan.angles, plan.strengths, *laws, results)
+    _yielding(np.asarray(motions), plan.steps, plan.angles, plan.strengths, *laws, results)
     return results
 
 

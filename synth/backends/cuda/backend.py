@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import cupy
 import cupyx
@@ -12,9 +12,10 @@ from cupy.cuda import cufft
 
 from synth.backends.cuda import newton, oscillators, sampling
 from synth.backends.cuda.fft import Transforms
-from synth.backends.cuda.launcher import blocks_for, launch
+from synth.backends.cuda.launcher import blocks_for, launch, xp
 from synth.backends.interface import Download
-from synth.backends.plans import Oscillators, Sensitivity, Shaping, Yielding
+from synth.backends.plans import Sensitivity, Shaping, Yielding
+from synth.backends.rows import Rows
 from synth.base.arrays import DeviceArray
 from synth.errors import ResourceError
 
@@ -27,7 +28,7 @@ _ALLOCATION_FAILED = 2  # the same status in the runtime, the driver and cuFFT
 class CudaBackend:
     """Work goes to the caller's current stream. One thread uses a backend at a time, as its FFT plans demand."""
 
-    xp: Any = cupy
+    xp = xp
     draw = staticmethod(sampling.draw)
     amplify = staticmethod(sampling.amplify)
     delayed_sum = staticmethod(sampling.delayed_sum)
@@ -64,17 +65,17 @@ class CudaBackend:
     def shaper(self, shaping: Shaping) -> sampling.Shaper:
         return sampling.Shaper(shaping, self.transforms)
 
-    def newton(self, shaping: Shaping, oscillators: Oscillators, sensitivity: Sensitivity) -> newton.Newton:
-        return newton.Newton(shaping, oscillators, sensitivity, self.transforms)
+    def newton(self, shaping: Shaping, rows: Rows, sensitivity: Sensitivity) -> newton.Newton:
+        return newton.Newton(shaping, rows, sensitivity, self.transforms)
 
     def measures(self, motions: DeviceArray) -> DeviceArray:
         records, samples = motions.shape
-        results = cupy.empty((6, records), np.float32)
+        results = xp.empty((6, records), np.float32)
         launch("measures", records, motions=motions, records=records, samples=samples, results=results)
         return results
 
     def yielding(self, motions: DeviceArray, plan: Yielding) -> DeviceArray:
-        results = cupy.empty(plan.shape, np.float32)
+        results = xp.empty(plan.shape, np.float32)
         launch(
             "yielding",
             blocks_for("yielding", plan.strengths.size),
@@ -88,7 +89,7 @@ class CudaBackend:
         return results
 
     def to_host(self, array: DeviceArray) -> np.ndarray:
-        return np.asarray(array.get())
+        return np.asarray(cast(Any, array).get())
 
     @cached_property
     def _copying(self) -> Any:

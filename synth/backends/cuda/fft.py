@@ -2,10 +2,10 @@
 
 from typing import Any
 
-import cupy
 import numpy as np
 from cupy.cuda import cufft
 
+from synth.backends.cuda.launcher import xp
 from synth.base.arrays import DeviceArray
 
 _LEAST_POINTS = 2**18  # a smaller transform takes no less time
@@ -24,14 +24,14 @@ class Transforms:
 
     def forward(self, signals: DeviceArray) -> DeviceArray:
         rows, length = signals.shape
-        spectra = cupy.empty((rows, length // 2 + 1), np.complex64)
+        spectra = xp.empty((rows, length // 2 + 1), np.complex64)
         self._plan(length, cufft.CUFFT_R2C, rows).fft(signals, spectra, cufft.CUFFT_FORWARD)
         return spectra
 
     def inverse(self, spectra: DeviceArray) -> DeviceArray:
         """Signals of even length. This destroys `spectra`."""
         rows, length = len(spectra), 2 * (spectra.shape[1] - 1)
-        signals = cupy.empty((rows, length), np.float32)
+        signals = xp.empty((rows, length), np.float32)
         self._plan(length, cufft.CUFFT_C2R, rows).fft(spectra, signals, cufft.CUFFT_INVERSE)
         return signals
 

@@ -7,6 +7,10 @@ from typing import Any
 import cupy
 
 from synth.backends.cuda.sources import COMPILER_OPTIONS, Parameter, source
+from synth.base.arrays import ArrayModule
+
+xp: ArrayModule = cupy
+"""CuPy, with types."""
 
 _MOST_BLOCKS = 2**31 - 1
 

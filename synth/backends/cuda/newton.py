@@ -1,16 +1,19 @@
 """One damped Gauss-Newton step of the log amplitudes, for a whole batch."""
 
-import cupy
 import numpy as np
 
+from synth.backends.arguments import check_step
 from synth.backends.cuda.fft import Transforms, padded_count
-from synth.backends.cuda.launcher import blocks_for, launch
-from synth.backends.cuda.sampling import upload_curves
-from synth.backends.plans import TILE, Oscillators, Sensitivity, Shaping
+from synth.backends.cuda.launcher import blocks_for, launch, xp
+from synth.backends.cuda.sampling import shaping_arguments, upload_curves
+from synth.backends.plans import TILE, Sensitivity, Shaping
+from synth.backends.rows import Rows, with_series_tiles
 from synth.base.arrays import DeviceArray, Ints
 
 SLAB = 64
 """Bins in a slab of J. `kernels/jacobian.cuh` has the layout."""
+
+_Arguments = dict[str, object]
 
 
 def slab_counts(sensitivity: Sensitivity) -> Ints:
@@ -25,25 +28,36 @@ def bytes_a_record(sensitivity: Sensitivity) -> int:
 
 
 class Newton:
-    """Steps for one shaping and one bank."""
+    """Steps for one shaping and one set of rows."""
 
-    def __init__(
-        self, shaping: Shaping, oscillators: Oscillators, sensitivity: Sensitivity, transforms: Transforms
-    ) -> None:
-        self._shaping, self._transforms = shaping, transforms
-        self._count, self._size = len(oscillators), TILE * len(sensitivity.grid)
-        starts = TILE * SLAB * np.cumsum([0, *slab_counts(sensitivity)])
-        origins = starts[:-1] - TILE * SLAB * (sensitivity.first_bin // SLAB)
-        self._jacobian_size = int(starts[-1])
-        self._tiles = cupy.asarray(np.stack([origins, sensitivity.first_bin, sensitivity.end_bin], axis=1))
-        self._pairs = cupy.asarray(np.stack(np.triu_indices(len(sensitivity.grid)), axis=1).astype(np.int32))
+    def __init__(self, shaping: Shaping, rows: Rows, sensitivity: Sensitivity, transforms: Transforms) -> None:
+        self._shaping, self._rows, self._transforms = shaping, rows, transforms
+        self._counts = {"oscillator_count": len(rows.oscillators), "row_count": len(rows)}
+
+        tiles = with_series_tiles(sensitivity, rows, shaping.bins)
+        starts = TILE * SLAB * np.cumsum([0, *slab_counts(tiles)])
+        origins = starts[:-1] - TILE * SLAB * (tiles.first_bin // SLAB)
+        self._size, self._jacobian_size = TILE * len(tiles.grid), int(starts[-1])
+        self._tiles = xp.asarray(np.stack([origins, tiles.first_bin, tiles.end_bin], axis=1))
+        self._pairs = xp.asarray(np.stack(np.triu_indices(len(tiles.grid)), axis=1).astype(np.int32))
+
         grids = np.repeat(sensitivity.grid, TILE)
-        self._chosen = {int(g): cupy.asarray(np.flatnonzero(grids == g).astype(np.int32)) for g in np.unique(grids)}
+        self._chosen = {
+            int(grid): xp.asarray(np.flatnonzero(grids == grid).astype(np.int32)) for grid in np.unique(grids)
+        }
         self._curves = {grid: upload_curves(shaping.on_grid(grid)) for grid in self._chosen if grid}
-        self._envelope = cupy.asarray(shaping.envelope.astype(np.float32))
-        self._poles = cupy.asarray(oscillators.pole.astype(np.complex64))
+        if 0 in self._chosen:
+            self._envelopes = xp.asarray(np.ascontiguousarray(shaping.curves[:, 0], np.float32))
+        if rows.series_count:
+            self._series_rows = xp.asarray(np.arange(len(grids), self._size, dtype=np.int32))
+            self._series_curves = upload_curves(shaping.curves)
+
+        oscillators = rows.oscillators
         bin_ratios = np.where(oscillators.rigid, 0, oscillators.periods / shaping.carrier_length)
-        self._filters = cupy.asarray((bin_ratios + 2j * oscillators.damping).astype(np.complex64))
+        self._poles = xp.asarray(oscillators.pole.astype(np.complex64))
+        self._filters = xp.asarray((bin_ratios + 2j * oscillators.damping).astype(np.complex64))
+        self._readouts = xp.asarray(oscillators.readout.astype(np.float32))
+        self._modal_readouts = xp.asarray(oscillators.modal_readout.astype(np.complex64))
 
     def step(
         self,
@@ -52,28 +66,36 @@ class Newton:
         scales: DeviceArray,
         errors: DeviceArray,
         ridge: DeviceArray,
+        shapings: DeviceArray | None = None,
+        series: DeviceArray | None = None,
     ) -> DeviceArray:
         """See `backends.interface.Newton`."""
         (records, bins), size = coefficients.shape, self._size
-        jacobians = cupy.empty((records, self._jacobian_size), np.float32)
+        check_step(
+            self._rows, records, self._shaping.samples, series, times=times, scales=scales, errors=errors, ridge=ridge
+        )
+        jacobians = xp.empty((records, self._jacobian_size), np.float32)
         jacobian = {"jacobians": jacobians, "jacobian_size": self._jacobian_size, "tiles": self._tiles}
-        peaks = {"peak_times": times, "scales": scales, "count": self._count}
+        inputs = {"scales": scales, **self._counts, **shaping_arguments(self._shaping, shapings, records)}
         for grid, chosen in self._chosen.items():
-            rows = {"coefficients": coefficients, "bins": bins, "chosen": chosen, "chosen_count": len(chosen)}
             if grid:
-                transforms = self._transforms.forward(self._impulse_responses(grid, records, peaks))
-                launch("adjoint_rows", records * len(chosen), transforms=transforms, grid=grid, **rows, **jacobian)
+                signals = self._impulse_responses(grid, times, inputs)
+                self._adjoint_rows(coefficients, signals, len(chosen), chosen, jacobian)
             else:
                 launch(
-                    "transfer_rows", records * len(chosen), envelope=self._envelope, samples=len(self._envelope),
-                    filters=self._filters, **peaks, **rows, **jacobian,
+                    "transfer_rows", records * len(chosen), coefficients=coefficients, bins=bins, peak_times=times,
+                    envelopes=self._envelopes, samples=self._shaping.samples, filters=self._filters,
+                    readouts=self._readouts, chosen=chosen, chosen_count=len(chosen), **inputs, **jacobian,
                 )  # fmt: skip
-        matrices = cupy.empty((records, size, size + TILE), np.float32)
+        if self._rows.series_count and series is not None:
+            signals = self._series_adjoints(series, inputs)
+            self._adjoint_rows(coefficients, signals, self._rows.series_count, self._series_rows, jacobian)
+        matrices = xp.empty((records, size, size + TILE), np.float32)
         launch(
             "normal_matrix", records * len(self._pairs), errors=errors, ridge=ridge, pairs=self._pairs,
-            pair_count=len(self._pairs), count=self._count, size=size, matrices=matrices, **jacobian,
+            pair_count=len(self._pairs), size=size, matrices=matrices, **self._counts, **jacobian,
         )  # fmt: skip
-        solutions, change = cupy.empty((records, size), np.float32), cupy.empty((records, bins), np.float32)
+        solutions, change = xp.empty((records, size), np.float32), xp.empty((records, bins), np.float32)
         launch("cholesky_solve", records, size=size, matrices=matrices, solutions=solutions)
         launch(
             "amplitude_change", records * blocks_for("amplitude_change", bins), solutions=solutions,
@@ -81,12 +103,34 @@ class Newton:
         )  # fmt: skip
         return change
 
-    def _impulse_responses(self, grid: int, records: int, peaks: dict[str, object]) -> DeviceArray:
-        chosen, curves = self._chosen[grid], self._curves[grid]
-        signals = cupy.empty((padded_count(records, len(chosen) * grid) * len(chosen), grid), np.float32)
+    def _impulse_responses(self, grid: int, times: DeviceArray, inputs: _Arguments) -> DeviceArray:
+        """The FFT's input for the oscillators on one grid, shape (record * chosen row, grid), padded with zeros."""
+        records, chosen, curves = len(times), self._chosen[grid], self._curves[grid]
+        signals = xp.empty((padded_count(records, len(chosen) * grid) * len(chosen), grid), np.float32)
         launch(
-            "impulse_responses", len(signals), poles=self._poles, curves=curves, chosen=chosen,
-            chosen_count=len(chosen), records=records, points=curves.shape[1], grid=grid,
-            spacing=self._shaping.carrier_length / grid, signals=signals, **peaks,
+            "impulse_responses", len(signals), peak_times=times, poles=self._poles, readouts=self._modal_readouts,
+            curves=curves, chosen=chosen, chosen_count=len(chosen), records=records, points=curves.shape[2],
+            grid=grid, spacing=self._shaping.carrier_length / grid, signals=signals, **inputs,
         )  # fmt: skip
         return signals
+
+    def _series_adjoints(self, series: DeviceArray, inputs: _Arguments) -> DeviceArray:
+        """The FFT's input for the series rows, shape (record * series, carrier length), padded with zeros."""
+        (records, count, samples), length = series.shape, self._shaping.carrier_length
+        signals = xp.empty((padded_count(records, count * length) * count, length), np.float32)
+        launch(
+            "series_adjoints", len(signals), series=series, curves=self._series_curves, records=records,
+            samples=samples, carrier_length=length, signals=signals, **inputs,
+        )  # fmt: skip
+        return signals
+
+    def _adjoint_rows(
+        self, coefficients: DeviceArray, signals: DeviceArray, count: int, chosen: DeviceArray, jacobian: _Arguments
+    ) -> None:
+        """Fill the first `count` of the `chosen` rows of each record's J from its `signals`, and the rest with 0."""
+        records, bins = coefficients.shape
+        launch(
+            "adjoint_rows", records * len(chosen), coefficients=coefficients, bins=bins,
+            transforms=self._transforms.forward(signals), transform_count=count, grid=signals.shape[1],
+            chosen=chosen, chosen_count=len(chosen), **jacobian,
+        )  # fmt: skip

@@ -71,7 +71,7 @@ def _tried(index: int, cupy: Any) -> Backend:
     backend = CudaBackend(index)
     spectrum = cupy.asarray(np.array([[1, 0, 0]], np.complex64))
     backend.amplify(spectrum, cupy.ones((1, 3), np.float32), 4.0)
-    if not np.allclose(backend.transforms.inverse(spectrum).get(), 2):
+    if not np.allclose(backend.to_host(backend.transforms.inverse(spectrum)), 2):
         raise ArithmeticError("wrong numbers")
     return backend
 

@@ -4,8 +4,9 @@ import cupy
 import numpy as np
 
 from synth.backends import philox
+from synth.backends.arguments import check_shape
 from synth.backends.cuda.fft import Transforms, padded_count
-from synth.backends.cuda.launcher import blocks_for, launch
+from synth.backends.cuda.launcher import blocks_for, launch, xp
 from synth.backends.plans import MOST_DRIFT_TERMS, Shaping
 from synth.base.arrays import DeviceArray, Floats, Ints
 
@@ -26,7 +27,7 @@ def draw(
     """See `backends.interface.Backend`."""
     purposes, bins = (philox.Purpose.PHASE, philox.Purpose.AMPLITUDE), amplitudes.shape[1]
     streams = np.stack([philox.streams(seed, purpose, records, attempt, channel) for purpose in purposes], axis=1)
-    coefficients = cupy.empty((len(records), bins), np.complex64)
+    coefficients = xp.empty((len(records), bins), np.complex64)
     launch(
         "draw", len(records), streams=cupy.asarray(streams.astype(np.uint32)), amplitudes=amplitudes,
         amplitude_stride=bins if len(amplitudes) > 1 else 0, bins=bins, gaussian=gaussian, coefficients=coefficients,
@@ -44,7 +45,7 @@ def amplify(coefficients: DeviceArray, change: DeviceArray, limit: float) -> Non
 
 def delayed_sum(weights: Floats, turns: Floats, distances: Floats, decay: DeviceArray) -> DeviceArray:
     """See `backends.interface.Backend`."""
-    spectra = cupy.empty((len(weights), len(decay)), np.complex64)
+    spectra = xp.empty((len(weights), len(decay)), np.complex64)
     tables = {"weights": weights.astype(np.float32), "distances": distances.astype(np.float32)}
     tables["delays"] = np.rint(turns * 2**32).astype(np.int64).astype(np.uint32)
     launch(
@@ -56,35 +57,46 @@ def delayed_sum(weights: Floats, turns: Floats, distances: Floats, decay: Device
 
 
 def upload_curves(curves: Floats) -> DeviceArray:
-    """`Shaping.on_grid`, a curve a row, with zeros for the drift terms that it lacks."""
-    terms = curves.shape[1] // 2
-    padded = np.zeros((1 + 2 * MOST_DRIFT_TERMS, len(curves)), np.float32)
-    padded[: 1 + terms] = curves.T[: 1 + terms]
-    padded[1 + MOST_DRIFT_TERMS :][:terms] = curves.T[1 + terms :]
-    return cupy.asarray(padded)
+    """`Shaping.curves` or `on_grid`, (record, curve, point), with curves of zeros for the drift terms that it lacks."""
+    records, count, points = curves.shape
+    terms, first_gauge = count // 2, 1 + MOST_DRIFT_TERMS
+    padded = np.zeros((records, 1 + 2 * MOST_DRIFT_TERMS, points), np.float32)
+    padded[:, : 1 + terms] = curves[:, : 1 + terms]
+    padded[:, first_gauge : first_gauge + terms] = curves[:, 1 + terms :]
+    return xp.asarray(padded)
+
+
+def shaping_arguments(shaping: Shaping, shapings: DeviceArray | None, records: int) -> dict[str, object]:
+    """The arguments by which a kernel finds each record's index on the record axis of `shaping`."""
+    if shapings is None or shaping.records == 1:
+        return {"shapings": xp.empty(0, np.int32), "is_shared": True}
+    check_shape("shapings", shapings, (records,))
+    return {"shapings": shapings, "is_shared": False}
 
 
 class Shaper:
     """Applies one `plans.Shaping`."""
 
     def __init__(self, shaping: Shaping, transforms: Transforms) -> None:
-        self._length, self._samples, self._transforms = shaping.carrier_length, shaping.samples, transforms
-        self._curves = upload_curves(shaping.on_grid(shaping.carrier_length))
+        self._shaping, self._transforms = shaping, transforms
+        self._length, self._samples = shaping.carrier_length, shaping.samples
+        self._curves = upload_curves(shaping.curves)
 
-    def motions(self, coefficients: DeviceArray) -> DeviceArray:
+    def motions(self, coefficients: DeviceArray, shapings: DeviceArray | None = None) -> DeviceArray:
         """See `backends.interface.Shaper`."""
         records, bins = coefficients.shape
-        spectra = cupy.empty((padded_count(records, self._length), bins + 1), np.complex64)
+        spectra = xp.empty((padded_count(records, self._length), bins + 1), np.complex64)
         launch("carrier_spectrum", len(spectra), coefficients=coefficients, records=records, bins=bins, spectra=spectra)
-        motions = cupy.empty((records, self._samples), np.float32)
+        motions = xp.empty((records, self._samples), np.float32)
         launch(
             "shape", records, carriers=self._transforms.inverse(spectra), curves=self._curves,
             carrier_length=self._length, samples=self._samples, motions=motions,
+            **shaping_arguments(self._shaping, shapings, records),
         )  # fmt: skip
         return motions
 
     def coefficients(self, carriers: DeviceArray) -> DeviceArray:
         """See `backends.interface.Shaper`."""
-        padded = cupy.zeros((padded_count(len(carriers), self._length), self._length), np.float32)
+        padded = xp.zeros((padded_count(len(carriers), self._length), self._length), np.float32)
         padded[: len(carriers), : self._samples] = carriers
         return self._transforms.forward(padded)[: len(carriers), :-1] * np.float32(2 / self._length)
