@@ -20,14 +20,12 @@ if TYPE_CHECKING:
     from synth.api.select import select
     from synth.api.site import site
     from synth.files.exports.export import export
-    from synth.files.hdf5.ensemble import Ensemble, open
-    from synth.files.hdf5.merge import merge
+    from synth.api.ensemble import Ensemble, merge, open
     from synth.measures.description import measure
     from synth.measures.inelastic import inelastic_spectrum
     from synth.measures.spectra import response_spectrum, rotd_spectrum
     from synth.recipes.job import Job
-    from synth.reports.page import report
-    from synth.reports.plot import plot
+    from synth.api.reporting import plot, report
     from synth.residuals.dispersion import dispersion
 
 __all__ = [
@@ -79,7 +77,7 @@ _HOMES = {
     "rotd_spectrum": "measures.spectra",
     "Batch": "api.batches",
     "batches": "api.batches",
-    "Ensemble": "files.hdf5.ensemble",
+    "Ensemble": "api.ensemble",
     "Job": "recipes.job",
     "export": "files.exports.export",
     "floor": "api.floor",
@@ -87,11 +85,11 @@ _HOMES = {
     "dispersion": "residuals.dispersion",
     "site": "api.site",
     "inelastic_spectrum": "measures.inelastic",
-    "plot": "reports.plot",
-    "report": "reports.page",
+    "plot": "api.reporting",
+    "report": "api.reporting",
     "generate": "api.generate",
-    "merge": "files.hdf5.merge",
-    "open": "files.hdf5.ensemble",
+    "merge": "api.ensemble",
+    "open": "api.ensemble",
     "response_spectrum": "measures.spectra",
 }
 

@@ -28,6 +28,9 @@ class ResourceError(SynthError, RuntimeError):
 class SynthWarning(UserWarning):
     """An assumption or a shortfall that the engineer should know of."""
 
+    is_about_the_result = False
+    """Whether it tells of a fault in a finished file. The command then shows it under that file's summary."""
+
 
 @dataclass
 class _HeldWarnings:
@@ -45,11 +48,6 @@ def warn(message: str) -> None:
         held.messages.append(with_subject(message))
     else:
         warnings.warn(message, SynthWarning, stacklevel=2)
-
-
-def no_effect(option: str, reason: str) -> None:
-    """Say that an `option`, such as '--t1', changes nothing in this run, and why."""
-    warn(f"{option} has no effect: {reason}.")
 
 
 def with_subject(message: str) -> str:

@@ -1,20 +1,23 @@
 """`synth.generate`."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from synth.api.check import check
+from synth.api.check import own_verdict
+from synth.api.ensemble import Ensemble
+from synth.api.running import make_ensemble
 from synth.base.inputs import guarding_inputs
-from synth.engine.execute import execute
+from synth.engine.observer import Console, Notice
 from synth.engine.options import Options
-from synth.errors import warn
-from synth.files.hdf5.ensemble import Ensemble
+from synth.errors import no_effect
+from synth.files.records.reading import RecordSource
 from synth.models import Coherency, Envelope, Psd, Pulse
+from synth.recipes.inputs import Inputs, listed
 from synth.recipes.job import Job, JobSource
-from synth.reports.summary import Summary
 from synth.standards import Code
 from synth.targets import Target
 
@@ -51,6 +54,7 @@ def generate(
     coherency: Coherency | SpecSource = None,
     code: Code | SpecSource = None,
     t1: float | None = None,
+    inputs: RecordSource | Iterable[RecordSource] | None = None,
     device: str = "auto",
     threads: int | None = None,
     batch: int | None = None,
@@ -61,14 +65,55 @@ def generate(
     parts: int | None = None,
     progress: bool | None = None,
 ) -> Ensemble:
-    """Write an ensemble to `output`, and return it open for reading.
+    """Write an ensemble of accelerograms to one HDF5 file, and return it open for reading.
 
-    `job` is a `Job`, a mapping or a TOML file, and the keywords override it. Each means what the option of
-    `synth generate` with its name does. `periods` is "LOW:HIGH" for a range; a sequence lists single periods.
-    `scheduler` may be a `distributed.Client`. `progress` shows a bar: by default, only on a terminal.
+    A setting left as None takes the default that `synth generate --help` gives. A model is its text form, such as
+    "ec8:ag=0.3,ground=B", an instance, a mapping with a `name`, or a table's file.
 
-    Raises `InputError` or `ResourceError`. Records that miss the band give a `SynthWarning`, and `.matched` says
-    which they are.
+    Args:
+        job: A `Job`, a mapping or a TOML file, which the keywords override. Any file's stored job remakes that file.
+        output: The file to write.
+        target: The response spectrum to envelope.
+        psd: The power spectral density to sample, or a seismological source.
+        envelope: The variation of amplitude with time.
+        count: How many records.
+        seed: Of the random numbers.
+        dt: The time step, in s.
+        duration: The length of a record, in s.
+        periods: Those to match, in s: "LOW:HIGH" for a range, or a sequence of single periods.
+        damping: A ratio, or several to match at once.
+        band: The lowest and highest ratio to the target.
+        fit: What must lie in the band: "each" record, their "mean", a "scatter" of drawn targets, or "none".
+        method: "gauss-newton", or "rascal" for the classic ratio update.
+        like: A recording's file, whose fitted PSD and envelope become the defaults.
+        components: 2 for two horizontals, or 3 for a vertical as well.
+        vertical_target: The vertical's spectrum, or its ratio to the target.
+        vertical_psd: The vertical's PSD.
+        rotd: 50 or 100, to match the horizontal pair's RotD spectrum.
+        sigma: The standard deviation of ln(spectrum) for a scatter.
+        tau: The part of it that an event's records share.
+        event_size: Records an event.
+        pulse: A near-fault pulse in the first component.
+        stations: The supports' places along a line, in m.
+        coherency: Between the supports' motions.
+        code: A standard that sets defaults, and against which the suite is checked.
+        t1: The structure's first period, in s, for a building code.
+        inputs: Files, folders or `Record`s among which to find a stored job's inputs, if they have moved.
+        device: "auto", "cpu", "cuda" or "cuda:INDEX".
+        threads: CPU threads.
+        batch: Records that a thread or a GPU works on at once.
+        resume: Finish an interrupted run, or extend a finished one to a larger count.
+        overwrite: Replace the output, once the new one is complete.
+        shard: "I/N" or (I, N), to write only part I of N, for `merge`.
+        scheduler: A Dask scheduler's address, "local", or a `distributed.Client`.
+        parts: Have the Dask workers write this many files themselves, behind a virtual output.
+        progress: Whether to show a bar. By default, only on a terminal.
+
+    Raises:
+        InputError: A setting or a file is wrong.
+        ResourceError: A device, a disk or a cluster failed.
+
+    A record that breaks a constraint gives a `SynthWarning`, and `.verdicts` says which records those are.
     """
     settings = Job.load(
         job, target=target, psd=psd, envelope=envelope, count=count, seed=seed, dt=dt, duration=duration,
@@ -80,11 +125,14 @@ def generate(
         device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
         scheduler=scheduler, parts=parts, progress=progress,
     )  # fmt: skip
-    execute(settings, output, options)
-    ensemble = Ensemble(output)
-    for problem in Summary(ensemble).problems:
-        warn(problem)
-    for finding in check(output).findings if ensemble.job.code and not shard else ():
-        if not finding.passed:
-            warn(f"the suite fails {ensemble.job.code}, {finding.clause}: {finding.rule} is {finding.value:.4g}.")
+    if inputs is not None and not settings.kind and not resume:
+        no_effect("--inputs", "a synthetic job holds all that it needs")
+    beside_the_job = [Path(job).expanduser().parent] if isinstance(job, str | os.PathLike) else []
+    with Inputs(listed(inputs), [*beside_the_job, Path()]) as found:
+        ensemble = make_ensemble(settings, found, output, options)
+    if verdict := own_verdict(ensemble):
+        for finding in (finding for finding in verdict.findings if not finding.passed):
+            place = f" ({finding.place()})" if finding.place() else ""
+            problem = f"the suite fails {verdict.code}, {finding.clause}: {finding.rule} is {finding.value:.4g}{place}."
+            Console(progress).notice(Notice(problem, is_problem=True))
     return ensemble

@@ -1,32 +1,21 @@
-"""`synth.select`: scale recorded motions, and choose the set whose mean fits a target best."""
+"""`synth.select`."""
 
-import itertools
 import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from synth.backends.cpu.backend import CpuBackend
-from synth.base.arrays import Floats
+from synth.api.ensemble import Ensemble
+from synth.api.running import make_ensemble
 from synth.base.inputs import guarding_inputs
-from synth.base.periods import period_values
-from synth.base.scenario import Scenario
-from synth.base.stopping import safe_point
-from synth.errors import InputError, warn
-from synth.files.hdf5.claim import Claim
-from synth.files.hdf5.ensemble import Ensemble
+from synth.engine.options import Options
+from synth.errors import InputError
 from synth.files.records.reading import Reading, RecordSource
-from synth.measures.record import named_apart
-from synth.measures.spectra import response_spectrum
-from synth.recipes import defaults
-from synth.recipes.catalogue import adjustments
+from synth.recipes.gathering import stored_path
+from synth.recipes.inputs import Inputs, digest_of_file
 from synth.recipes.job import Job
-from synth.recipes.suite import grouped, misfits, on_one_step, write_suite
-
-_MOST_SETS_TO_TRY = 50_000
+from synth.recipes.provenance import Selection
 
 
 @guarding_inputs()
@@ -48,54 +37,14 @@ def select(
     `process`, a list of steps.
     """
     settings = {key: options.pop(key, None) for key in ("periods", "damping")}
-    job = defaults.complete_for_records(Job.load(target=target, count=count, **settings), "none")
-    assert job.periods and job.damping and job.target
-    periods, (least, most) = period_values(job.periods, job.damping), _scale_limits(scale)
-    wanted = job.target.spectrum(periods, job.damping)
-    found = named_apart(list(Reading(**options).gather(records)))
-    library = [each for each in found if each.is_vertical <= job.target.is_vertical and each.acceleration.any()]
-    if len(library) < len(found):
-        warn(f"{len(found) - len(library)} vertical or empty channels are left out.")
-    size = job.count or min(7, len(library))
-    if not 0 < size <= len(library):
-        raise InputError(f"there are {len(library)} records to choose from, too few for -n {size}. Add some.")
-    psa = np.array([response_spectrum(each.acceleration, each.dt, periods, job.damping) for each in library], float)
+    job = Job.load(kind="selected", target=target, count=count, **settings)
+    selection = Selection(scale=_scale_limits(scale))
     if catalogue:
-        factors = adjustments(library, Path(catalogue).expanduser(), _scenario(job))
-    else:
-        factors = np.exp(np.log(wanted / psa).mean(axis=1))
-    with Claim(output, overwrite) as claim:
-        scales = np.clip(factors, least, most)
-        ratios = psa * scales[:, None] / wanted
-        chosen = sorted(best_set(ratios, size), key=lambda at: misfits(ratios[at], np.ones(1)))
-        for at in (at for at in chosen if scales[at] != factors[at]):
-            warn(f"{library[at].label} needs a factor of {factors[at]:.3g}, and gets the limit, {scales[at]:g}.")
-        motions, dt = on_one_step(grouped([library[at] for at in chosen], 1))
-        scaled = [motion.samples * factor for motion, factor in zip(motions, scales[chosen], strict=True)]
-        extra = {"original/scale": scales[chosen, None], "device": np.full(size, CpuBackend.name.encode())}
-        write_suite(claim, Job.load(job, dt=dt, count=size), motions, scaled, extra)
-    return Ensemble(output)
-
-
-def best_set(ratios: Floats, size: int) -> list[int]:
-    """The rows of `ratios` (record, period) whose mean is nearest to 1: of all sets, or else by swapping."""
-
-    def misfit(totals: Floats) -> Floats:
-        return misfits(totals / size, np.ones(1))
-
-    if math.comb(len(ratios), size) <= _MOST_SETS_TO_TRY:
-        sets = np.array(list(itertools.combinations(range(len(ratios)), size)))
-        return list(sets[misfit(sum((ratios[column] for column in sets.T), np.zeros(1))).argmin()])
-    chosen = list(np.argsort(misfit(size * ratios))[:size])
-    while True:
-        safe_point()
-        total = ratios[chosen].sum(axis=0)
-        swaps = np.array([misfit(total - ratios[at] + ratios) for at in chosen])
-        swaps[:, chosen] = np.inf
-        if swaps.min() >= misfit(total) - 1e-12:
-            return chosen
-        out, new = np.unravel_index(swaps.argmin(), swaps.shape)
-        chosen[out] = new
+        digest = digest_of_file(Path(catalogue).expanduser())
+        selection = Selection(scale=selection.scale, catalogue=stored_path(catalogue), catalogue_digest=digest)
+    with Inputs([catalogue] if catalogue else []) as inputs:
+        job = Job.load(job, selection=selection, recordings=inputs.gather(records, Reading(**options)))
+        return make_ensemble(job, inputs, output, Options.load(overwrite=overwrite, progress=False))
 
 
 def _scale_limits(scale: Any) -> tuple[float, float]:
@@ -106,15 +55,3 @@ def _scale_limits(scale: Any) -> tuple[float, float]:
     if not 0 < least <= most < math.inf:
         raise InputError(f"--scale can't be '{scale}'. Write LOW:HIGH, such as 0.25:4.")
     return least, most
-
-
-def _scenario(job: Job) -> Scenario:
-    if not (job.target and (scenario := job.target.scenario)):
-        raise InputError(
-            "--catalogue adjusts records to a scenario. Give a target with one, such as idriss1991:mag=7,dist=15."
-        )
-    if job.target.scale != 1 or getattr(job.target, "percentile", 50) != 50 or job.target.name == "cms":
-        warn(
-            "--catalogue adjusts to the target's earthquake alone: its scale, percentile or epsilon changes no factor."
-        )
-    return scenario

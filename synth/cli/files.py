@@ -9,7 +9,7 @@ from synth.base.outputs import printable
 from synth.errors import warn
 
 if TYPE_CHECKING:
-    from synth.files.hdf5.ensemble import Ensemble
+    from synth.api.ensemble import Ensemble
 
 
 def info(file: str, /, *, job: bool = False, verify: bool = False) -> int:
@@ -17,19 +17,23 @@ def info(file: str, /, *, job: bool = False, verify: bool = False) -> int:
 
     Args:
         file: The ensemble.
-        job: Print only its complete job, as TOML that synth generate takes.
+        job: Print only its complete job, as TOML from which synth generate makes the file again.
         verify: Read every record, and name those whose checksums don't hold.
     """
-    from synth.files.hdf5.ensemble import Ensemble
+    import synth
+    from synth.api.ensemble import job_text
+    from synth.api.summaries import own_shard
 
-    with Ensemble(file) as ensemble:
+    with synth.open(file) as ensemble:
         if verify and (damaged := ensemble.verify()):
             names = [f"{span.start}" + (f"-{span[-1]}" if len(span) > 1 else "") for span in damaged]
             print(f"{file}: {sum(map(len, damaged)):,} of {len(ensemble):,} records are damaged: {', '.join(names)}")
-            print("To make them again, give synth generate the job from synth info --job.", file=sys.stderr)
+            print(f"To make them again: synth generate --resume -o {printable(file)}", file=sys.stderr)
             return 1
         if job:
-            print(ensemble.attrs["job"], end="")
+            print(job_text(ensemble), end="")
+            if shard := own_shard(ensemble):
+                print(f"This file holds only some of that job's records: --shard {shard}.", file=sys.stderr)
             return 0
         report(ensemble)
         if verify:
@@ -60,12 +64,12 @@ def merge(
 
 
 def report(ensemble: "Ensemble") -> bool:
-    """Print the summary and any problems. Returns whether a record missed its band."""
-    from synth.reports.summary import Summary
+    """Print the summary, and under it any problems. Returns whether a record breaks a required constraint."""
+    from synth.api.summaries import describe
 
-    summary = Summary(ensemble)
-    for line in summary.lines():
+    description = describe(ensemble)
+    for line in description.lines:
         print(printable(line), flush=True)
-    for problem in summary.problems:
+    for problem in description.problems:
         warn(problem)
-    return summary.missed > 0
+    return description.fails

@@ -1,6 +1,7 @@
 """The sink that writes an ensemble's file, and goes on from the records that it already has."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from synth.base.blocks import Block
@@ -23,7 +24,7 @@ class FileSink(Sink):
     """
 
     def __init__(self, claim: Claim, resumes: bool) -> None:
-        self._claim = claim
+        self._claim, self._has_every_record = claim, False
         self._writer = Writer(claim) if resumes and claim.has_layout else None
         self.stored = self._writer.layout if self._writer else None
         """The layout of what there is to go on from."""
@@ -32,6 +33,17 @@ class FileSink(Sink):
         if resumes and not self._writer and claim.path.exists():
             with Ensemble(claim.path) as old:
                 self.stored, self.is_whole = old.layout, not old.verify()
+
+    @contextmanager
+    def discarded_on_bad_input(self) -> Iterator[None]:
+        """Leave no unfinished run behind an input that turns out to be bad, unless an earlier run began it."""
+        is_new = not self.begun
+        try:
+            yield
+        except InputError:
+            if is_new and self._writer and not self._has_every_record:
+                self._claim.clear()
+            raise
 
     @property
     def begun(self) -> Layout | None:
@@ -51,6 +63,7 @@ class FileSink(Sink):
 
     def finish(self, settle: Settle | None) -> None:
         assert self._writer
+        self._has_every_record = True
         if settle:
             revise = settle(self._blocks)
             for block in self._blocks():

@@ -22,7 +22,9 @@ class Observer:
     """It ignores everything. Subclasses show it."""
 
     @contextmanager
-    def progress(self, total: int | None, done: int = 0, purpose: str | None = None) -> Iterator[Callable[[int], object]]:
+    def progress(
+        self, total: int | None, done: int = 0, purpose: str | None = None
+    ) -> Iterator[Callable[[int], object]]:
         """Spans a pass over `total` records, or over too few to show. It gives what is called with each block's count.
 
         A pass that only prepares for the real one has a `purpose`.
@@ -41,9 +43,13 @@ class Console(Observer):
     """None shows it only on a terminal."""
 
     @contextmanager
-    def progress(self, total: int | None, done: int = 0, purpose: str | None = None) -> Iterator[Callable[[int], object]]:
+    def progress(
+        self, total: int | None, done: int = 0, purpose: str | None = None
+    ) -> Iterator[Callable[[int], object]]:
         is_hidden = True if total is None else None if self.shows_bar is None else not self.shows_bar
-        with tqdm(total=total, initial=done, desc=purpose, leave=not purpose, unit=" records", disable=is_hidden) as bar:
+        with tqdm(
+            total=total, initial=done, desc=purpose, leave=not purpose, unit=" records", disable=is_hidden
+        ) as bar:
             yield bar.update
 
     def notice(self, notice: Notice) -> None:

@@ -1,7 +1,6 @@
 """One channel of a recorded motion."""
 
 import math
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -83,22 +82,6 @@ class Record:
                 raise InputError(f"{self.label}: {step.name}: {error}") from None
             record = replace(record, acceleration=acceleration, dt=dt, steps=(*record.steps, step.in_full()))
         return record
-
-
-def named_apart(records: list[Record]) -> list[Record]:
-    """The records, with folders before any name that different files share: near/H1.AT2 and far/H1.AT2."""
-    files: dict[str, set[Path]] = {}
-    for record in records:
-        if record.path and record.name == record.path.name:
-            files.setdefault(record.name, set()).add(Path(os.path.abspath(record.path)))
-
-    def renamed(record: Record) -> Record:
-        if not record.path or len(files.get(record.name, ())) < 2:
-            return record
-        name = os.path.relpath(record.path, os.path.commonpath(list(files[record.name])))
-        return replace(record, name=os.fsencode(name).decode("utf-8", "replace"))
-
-    return [renamed(record) for record in records]
 
 
 def rotate(first: Record, second: Record, degrees: float) -> tuple[Record, Record]:

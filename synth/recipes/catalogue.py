@@ -14,7 +14,7 @@ from synth.base.arrays import Floats
 from synth.base.scenario import Scenario
 from synth.errors import InputError, warn
 from synth.files.tables.named import NamedTable
-from synth.measures.record import Record
+from synth.recipes.library import Entry
 from synth.targets.adjustment import Adjust
 
 _FILE = "file"
@@ -27,7 +27,7 @@ _OTHER_HEADINGS = {  # They serve where no column has the key's own name.
 _REQUIRED = "mag", "dist"
 
 
-def adjustments(records: list[Record], path: Path, scenario: Scenario) -> Floats:
+def adjustments(records: list[Entry], path: Path, scenario: Scenario) -> Floats:
     """The factor that takes each record from its own earthquake, in the catalogue at `path`, to `scenario`."""
     table = NamedTable.read(path, _FILE)
     earthquakes = _earthquakes(table)
@@ -72,7 +72,7 @@ def _parts(path: str | os.PathLike[str]) -> tuple[str, ...]:
     return tuple(reversed(PureWindowsPath(unicodedata.normalize("NFC", os.fspath(path)).casefold()).parts))
 
 
-def _rows_of(records: list[Record], table: NamedTable, earthquakes: list[dict[str, str]]) -> list[int]:
+def _rows_of(records: list[Entry], table: NamedTable, earthquakes: list[dict[str, str]]) -> list[int]:
     """Each record's row: the one that leads to its file, or else the one whose path ends most like its own."""
     files = table.texts(table.column(_FILE))
     rows_by_name = defaultdict(list)

@@ -13,14 +13,19 @@ from synth.base import limits
 from synth.base.inputs import note_input
 from synth.base.periods import PeriodRange, Periods, parse_periods
 from synth.base.specs import Spec, Validated, parameter
+from synth.base.specs.spec import as_list
 from synth.errors import InputError
+from synth.files.hdf5.settings import difference
 from synth.files.tables.text import is_number, read_text
 from synth.files.tables.toml import parse_toml
 from synth.models import Coherency, Envelope, Psd, Pulse
+from synth.recipes.provenance import Ground, Recordings, Selection
+from synth.response.floors import Mode
 from synth.standards import Code
 from synth.targets import Target
 
 Fit = Literal["each", "mean", "scatter", "none"]
+Kind = Literal["matched", "selected", "site", "floor"]
 Method = Literal["gauss-newton", "rascal"]
 FAMILIES: dict[str, type[Spec]] = {
     "target": Target,
@@ -32,10 +37,14 @@ FAMILIES: dict[str, type[Spec]] = {
     "vertical_target": Target,
     "vertical_psd": Psd,
 }
+_TABLES: dict[str, type[Validated]] = {"recordings": Recordings, "selection": Selection, "ground": Ground}
 
 
 class Job(Validated):
-    """What to generate. A setting left as None takes a default that follows from the others."""
+    """What to make. A setting left as None takes a default that follows from the others.
+
+    The settings from `kind` on are filled in by the commands, and let a file's stored job remake that file.
+    """
 
     target: Target | None = parameter("spectrum to envelope", default=None)
     psd: Psd | None = parameter("power spectral density to sample", default=None)
@@ -65,6 +74,14 @@ class Job(Validated):
     coherency: Coherency | None = parameter("how alike the supports' motions are", default=None)
     code: Code | None = parameter("standard that the suite must meet", default=None)
     t1: float | None = parameter("the structure's first period", unit="s", default=None, ge=0.02, le=20)
+
+    kind: Kind | None = parameter("what makes the records, if they are not synthetic", default=None)
+    version: str | None = parameter("that of the quakesynth which made the job's records", default=None)
+    recordings: Recordings | None = parameter("those that are matched, selected or carried through soil", default=None)
+    selection: Selection | None = parameter("how recordings are chosen and scaled", default=None)
+    ground: Ground | None = parameter("the ensemble that is carried through soil or a structure", default=None)
+    profile: dict[str, Any] | None = parameter("a soil column, as the tables of its file", default=None)
+    modes: tuple[Mode, ...] = parameter("those of the structure under a floor", default=())
 
     @property
     def dampings(self) -> tuple[float, ...]:
@@ -97,6 +114,17 @@ class Job(Validated):
     @classmethod
     def _parse_spec(cls, value: object, info: ValidationInfo) -> Spec | None:
         return None if value is None else FAMILIES[str(info.field_name)].parse(value)
+
+    @field_validator(*_TABLES, mode="before")
+    @classmethod
+    def _parse_table(cls, value: object, info: ValidationInfo) -> Validated | None:
+        name = str(info.field_name)
+        return value if value is None or isinstance(value, Validated) else _TABLES[name].part(value, name)
+
+    @field_validator("modes", mode="before")
+    @classmethod
+    def _parse_modes(cls, value: object) -> list[Mode]:
+        return [Mode.part(mode, "modes") for mode in as_list(value)]
 
     @field_validator("periods", mode="before")
     @classmethod
@@ -158,15 +186,15 @@ class Job(Validated):
         table = {key: value for key, value in self if value is not None and not _is_empty(value)}
         if isinstance(self.periods, PeriodRange):
             table["periods"] = str(self.periods)
-        return {key: value.to_table() if isinstance(value, Spec) else value for key, value in table.items()}
+        return {key: _as_table(value) for key, value in table.items()}
 
     def to_toml(self) -> str:
         """The job as TOML, with users' tables embedded."""
         return tomli_w.dumps(self.to_table())
 
     def difference(self, other: "Job") -> str | None:
-        """The first setting, bar the count, that would make `other`'s records differ from these, in words."""
-        return _difference(self.to_table() | {"count": 0}, other.to_table() | {"count": 0}, "")
+        """The first setting, bar the count and the version, that would make `other`'s records differ from these, in words."""
+        return difference(parse_toml(self.to_toml()), parse_toml(other.to_toml()))
 
 
 JobSource = Job | Mapping[str, Any] | str | os.PathLike[str] | None
@@ -176,12 +204,9 @@ def _is_empty(value: object) -> bool:
     return isinstance(value, tuple) and not value
 
 
-def _difference(ours: Any, theirs: Any, name: str) -> str | None:
-    if isinstance(ours, dict) and isinstance(theirs, dict):
-        keys = (key for key in ours | theirs if key != "label")
-        found = (_difference(ours.get(key), theirs.get(key), f"{name} {key}".strip()) for key in keys)
-        return next(filter(None, found), None)
-    if ours == theirs:
-        return None
-    shown = ["unset" if value is None else str(value) for value in (ours, theirs)]
-    return f"{name} is {shown[0]}, not {shown[1]}" if max(map(len, shown)) < 60 else f"{name} differs"
+def _as_table(value: Any) -> Any:
+    if isinstance(value, Spec):
+        return value.to_table()
+    if isinstance(value, Validated):
+        return {key: item for key, item in value.stored_fields().items() if item not in ((), {})}
+    return [_as_table(item) for item in value] if isinstance(value, tuple) else value

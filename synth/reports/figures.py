@@ -12,7 +12,6 @@ from synth.errors import InputError
 from synth.measures.frequency import fourier_spectrum
 from synth.measures.history import energy_times, integral
 from synth.reports.sample import Sample, spread
-from synth.synthesis.plan import Plan
 
 _BLUE, _RED, _GREY, _GOLD = "#1f5fa8", "#c0392b", "#8c949c", "#e0a030"
 _MOST_LINES, _LEAST_FOR_PERCENTILES, _MOST_POINTS = 25, 5, 4000
@@ -71,11 +70,11 @@ def _family(axes: Any, x: Floats, curves: Floats, is_mean: bool = False) -> None
 
 
 def _spectra_on(axes: Any, sample: Sample, factor: Floats | float) -> None:
-    periods, band, target = sample.ensemble.period, sample.job.band, sample.target
-    _family(axes, periods, sample.spectra * factor, sample.job.fit == "mean")
+    periods, band, target = sample.ensemble.period, sample.ensemble.band, sample.target
+    _family(axes, periods, sample.spectra * factor, sample.ensemble.fit == "mean")
     if target is not None:
         axes.plot(periods, target * factor, color=_RED, linewidth=1.4, label="Target", zorder=4)
-        if band and sample.job.fit != "scatter":
+        if band and sample.ensemble.fit != "scatter":
             edges = (target * factor * edge for edge in band)
             axes.fill_between(periods, *edges, color=_GOLD, alpha=0.3, linewidth=0, label=_band_name(band))
     if "original" in sample.ensemble and band and not sample.rotd:
@@ -100,18 +99,18 @@ def spectra(sample: Sample) -> Figure:
 def ratio(sample: Sample) -> Figure:
     if sample.target is None:
         raise InputError(f"{sample.ensemble.path} has no target, and so no ratio. Plot its spectra.")
-    job, periods, ratios = sample.job, sample.ensemble.period, sample.ratios
-    title = f"Spectrum over {'its own' if job.fit == 'scatter' else 'the'} target: {sample.says(sample.rows)}"
+    ensemble, periods, ratios = sample.ensemble, sample.ensemble.period, sample.ratios
+    title = f"Spectrum over {'its own' if ensemble.fit == 'scatter' else 'the'} target: {sample.says(sample.rows)}"
     count = ratios.shape[1]
     figure, panels = _figure(title, 1.2 + 2.2 * count, count, sharex=True, squeeze=False)
-    for axes, damping, own in zip(panels[:, 0], job.dampings, ratios.swapaxes(0, 1), strict=True):
-        _family(axes, periods, own, job.fit == "mean")
+    for axes, damping, own in zip(panels[:, 0], ensemble.dampings, ratios.swapaxes(0, 1), strict=True):
+        _family(axes, periods, own, ensemble.fit == "mean")
         if len(own) > _MOST_LINES:
             axes.plot(periods, own.min(axis=0), ":", color="black", linewidth=0.8, label="Lowest and highest")
             axes.plot(periods, own.max(axis=0), ":", color="black", linewidth=0.8)
         axes.axhline(1, color=_RED, linewidth=1.2, label="Target")
-        if job.band:
-            axes.axhspan(*job.band, color=_GOLD, alpha=0.18, linewidth=0, label=_band_name(job.band), zorder=0)
+        if ensemble.band:
+            axes.axhspan(*ensemble.band, color=_GOLD, alpha=0.18, linewidth=0, label=_band_name(ensemble.band), zorder=0)
         axes.set(ylabel=f"Ratio at {100 * damping:g}%", ymargin=0.15)
     _logarithmic(axes, "x", "Period (s)")
     return _finish(figure, axes)
@@ -152,7 +151,7 @@ def traces(sample: Sample, rows: list[int] | None = None) -> Figure:
         f"Time histories: {sample.label}", 5, 3, len(chosen), sharex=True, sharey="row", squeeze=False
     )
     curves = [("Record", _BLUE, sample.read("acceleration", chosen))]
-    if "original" in ensemble and sample.job.band:
+    if "original" in ensemble and sample.ensemble.band:
         before = sample.read("original/acceleration", chosen) * sample.read("original/scale", chosen)[:, None]
         curves = [("Original, scaled", _GOLD, before), ("Matched", _BLUE, curves[0][2])]
     for column, row in enumerate(chosen):
@@ -179,10 +178,10 @@ def arias(sample: Sample) -> Figure:
 
     times = sample.ensemble.time[kept]
     _family(axes, times, shares(sample.motions))
-    if sample.job.envelope:
-        envelope = _plan(sample).shaping.envelope[0].astype(float)
+    if sample.carrier:
+        envelope = sample.carrier.shaping.envelope[0].astype(float)
         axes.plot(times, shares(envelope[None])[0], "--", color=_RED, linewidth=1.2, label="Envelope", zorder=4)
-    elif "original" in sample.ensemble and sample.job.band:
+    elif "original" in sample.ensemble and sample.ensemble.band:
         before = np.median(shares(sample.read("original/acceleration", sample.motion_rows)), axis=0)
         axes.plot(
             times,
@@ -195,10 +194,6 @@ def arias(sample: Sample) -> Figure:
         )
     axes.set(xlabel="Time (s)", ylabel="Share of the total (%)", xmargin=0)
     return _finish(figure, axes)
-
-
-def _plan(sample: Sample) -> Plan:
-    return Plan(sample.job).channels[sample.component]
 
 
 def psd(sample: Sample) -> Figure:
@@ -219,10 +214,9 @@ def psd(sample: Sample) -> Figure:
         linewidth=1.4,
         label="Mean of the records" if len(motions) > 1 else "Record",
     )
-    if sample.job.psd:
-        plan = _plan(sample)
-        model = np.append(0, np.ravel(plan.psd.density(frequencies[1:], plan.setting, None)))
-        label = "Model before matching, at the same power" if plan.is_matched else "Model, at the same power"
+    if carrier := sample.carrier:
+        model = np.append(0, np.ravel(carrier.psd.density(frequencies[1:], carrier.setting, None)))
+        label = "Model before matching, at the same power" if carrier.is_matched else "Model, at the same power"
         axes.plot(banded(frequencies), banded(model) * density.sum() / model.sum(), "--", color=_RED, label=label)
     _logarithmic(axes, "x", "Frequency (Hz)")
     top = max(line.get_ydata().max() for line in axes.lines) or 1

@@ -6,10 +6,41 @@ from synth.base.arrays import Bools, Floats
 from synth.base.periods import STEPS_A_PERIOD, default_dt
 from synth.files.hdf5.checksums import runs
 from synth.files.hdf5.ensemble import Ensemble
+from synth.reports.columns import blocks_of, extremes, ratio_range, rounded_outwards
+from synth.reports.verdicts import mean_ratios
 
+_MOST_SAMPLED = 500
 _BEND_WIDTH = 1.2  # a factor in period, about twice a resonance's width at 5% damping
 _SHARP_BEND = 0.1  # of ln(target) from its chord over that factor each way; a code's corner has 0.09
 _CLEAR_OF_THE_PGA = 1.5  # A spectrum follows its target where that is this many times the motion's own PGA.
+
+
+def explain_misses(ensemble: Ensemble, missed: int) -> str:
+    """For a file in which this many records have the band's verdict against them: where, why, and what would hold."""
+    assert ensemble.band
+    low, high = ensemble.band
+    if ensemble.fit == "mean":
+        who, ratios = "the mean spectrum", mean_ratios(ensemble).reshape(-1, len(ensemble.period))
+    else:
+        who, ratios = f"{missed:,} of {len(ensemble):,} records", _missed_ratios(ensemble, low, high)
+    outside = ((ratios < low) | (ratios > high)).mean(axis=0)
+    often = periods_in_words(ensemble.period, outside >= outside.max() / 2)
+    cause = _likely_cause(ensemble, ratios, extremes(ensemble, "measures/duration_5_95")[1])
+    lowest, highest = rounded_outwards(ratio_range(ensemble), 2)
+    return (
+        f"{who} missed the band {low:g}:{high:g}, most often at {often}, and /matched is false there. {cause} "
+        f"The narrowest band that holds this file is --band {min(low, lowest):g}:{highest:g}."
+    )
+
+
+def _missed_ratios(ensemble: Ensemble, low: float, high: float) -> Floats:
+    """Spectrum over target, (spectrum, period), for those of the first missed records that leave the band."""
+    rows: list[int] = []
+    for span, matched in blocks_of(ensemble, "matched"):
+        rows += (span.start + np.flatnonzero(~matched))[: _MOST_SAMPLED - len(rows)].tolist()
+    ratios = ensemble.ratios(rows or [0]).reshape(-1, len(ensemble.period))
+    is_outside = ~((ratios >= low * 1.00001) & (ratios <= high * 0.99999)).all(axis=1)
+    return np.asarray(ratios[is_outside] if is_outside.any() else ratios)
 
 
 def periods_in_words(periods: Floats, marks: Bools) -> str:
@@ -19,23 +50,23 @@ def periods_in_words(periods: Floats, marks: Bools) -> str:
     return f"{', '.join(shown)} s"
 
 
-def likely_cause(ensemble: Ensemble, ratios: Floats, duration: float) -> str:
+def _likely_cause(ensemble: Ensemble, ratios: Floats, duration: float) -> str:
     """A cause and its cure, from the `ratios` (spectrum, period) that missed and the mean 5-95% `duration` in s.
 
     A record is scaled to envelope the target, so one period that it can't reach lifts all the others.
     """
-    job, periods = ensemble.job, ensemble.period
-    assert job.band and ensemble.target is not None
-    if job.method == "rascal":
+    band, periods = ensemble.band, ensemble.period
+    assert band and ensemble.target is not None
+    if ensemble.settings.get("method") == "rascal":
         return "The classic ratio update stalls before it gets this close: leave out --method rascal."
     drawn = "Some drawn targets are steeper or more jagged than a motion's spectrum can be. Lower --sigma."
     typical = np.log(np.median(ratios, axis=0))
     offset = typical - np.median(typical)
-    stuck = abs(offset) > max(np.log(job.band[1] / job.band[0]) / 2, 0.4 * abs(offset).max())
+    stuck = abs(offset) > max(np.log(band[1] / band[0]) / 2, 0.4 * abs(offset).max())
     if not stuck.any():
         return (
             drawn
-            if job.fit == "scatter"
+            if ensemble.fit == "scatter"
             else "A spectrum at this damping and duration is rougher than the band allows."
         )
     for gap in list(runs(~stuck, 0)):  # The offset passes through zero between a notch and its shoulders.
@@ -48,7 +79,7 @@ def likely_cause(ensemble: Ensemble, ratios: Floats, duration: float) -> str:
         return f"{where}: the target bends more sharply there than a motion's spectrum can. Smooth it."
     if periods[worst] > duration / 2:
         return f"{where}: the shaking lasts too few cycles. Try longer records, or end --periods sooner."
-    if job.fit == "scatter":
+    if ensemble.fit == "scatter":
         return drawn
     return f"{where}: {_smooth_cause(periods, ensemble.target[0], np.exp(typical), stuck, worst)}"
 

@@ -1,16 +1,20 @@
-"""`synth.report`: one page that needs no network and runs no script."""
+"""The report: one page that needs no network and runs no script."""
 
 import base64
 import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from synth.api.check import check
+import tomli_w
+from synth.reports.problems import breaches_of, problems_of
+from synth.reports.verdicts import StoredVerdicts
+from synth.standards.verdict import Verdict
+from synth.synthesis.sources.carrier import Carrier
 from synth.base.inputs import guarding_inputs
 from synth.base.outputs import check_output, printable, write_whole
 from synth.errors import InputError
@@ -40,27 +44,10 @@ pre { background: #f4f6f8; padding: 0.8rem; font-size: 0.8rem; white-space: pre-
 </style>"""
 
 
-@guarding_inputs()
-def report(
-    path: str | os.PathLike[str],
-    output: str | os.PathLike[str] = "report.html",
-    *,
-    code: Any = None,
-    t1: float | None = None,
-    overwrite: bool = False,
-) -> Path:
-    """Write the page, and return its path. It checks `code`, with the period `t1` in s, or else the file's own."""
-    file = Path(output).expanduser()
-    if file.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"the output '{file}' must end in .html. To get a PDF, print the page.")
-    code = Job.load(code=code).code  # It may name a file, which is then an input.
-    with Ensemble(path) as ensemble:
-        check_output(file, overwrite)
-        for _ in verified_blocks(ensemble):  # The summary speaks for every record.
-            pass
-        parts = [_HEAD, *_summary(ensemble), *_checks(ensemble, code, t1), *_figures(ensemble), *_job(ensemble)]
-    write_whole(file, "\n".join([*parts, "</html>\n"]).encode(), overwrite)
-    return file
+def page_of(ensemble: Ensemble, carriers: Sequence[Carrier], verdict: Verdict | None, has_code: bool) -> str:
+    """The HTML. There is no `verdict` if no code is named, or if the file is too large to check here."""
+    parts = [*_summary(ensemble), *_constraints(ensemble), *_checks(ensemble, verdict, has_code)]
+    return "\n".join([_HEAD, *parts, *_figures(ensemble, carriers), *_job(ensemble), "</html>\n"])
 
 
 def _tag(name: str, text: object, attributes: str = "") -> str:
@@ -91,7 +78,7 @@ def _summary(ensemble: Ensemble) -> Iterator[str]:
     summary = Summary(ensemble)
     yield from (_tag(name, f"Ground motions: {ensemble.path.name}") for name in ("title", "h1"))
     yield _tag("p", f"{summary.size}. The table covers them all, and each figure says which it shows.")
-    yield from (_warning(_capital(problem)) for problem in summary.problems)
+    yield from (_warning(_capital(problem)) for problem in problems_of(ensemble))
     yield _table((_capital(label.replace("psd", "PSD")), value) for label, value in summary.rows().items())
     if "original" in ensemble:
         yield _tag("h2", "Recorded motions")
@@ -102,30 +89,41 @@ def _summary(ensemble: Ensemble) -> Iterator[str]:
         yield _table(rows, ("Record", "From", "Scale", "Misfit of the original", "Correlation with it"))
 
 
-def _checks(ensemble: Ensemble, code: Any, t1: float | None) -> Iterator[str]:
+def _constraints(ensemble: Ensemble) -> Iterator[str]:
+    if not (rules := StoredVerdicts(ensemble).rules):
+        return
+    broken = {breach.rule.name: breach.count for breach in breaches_of(ensemble)}
+    rows = [
+        (rule.name, rule.quantity.rstrip(",") or "A fault of the soil's analysis", "yes" if rule.is_required else "no", f"{broken.get(rule.name, 0):,}")
+        for rule in rules
+    ]
+    yield _tag("h2", "Constraints")
+    yield _table(rows, ("Name", "What it limits", "Required", "Records that break it"))
+
+
+def _checks(ensemble: Ensemble, verdict: Verdict | None, has_code: bool) -> Iterator[str]:
     yield _tag("h2", "Code check")
-    if not (code or ensemble.job.code):
+    if not has_code:
         yield _tag("p", "These motions were not checked against a standard.")
         return
-    if len(ensemble) > MOST_RECORDS:
+    if verdict is None:
         yield _warning(f"Not checked here: a check reads all {len(ensemble):,} records. Run synth check on the file.")
         return
-    verdict = check(ensemble.path, code, t1=t1)
     yield _tag("p", f"{verdict.code}: every rule passes.") if verdict.passed else _warning(f"{verdict.code}: FAILS.")
     rows = []
     for each in verdict.findings:
         limits = [f"{sign} {edge:g}" for sign, edge in (("≥", each.low), ("≤", each.high)) if edge is not None]
         word = "note" if not limits else "pass" if each.passed else "FAIL"
-        rule, record = each.rule + " (unchecked)" * each.unchecked, "" if each.record is None else each.record
+        rule, record = each.rule + " (unchecked)" * each.unchecked, each.place()
         rows.append((word, each.clause, rule, f"{each.value:.4g}", ", ".join(limits), record))
-    yield _table(rows, ("Result", "Clause", "Rule", "Value", "Limit", "Worst record"))
-    yield from (_tag("p", note) for note in verdict.notes)
+    yield _table(rows, ("Result", "Clause", "Rule", "Value", "Limit", "Worst place"))
+    yield from (_tag("p", note) for note in verdict.notes if note not in problems_of(ensemble))
 
 
-def _figures(ensemble: Ensemble) -> Iterator[str]:
+def _figures(ensemble: Ensemble, carriers: Sequence[Carrier]) -> Iterator[str]:
     count = len(ensemble.component)
     for component in range(min(count, _MOST_COMPONENTS)):
-        sample = Sample(ensemble, component)
+        sample = Sample(ensemble, component, carriers)
         yield _tag("h2", f"Component {sample.label}")
         for name, draw in figures.FIGURES.items():
             if name == "traces" and "original" in ensemble:
@@ -140,14 +138,10 @@ def _figures(ensemble: Ensemble) -> Iterator[str]:
 def _job(ensemble: Ensemble) -> Iterator[str]:
     attributes = ensemble.attrs
     yield _tag("h2", "The job")
-    if "modes" in attributes:
-        yield _tag("p", "synth floor made these from the motions of this job.")
-    elif "original" in ensemble:
-        yield _tag("p", "The recorded motions above were scaled or matched with these settings.")
+    if ensemble.kind == "synthetic" or ensemble.layout.format_version > 1:
+        given = "" if ensemble.kind == "synthetic" else ", given the inputs that it names"
+        yield _tag("p", f"Save this as job.toml, and quakesynth {attributes['version']} generates the same records from it{given}.")
     else:
-        yield _tag(
-            "p",
-            f"Save this as job.toml, and quakesynth {attributes['version']} generates the same records from it.",
-        )
-    yield _tag("pre", attributes.get("ground_job", attributes["job"]))
+        yield _tag("p", "These are the settings, and what the file knows of the motions that went in.")
+    yield _tag("pre", tomli_w.dumps(ensemble.settings))
     yield _tag("p", f"Made with {attributes['versions']}.")

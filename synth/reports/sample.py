@@ -1,14 +1,15 @@
 """As much of an ensemble as a figure needs, in bounded memory."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from synth.base.arrays import Floats, Ints
+from synth.base.blocks import pieces
 from synth.files.hdf5.ensemble import Ensemble
-from synth.files.hdf5.layout import pieces
-from synth.files.hdf5.ratios import ratios_of
 from synth.files.hdf5.verified import verified_rows
+from synth.synthesis.sources.carrier import Carrier
 
 MOST_RECORDS = 1000
 _MOST_MOTIONS, _MOST_SAMPLES, _MOST_VALUES = 200, 2**21, 2**22
@@ -22,10 +23,12 @@ def spread(count: int, most: int) -> Ints:
 class Sample:
     """One component of evenly spaced records."""
 
-    def __init__(self, ensemble: Ensemble, component: int) -> None:
-        self.ensemble, self.job, self.component = ensemble, ensemble.job, component
+    def __init__(self, ensemble: Ensemble, component: int, carriers: Sequence[Carrier]) -> None:
+        self.ensemble, self.component = ensemble, component
+        self.carrier = carriers[component] if carriers else None
+        """The random process behind it, if that is known."""
         self.label = ensemble.component_labels[component]
-        values = len(ensemble.period) * len(ensemble.component) * len(self.job.dampings)
+        values = len(ensemble.period) * len(ensemble.component) * len(ensemble.dampings)
         self.rows = spread(len(ensemble), min(MOST_RECORDS, _MOST_VALUES // values))
         self.motion_rows = spread(len(ensemble), min(_MOST_MOTIONS, _MOST_SAMPLES // len(ensemble.time)))
         self._verified_rows: set[int] = set()
@@ -49,7 +52,7 @@ class Sample:
 
     @property
     def rotd(self) -> int | None:
-        return self.job.rotd if self.ensemble.component[self.component] != "V" else None
+        return self.ensemble.rotd if self.ensemble.component[self.component] != "V" else None
 
     @property
     def spectra(self) -> Floats:
@@ -65,9 +68,7 @@ class Sample:
     @property
     def ratios(self) -> Floats:
         """Those that the band applies to, (record, damping, period)."""
-        constants, rows = self.ensemble.layout.constants, self._verified(self.rows)
-        every = ratios_of(lambda name: constants[name] if name in constants else self.ensemble[name][rows], self.job)
-        return np.asarray(every[:, self.component], float)
+        return np.asarray(self.ensemble.ratios(self._verified(self.rows))[:, self.component], float)
 
     def says(self, rows: Ints) -> str:
         """Which records a figure shows."""

@@ -1,23 +1,23 @@
-"""What a finished file holds, in a few lines, and what went wrong in it. It reads the file in blocks."""
+"""What a finished file holds, in a few lines. It reads the file in blocks."""
 
-import json
 import math
 import tomllib
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
-from synth.base.arrays import Floats
 from synth.base.periods import PeriodRange, default_band
+from synth.base.specs import Spec
+from synth.base.specs.spec import describe_table
 from synth.files.hdf5.ensemble import Ensemble
-from synth.files.hdf5.layout import pieces
-from synth.files.hdf5.ratios import MARGIN, ratios_of
-from synth.reports.misses import likely_cause, periods_in_words
-from synth.synthesis.matcher import REALISTIC_ATTEMPTS
+from synth.files.hdf5.settings import Settings
+from synth.models import Coherency, Envelope, Psd, Pulse
+from synth.reports.columns import blocks_of, extremes, ratio_range, rounded_outwards
+from synth.reports.problems import breaches_of
+from synth.reports.verdicts import StoredVerdicts
+from synth.targets import Target
 
-_VALUES_A_BLOCK = 2**18
-_MOST_SAMPLED = 500
 _MEASURES = {
     "pga": "PGA",
     "pgv": "PGV",
@@ -25,72 +25,27 @@ _MEASURES = {
     "arias_intensity": "Arias",
     "duration_5_95": "5-95% time",
 }
-
-
-def _in_words(low: float, mean: float, high: float, units: str) -> str:
-    return f"{low:.3g} to {high:.3g} {units}, mean {mean:.3g}" if low < high else f"{low:.3g} {units}"
+_KINDS = {
+    "synthetic": "synthetic motions",
+    "matched": "matched recordings",
+    "selected": "scaled records",
+    "site": "the motions of the soil's surface",
+    "floor": "the motions of a floor",
+}
 
 
 class Summary:
     def __init__(self, ensemble: Ensemble) -> None:
-        self._ensemble, self._job = ensemble, ensemble.job
-        self._statistics: dict[str, Floats] = {}
-
-    def _blocks(self, name: str) -> Iterator[tuple[range, np.ndarray]]:
-        dataset = self._ensemble[name]
-        for span in pieces(range(len(dataset)), max(_VALUES_A_BLOCK // math.prod(dataset.shape[1:]), 1)):
-            yield span, dataset[span.start : span.stop]
-
-    def _range(self, name: str, first: bool = False) -> tuple[float, float, float]:
-        """The lowest, mean and highest value of a dataset (record, component), or of its `first` component."""
-        if name not in self._statistics:
-            parts = np.array(
-                [(v.min(axis=0), v.sum(axis=0, dtype=float), v.max(axis=0)) for _, v in self._blocks(name)]
-            )
-            self._statistics[name] = np.array(
-                [parts[:, 0].min(axis=0), parts[:, 1].sum(axis=0) / len(self._ensemble), parts[:, 2].max(axis=0)]
-            )
-        lowest, mean, highest = self._statistics[name][:, : 1 if first else None]
-        return lowest.min(), mean.mean(), highest.max()
-
-    @cached_property
-    def missed(self) -> int:
-        """How many records are marked as outside the band."""
-        return sum(int((~marks).sum()) for _, marks in self._blocks("matched")) if self._job.band else 0
-
-    def _ratios(self, rows: slice | list[int]) -> Floats:
-        """Those that the band applies to, (record, any, period)."""
-        ensemble, constants = self._ensemble, self._ensemble.layout.constants
-        ratios = ratios_of(lambda name: constants[name] if name in constants else ensemble[name][rows], self._job)
-        return np.asarray(ratios.reshape(len(ratios), -1, ratios.shape[-1]))
-
-    @cached_property
-    def _mean_ratio(self) -> Floats:
-        layout = self._ensemble.layout
-        return np.asarray(
-            sum(self._ratios(layout.rows(span)).sum(axis=0, dtype=float) for span in layout.blocks())
-            / len(self._ensemble)
-        )
-
-    @property
-    def _ratio_range(self) -> tuple[float, float]:
-        if self._job.fit in ("each", "scatter"):
-            return self._range("matching/lowest_ratio")[0], self._range("matching/highest_ratio")[2]
-        return float(self._mean_ratio.min()), float(self._mean_ratio.max())
-
-    def _rounded_outwards(self, decimals: int) -> tuple[float, float]:
-        """The range of the ratios, as a band that holds them. Plain rounding could show a miss as inside its band."""
-        (lowest, highest), scale = self._ratio_range, 10**decimals
-        return float(np.floor(lowest * (1 - MARGIN) * scale)) / scale, float(
-            np.ceil(highest * (1 + MARGIN) * scale)
-        ) / scale
+        self._ensemble, self._settings = ensemble, ensemble.settings
+        self._breaches = {breach.rule.name: breach.count for breach in breaches_of(ensemble)}
 
     @property
     def size(self) -> str:
-        ensemble, job = self._ensemble, self._job
+        ensemble = self._ensemble
         records, samples = ensemble.layout.records, len(ensemble.time)
-        part = f" ({records.start:,} to {records.stop - 1:,} of {job.count:,})" if len(records) != job.count else ""
-        count = f"{len(records):,} record{'s' * (len(records) > 1)}{part}"
+        count = "1 record" if len(records) == 1 else f"{len(records):,} records"
+        if len(records) != ensemble.count:
+            count += f" ({records.start:,} to {records.stop - 1:,} of {ensemble.count:,})"
         return f"{count} of {samples * ensemble.dt:g} s ({samples:,} samples at {ensemble.dt:g} s)"
 
     def lines(self) -> Iterator[str]:
@@ -102,146 +57,124 @@ class Summary:
                 yield f"  {record:<11} {scale:7.3f} {misfit:7.3f} {correlation:12.3f}  {name} ({channel})"
 
     def rows(self) -> dict[str, object]:
-        ensemble, job, periods = self._ensemble, self._job, self._ensemble.period
-        modes = json.loads(ensemble.attrs.get("modes", "[]"))
-        dampings = ", ".join(f"{100 * each:g}%" for each in job.dampings)
+        ensemble, periods = self._ensemble, self._ensemble.period
+        dampings = ", ".join(f"{100 * damping:g}%" for damping in ensemble.dampings)
         rows: dict[str, object] = {
-            "target": job.target,
-            "psd": job.psd,
-            "envelope": job.envelope,
-            "components": ", ".join(dict.fromkeys(ensemble.component)) if len(ensemble.component) > 1 else None,
-            "vertical": job.vertical_target or (job.vertical_ratio and f"{job.vertical_ratio:.3g} times the target"),
-            "stations": f"{', '.join(f'{each:g}' for each in job.stations)} m, {job.coherency}"
-            if job.stations
-            else None,
-            "pulse": job.pulse,
-            "modes": "; ".join(
-                "{period:g} s, participation {participation:g}, damping {damping:g}".format(**mode) for mode in modes
-            )
-            or None,
-            **(self._soil() if "site" in ensemble else {}),
+            **self._what_was_asked(),
+            **(self._soil() if ensemble.kind == "site" else {}),
+            "made from": _origin(self._settings),
             "periods": f"{len(periods)} from {periods[0]:g} to {periods[-1]:g} s, {dampings} damping",
             "match": self._match(),
+            "verdicts": self._verdicts(),
             "note": self._low_damping_note(),
-        }
-        for name, label in _MEASURES.items():
-            rows[label] = _in_words(*self._range(f"measures/{name}"), ensemble.measures[name].attrs["units"])
-        rows |= {
+            **{label: self._range_in_words(f"measures/{name}") for name, label in _MEASURES.items()},
             "seed": ensemble.seed,
             "made on": f"{ensemble.attrs['devices']}, quakesynth {ensemble.attrs['version']}",
         }
         return {label: value for label, value in rows.items() if value is not None}
 
-    def _soil(self) -> dict[str, str]:
-        ensemble, profile = self._ensemble, tomllib.loads(self._ensemble.attrs["profile"])
-        depth, limit = sum(layer["thickness"] for layer in profile["layers"]), ensemble["site/strength_limit"][:].min()
-        strains = np.max([values.max(axis=(0, 1)) for _, values in self._blocks("site/peak_strain")], axis=0)
-        gains = sum(values.sum(axis=(0, 1), dtype=float) for _, values in self._blocks("site/amplification"))
-        gains = np.asarray(gains) / (len(ensemble) * len(ensemble.component))
-        return {
-            "soil": f"{depth:.4g} m in {len(strains)} layer{'s' * (len(strains) > 1)}, {profile['method']}",
-            "input PGA": _in_words(*self._range("site/input_pga"), "g"),
-            "amplified": f"most at {ensemble.period[gains.argmax()]:.3g} s, by {gains.max():.3g}",
-            "strain": f"up to {100 * strains.max():.3g}%, at {ensemble['site/depth'][strains.argmax()]:.3g} m",
-        } | ({"strength": f"carries a PGA of up to {limit:.2g} g"} if limit < np.inf else {})
-
-    def _soil_problems(self) -> Iterator[str]:
-        for name, is_bad, problem in (
-            ("converged", False, "didn't converge. Raise the profile's iterations, or distrust them"),
-            ("over_strain", True, "strained the soil past the method's range. Use a nonlinear analysis"),
-            ("over_strength", True, "need more strength than the soil has, so their PGA is too high"),
-        ):
-            if count := sum(int((marks == is_bad).any(axis=1).sum()) for _, marks in self._blocks(f"site/{name}")):
-                yield f"{count:,} of {len(self._ensemble):,} records {problem}. /site/{name} says which."
-
     def originals(self) -> Iterator[tuple[int, float, float, float, str, str]]:
         """Each recorded channel's record, scale, misfit, correlation, file and label."""
-        names = "scale", "misfit", "correlation", "name", "channel"
-        for record, rows in enumerate(zip(*(self._ensemble[f"original/{name}"][:] for name in names), strict=True)):
+        columns = (
+            self._ensemble[f"original/{name}"][:] for name in ("scale", "misfit", "correlation", "name", "channel")
+        )
+        for record, *rows in zip(self._ensemble.layout.records, *columns, strict=True):
             for scale, misfit, correlation, name, channel in zip(*rows, strict=True):
                 yield record, scale, misfit, correlation, name.decode(), channel.decode()
 
+    def _what_was_asked(self) -> dict[str, str | None]:
+        settings, components = self._settings, self._ensemble.component
+        rows = {
+            "target": _spec(settings, "target", Target),
+            "psd": _spec(settings, "psd", Psd),
+            "envelope": _spec(settings, "envelope", Envelope),
+            "components": ", ".join(dict.fromkeys(components)) if len(components) > 1 else None,
+            "vertical": _spec(settings, "vertical_target", Target),
+            "stations": None,
+            "pulse": _spec(settings, "pulse", Pulse),
+            "modes": "; ".join(map(_mode_in_words, settings.get("modes", ()))) or None,
+        }
+        if "vertical_ratio" in settings:
+            rows["vertical"] = f"{settings['vertical_ratio']:.3g} times the target"
+        if "stations" in settings:
+            places = ", ".join(f"{place:g}" for place in settings["stations"])
+            rows["stations"] = ", ".join(filter(None, [f"{places} m", _spec(settings, "coherency", Coherency)]))
+        return rows
+
+    def _range_in_words(self, name: str) -> str:
+        (low, mean, high), units = extremes(self._ensemble, name), self._ensemble[name].attrs["units"]
+        return f"{low:.3g} to {high:.3g} {units}, mean {mean:.3g}" if low < high else f"{low:.3g} {units}"
+
+    def _soil(self) -> dict[str, str]:
+        ensemble, profile = self._ensemble, tomllib.loads(self._ensemble.attrs["profile"])
+        depth = sum(layer["thickness"] for layer in profile["layers"])
+        strains = np.max([values.max(axis=(0, 1)) for _, values in blocks_of(ensemble, "site/peak_strain")], axis=0)
+        total = sum(values.sum(axis=(0, 1), dtype=float) for _, values in blocks_of(ensemble, "site/amplification"))
+        gains = np.asarray(total) / (len(ensemble) * len(ensemble.component))
+        layers = "1 layer" if len(strains) == 1 else f"{len(strains)} layers"
+        rows = {
+            "soil": f"{depth:.4g} m in {layers}, {profile['method']}",
+            "input PGA": self._range_in_words("site/input_pga"),
+            "amplified": f"most at {ensemble.period[gains.argmax()]:.3g} s, by {gains.max():.3g}",
+            "strain": f"up to {100 * strains.max():.3g}%, at {ensemble['site/depth'][strains.argmax()]:.3g} m",
+        }
+        if (limit := ensemble["site/strength_limit"][:].min()) < np.inf:
+            rows["strength"] = f"carries a PGA of up to {limit:.2g} g"
+        return rows
+
     def _match(self) -> str:
-        band, count = self._job.band, len(self._ensemble)
-        if not band and self._job.target is None:
-            place = "the soil's surface" if "site" in self._ensemble else "a floor"
-            return f"none: {'plain samples of the PSD' if self._job.psd else f'the motions of {place}'}"
-        whose = "each record's own target" if self._job.fit == "scatter" else "the target"
-        span = (
-            "{:.3f} to {:.3f} times ".format(*(self._rounded_outwards(3) if self.missed else self._ratio_range))
-            + whose
-            + (f", in RotD{self._job.rotd}" if self._job.rotd else "")
-        )
-        if not band:
-            kind = "plain samples of the PSD" if self._job.psd else "scaled records"
+        ensemble, missed = self._ensemble, self._breaches.get("band", 0)
+        kind = "plain samples of the PSD" if ensemble.kind == "synthetic" else _KINDS[ensemble.kind]
+        if ensemble.target is None:
+            return f"none: {kind}"
+        lowest, highest = rounded_outwards(ratio_range(ensemble), 3) if missed else ratio_range(ensemble)
+        whose = "each record's own target" if "record_target" in ensemble else "the target"
+        span = f"{lowest:.3f} to {highest:.3f} times {whose}" + (f", in RotD{ensemble.rotd}" if ensemble.rotd else "")
+        if not ensemble.band:
             return f"none: {kind}, whose mean spectrum is {span}"
-        inside = f"the band {band[0]:.4g}:{band[1]:.4g}"
-        if self._job.fit == "mean":
-            return f"the mean is {'outside' if self.missed else 'inside'} {inside}, at {span}"
-        return f"{count - self.missed:,} of {count:,} inside {inside}, at {span}"
+        band = f"the band {ensemble.band[0]:.4g}:{ensemble.band[1]:.4g}"
+        if ensemble.fit == "mean":
+            return f"the mean is {'outside' if missed else 'inside'} {band}, at {span}"
+        return f"{len(ensemble) - missed:,} of {len(ensemble):,} inside {band}, at {span}"
+
+    def _verdicts(self) -> str | None:
+        held = [rule.name for rule in StoredVerdicts(self._ensemble).rules if rule.name not in self._breaches]
+        clauses = [f"{count:,} of {len(self._ensemble):,} break {name}" for name, count in self._breaches.items()]
+        if held:
+            clauses.append(f"all keep {', '.join(held)}")
+        return "; ".join(clauses) or None
 
     def _low_damping_note(self) -> str | None:
-        job, damping, periods = self._job, self._ensemble.damping, self._ensemble.period
-        if not job.band or damping >= 0.05:
+        band, damping, periods = self._ensemble.band, self._ensemble.damping, self._ensemble.period
+        if not band or damping >= 0.05:
             return None
         changes = []
-        if isinstance(job.periods, PeriodRange) and job.periods == PeriodRange(*periods[[0, -1]]).counted(damping):
+        if self._settings["periods"] == str(PeriodRange(*periods[[0, -1]].tolist()).counted(damping)):
             changes.append(f"grid is denser ({(len(periods) - 1) / math.log10(periods[-1] / periods[0]):.0f} a decade)")
-        if job.band == default_band(damping) != default_band(0.05):
-            changes.append(f"band is wider (1:{job.band[1]:g})")
+        if band == default_band(damping) != default_band(0.05):
+            changes.append(f"band is wider (1:{band[1]:g})")
         return f"at low damping the default {' and the default '.join(changes)}" if changes else None
 
-    @property
-    def problems(self) -> list[str]:
-        """What the engineer must know before using the file."""
-        if not self._job.band:
-            return list(self._soil_problems()) if "site" in self._ensemble else []
-        return [self._explain_misses()] if self.missed else self._unrealistic()
 
-    def _explain_misses(self) -> str:
-        job, count = self._job, len(self._ensemble)
-        assert job.band
-        ratios = self._mean_ratio if job.fit == "mean" else self._missed_ratios()
-        shares = ((ratios < job.band[0]) | (ratios > job.band[1])).mean(axis=0)
-        who = "the mean spectrum" if job.fit == "mean" else f"{self.missed:,} of {count:,} records"
-        often = periods_in_words(self._ensemble.period, shares >= shares.max() / 2)
-        cause = likely_cause(self._ensemble, ratios, self._range("measures/duration_5_95")[1])
-        lowest, highest = self._rounded_outwards(2)
-        return (
-            f"{who} missed the band {job.band[0]:g}:{job.band[1]:g}, most often at "
-            f"{often}, and /matched is false there. {cause} "
-            "The narrowest band that holds this file is --band "
-            f"{min(job.band[0], lowest):g}:{highest:g}."
+def _spec(settings: Settings, key: str, family: type[Spec]) -> str | None:
+    return describe_table(family, settings[key]) if key in settings else None
+
+
+def _mode_in_words(mode: Mapping[str, Any]) -> str:
+    return f"{mode['period']:g} s, participation {mode['participation']:g}, damping {mode['damping']:g}"
+
+
+def _origin(settings: Settings) -> str | None:
+    """Each ensemble below this one, down to the first motions."""
+    links = []
+    while "ground" in settings:
+        settings = settings["ground"]["job"]
+        details = [_spec(settings, "target", Target), f"seed {settings['seed']}" if "seed" in settings else None]
+        kind = (
+            _KINDS[settings.get("kind", "synthetic")] if "kind" in settings or "seed" in settings else "other motions"
         )
-
-    def _missed_ratios(self) -> Floats:
-        rows: list[int] = []
-        for span, marks in self._blocks("matched"):
-            rows += (span.start + np.flatnonzero(~marks))[: _MOST_SAMPLED - len(rows)].tolist()
-        ratios, (low, high) = self._ratios(rows).reshape(-1, len(self._ensemble.period)), self._job.band or (0, 0)
-        is_outside = ~((ratios >= low * 1.00001) & (ratios <= high * 0.99999)).all(axis=1)
-        return np.asarray(ratios[is_outside] if is_outside.any() else ratios)
-
-    def _unrealistic(self) -> list[str]:
-        """The loop gives up its limits on PGA and PGD before it gives up the band."""
-        job, found = self._job, []
-        if job.rotd:  # The limits are then on the pair.
-            return []
-        pga, pgd = self._range("measures/pga", first=True), self._range("measures/pgd", first=True)
-        lowest, highest, largest = (pga[0], pga[2], pgd[2]) if job.fit == "each" else (pga[1], pga[1], pgd[1])
-        limits, pgd_limit = (self._ensemble.attrs[name] for name in ("pga_limits", "pgd_limit"))
-        if not limits[0] <= lowest <= highest <= limits[1]:
-            wanted = f"{limits[0]:.3g} to {limits[1]:.3g} g"
-            found.append(f"PGA runs from {lowest:.3g} to {highest:.3g} g, outside the target's {wanted}.")
-        if job.pulse and (pgv := self._range("measures/pgv", first=True)[2]) > 1.25 * job.pulse.pgv:
-            found.append(
-                f"PGV reaches {pgv:.3g} m/s, so a pulse of {job.pulse.pgv:g} m/s doesn't stand out from this target."
-            )
-        if largest > pgd_limit:
-            found.append(f"PGD reaches {largest:.3g} m, over {pgd_limit:.3g} m, 1.5 times the target's largest Sd.")
-        if not found and job.fit == "each" and job.psd and self._range("matching/attempts")[2] > REALISTIC_ATTEMPTS:
-            found.append(
-                f"records with more than {REALISTIC_ATTEMPTS} /matching/attempts meet the band at the job's periods, "
-                "but were not checked between them."
-            )
-        return found
+        links.append(f"{kind} ({', '.join(filter(None, details))})" if any(details) else kind)
+    if "recordings" in settings:
+        count = len(settings["recordings"]["paths"])
+        links.append("1 recording's file" if count == 1 else f"{count:,} recordings' files")
+    return ", from ".join(links) or None

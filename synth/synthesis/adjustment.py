@@ -4,7 +4,7 @@ The first pass is RASCAL's ratio update (Silva and Lee 1987). Later ones are dam
 amplitudes. Only + - * / and comparisons touch a record's numbers, so its bits don't depend on its place in a batch.
 """
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +71,7 @@ class _Interpolation(NamedTuple):
 class Adjustment:
     is_precise: bool = True
     """Whether it takes Gauss-Newton steps. The ratio update alone can follow only the spectrum, and roughly."""
-    tuning: Tuning = Tuning()
+    tuning: Tuning = field(default_factory=Tuning)
 
     def run(self, cohort: Cohort, start: Draft, goal: Goal) -> Trial:
         """Adjust each record until it is inside its limits, or stalls."""
@@ -104,7 +104,9 @@ class Adjustment:
             if len(going) < len(active):
                 active, draft, rows = active[going], draft.take(going), xp.asarray(going)
                 spectra, state = spectra[rows], state.take(rows)
-                peaks = Peaks(peaks.signed[rows], peaks.times[rows], None if peaks.cosines is None else peaks.cosines[rows])
+                peaks = Peaks(
+                    peaks.signed[rows], peaks.times[rows], None if peaks.cosines is None else peaks.cosines[rows]
+                )
 
             if self.is_precise and (done or start.is_close):
                 self._newton_step(cohort, draft, peaks, *self._errors_and_ridge(cohort, draft, spectra, state, done))
@@ -138,7 +140,11 @@ class Adjustment:
         xp, tuning = cohort.bench.xp, self.tuning
         ratios = spectra / state.centre
         # With no offset the overall scale is free, so only the shape counts.
-        level = _mean_of_each(xp.minimum(ratios[:, cohort.jacobian.rows.span("spectrum")], 1e3)) if draft.offset is None else 1
+        level = (
+            _mean_of_each(xp.minimum(ratios[:, cohort.jacobian.rows.span("spectrum")], 1e3))
+            if draft.offset is None
+            else 1
+        )
         deviation = xp.maximum(2 * (ratios - level) / (ratios + level), state.least_deviation)  # close to the log
 
         errors = xp.minimum(xp.maximum(deviation, -state.slack), state.slack) - deviation

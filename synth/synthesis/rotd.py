@@ -43,7 +43,9 @@ class Direction:
         """Of the bank's oscillators under `motions` (record, channel, sample)."""
         return Peaks(*bank.peaks(motions[:, 0]), None)
 
-    def ground_peaks(self, bench: Workbench, motions: DeviceArray, dt: float, name: str, own: DeviceArray) -> DeviceArray:
+    def ground_peaks(
+        self, bench: Workbench, motions: DeviceArray, dt: float, name: str, own: DeviceArray
+    ) -> DeviceArray:
         """The measure `name`, such as 'measures/pga', as the group's limits mean it. `own` is each channel's."""
         return own
 
@@ -64,7 +66,9 @@ class RotD(Direction):
         assert self.percentile
         return Peaks(*governing_peaks(bench.backend, bank, motions, self.percentile))
 
-    def ground_peaks(self, bench: Workbench, motions: DeviceArray, dt: float, name: str, own: DeviceArray) -> DeviceArray:
+    def ground_peaks(
+        self, bench: Workbench, motions: DeviceArray, dt: float, name: str, own: DeviceArray
+    ) -> DeviceArray:
         """Both channels get the pair's, over whole degrees."""
         assert self.percentile
         cosines, sines = bench.upload([np.cos(_WHOLE_DEGREES), np.sin(_WHOLE_DEGREES)])[:, :, None]

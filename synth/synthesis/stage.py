@@ -71,7 +71,9 @@ class Synthesis:
         made: list[Made] = []
         for group, source in zip(self.suite.groups, self.sources, strict=True):
             own = channels[group.channels.start]
-            earlier = [(channels[other.channels.start], it.arrays) for other, it in zip(self.suite.groups, made, strict=False)]
+            earlier = [
+                (channels[other.channels.start], it.arrays) for other, it in zip(self.suite.groups, made, strict=False)
+            ]
             beside = tuple(arrays for channel, arrays in earlier if channel.station == own.station)
             upstream = tuple(arrays for channel, arrays in earlier if channel.name == own.name)
             made.append(make(Cohort(bench, block, group, jacobian, beside, upstream), source))
@@ -85,7 +87,9 @@ class Synthesis:
         made = self.by_group(block, bench, samples, self._apply_method)
         names = [name for name in made[0].arrays if name not in ("coefficients", "noise")]
         joined = {name: [group.arrays[name] for group in made] for name in names}
-        results = {name: bench.xp.concatenate(parts, axis=1) if parts[1:] else parts[0] for name, parts in joined.items()}
+        results = {
+            name: bench.xp.concatenate(parts, axis=1) if parts[1:] else parts[0] for name, parts in joined.items()
+        }
         results["acceleration"] = results.pop("motions")
         by_channel = [it for it, group in zip(made, self.suite.groups, strict=True) for _ in group.channels]
         results["matching/iterations"] = np.stack([it.passes for it in by_channel], axis=1)

@@ -1,7 +1,5 @@
 """Places on an ensemble's component axis."""
 
-import numpy as np
-
 from synth.errors import InputError
 from synth.files.hdf5.ensemble import Ensemble
 
@@ -17,9 +15,3 @@ def component_index(ensemble: Ensemble, component: str | int) -> int:
 
 def horizontals(ensemble: Ensemble) -> list[int]:
     return [at for at, name in enumerate(ensemble.component) if name != "V"]
-
-
-def component_axis(ensemble: Ensemble, chosen: list[int]) -> dict[str, np.ndarray]:
-    """The datasets that label these places."""
-    stations = {"station": ensemble["station"][chosen]} if "station" in ensemble else {}
-    return {"component": np.array(ensemble.component, object)[chosen]} | stations

@@ -17,9 +17,9 @@ from synth.errors import InputError, suggest, warn
 from synth.files.hdf5.checksums import intact, joined, runs
 from synth.files.hdf5.claim import is_unfinished, partial_path
 from synth.files.hdf5.layout import RESTORE, Layout
-from synth.files.tables.text import HDF5_SIGNATURE
 from synth.files.hdf5.ratios import ratios_of
 from synth.files.hdf5.settings import Settings, difference, settings_of
+from synth.files.tables.text import HDF5_SIGNATURE
 
 Dataset = Any
 """An `h5py.Dataset`: indexing it reads just that part."""

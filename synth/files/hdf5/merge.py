@@ -18,9 +18,9 @@ from synth.errors import InputError, warn
 from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.ensemble import Ensemble
 from synth.files.hdf5.layout import Layout, name_devices
-from synth.files.hdf5.verified import verified_blocks
 from synth.files.hdf5.settings import difference, with_inputs_of
 from synth.files.hdf5.statistics import write_statistics
+from synth.files.hdf5.verified import verified_blocks
 from synth.files.tables.toml import parse_toml
 
 _CHUNK_BYTES = 2**14  # or one record, so that reading one reads little else

@@ -118,7 +118,9 @@ def constraints_on(population: Population) -> tuple[Constraint, ...]:
     return tuple(constraint for constraint in (kind(population) for kind in kinds) if constraint.applies())
 
 
-def goal_of(constraints: Sequence[Constraint], cohort: Cohort, is_strict: Bools, target_scale: DeviceArray | None) -> Goal:
+def goal_of(
+    constraints: Sequence[Constraint], cohort: Cohort, is_strict: Bools, target_scale: DeviceArray | None
+) -> Goal:
     """The tightest limits on each row of J. Records that are not strict have only the required ones."""
     rows = cohort.jacobian.rows
     low, high = np.zeros((1, len(rows))), np.full((1, len(rows)), np.inf)

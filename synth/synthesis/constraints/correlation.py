@@ -75,7 +75,9 @@ def _channels_beside(cohort: Cohort) -> list[tuple[DeviceArray, DeviceArray]]:
     ]
 
 
-def _correlation_and_ratio(bench: Workbench, first: DeviceArray, second: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
+def _correlation_and_ratio(
+    bench: Workbench, first: DeviceArray, second: DeviceArray
+) -> tuple[DeviceArray, DeviceArray]:
     """Of motions (record, sample), which have no mean, and the first's RMS over the second's."""
     first_size, second_size = (bench.xp.sqrt((motion * motion).sum(axis=1)) + 1e-30 for motion in (first, second))
     return (first * second).sum(axis=1) / (first_size * second_size), first_size / second_size

@@ -28,7 +28,9 @@ class GroundPeak(Constraint):
     def values(self, block: Block, bench: Workbench) -> DeviceArray:
         name, dt = f"measures/{self.rule.name}", self.suite.grid.dt
         by_group = [
-            group.direction.ground_peaks(bench, block["acceleration"][:, group.places], dt, name, block[name][:, group.places])
+            group.direction.ground_peaks(
+                bench, block["acceleration"][:, group.places], dt, name, block[name][:, group.places]
+            )
             for group in self.suite.groups
         ]
         return bench.xp.concatenate(by_group, axis=1)[..., None]
@@ -38,7 +40,11 @@ class Pga(GroundPeak):
     rule = Rule("pga", "PGA", "g", "No match was found with the target's own PGA. Check the target's short periods.")
 
     def applies(self) -> bool:
-        return bool(self.suite.band) and self.population.has_known_ground_peaks and np.isfinite(self._limits).all(axis=0).any()
+        return (
+            bool(self.suite.band)
+            and self.population.has_known_ground_peaks
+            and np.isfinite(self._limits).all(axis=0).any()
+        )
 
     @cached_property
     def _limits(self) -> Floats:
@@ -62,9 +68,7 @@ class Pga(GroundPeak):
 
 
 class Pgd(GroundPeak):
-    rule = Rule(
-        "pgd", "PGD", "m", "No match was found within 1.5 times the target's largest Sd. End --periods sooner."
-    )
+    rule = Rule("pgd", "PGD", "m", "No match was found within 1.5 times the target's largest Sd. End --periods sooner.")
 
     def applies(self) -> bool:
         has_own_displacement = any(channel.offset is not None for channel in self.suite.channels)

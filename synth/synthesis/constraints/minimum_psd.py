@@ -56,7 +56,9 @@ class EnoughPower(Constraint):
 
     def _densities(self, motions: np.ndarray, minimum: MinimumPsd) -> Floats:
         """In g2/Hz, (record, frequency), of one channel's motions."""
-        return np.array([averaged_psd(motion.astype(float), self.suite.grid.dt, minimum.frequencies) for motion in motions])
+        return np.array(
+            [averaged_psd(motion.astype(float), self.suite.grid.dt, minimum.frequencies) for motion in motions]
+        )
 
     def _gains(self, cohort: Cohort, motions: DeviceArray) -> Floats:
         """Those (record, channel, bin) that would lift the amplitudes to the minimum. 1 where none is due."""

@@ -11,7 +11,7 @@ from synth.files.hdf5.verdicts import Rule
 from synth.synthesis.constraints.constraint import Limits, Screen
 
 _LEEWAY = 0.2
-_MOST_PGV = 1.25  # of the pulse's own
+MOST_PGV = 1.25  # of the pulse's own
 _STANDING_OUT = 0.7  # of the target's largest pseudo-velocity; a weaker pulse doesn't set the PGV
 
 
@@ -65,7 +65,7 @@ class PulseStandsOut(_OnPulse):
     )
 
     def limits(self, block: Block) -> Limits:
-        return self._where_there_is_one(-np.inf, _MOST_PGV)
+        return self._where_there_is_one(-np.inf, MOST_PGV)
 
     def aims(self, block: Block) -> Limits:
         """No other draw helps a pulse that the target dwarfs, or may dwarf."""

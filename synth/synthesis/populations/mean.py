@@ -33,7 +33,9 @@ class Mean(Population):
 
     @property
     def contents(self) -> Contents:
-        return Contents.of(constants={"unmatched_mean": self.unmatched.ravel()}, attributes={"mean_attempt": self.attempt})
+        return Contents.of(
+            constants={"unmatched_mean": self.unmatched.ravel()}, attributes={"mean_attempt": self.attempt}
+        )
 
     def attempts(self, most: int) -> range:
         return range(self.attempt, self.attempt + 1)

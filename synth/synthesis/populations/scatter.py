@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from synth.backends import philox
 from synth.backends.workbench import Workbench
-from synth.base.arrays import DeviceArray, Floats, Ints
+from synth.base.arrays import DeviceArray, Floats
 from synth.base.blocks import Block
 from synth.base.resources import columns
 from synth.errors import InputError
@@ -40,6 +40,9 @@ class Scatter(Population):
 
     has_one_target: ClassVar[bool] = False
     has_known_ground_peaks: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        _ = self.spreads  # Now, so that a refusal comes before any work.
 
     @cached_property
     def spreads(self) -> list["_Spread"]:
@@ -77,7 +80,12 @@ class Scatter(Population):
         median, least = self._median_and_least
         scale = np.maximum(np.stack([drawn[spread] for spread in self.spreads], axis=1)[..., None] * median, least)
         targets = bench.upload((scale * self.suite.targets).swapaxes(2, 3))
-        return {"target_scale": scale, "event": events, "record_target": targets[:, :, 0], "by_damping/record_target": targets}
+        return {
+            "target_scale": scale,
+            "event": events,
+            "record_target": targets[:, :, 0],
+            "by_damping/record_target": targets,
+        }
 
     def target_scale(self, cohort: Cohort, draft: Draft) -> DeviceArray:
         rows = cohort.jacobian.rows

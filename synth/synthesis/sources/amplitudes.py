@@ -63,7 +63,9 @@ class Amplitudes:
 
     def _density(self, drawn: dict[str, Floats] | None) -> Floats:
         carrier = self._carrier
-        return np.pad(np.atleast_2d(carrier.psd.density(carrier.frequencies[1:], carrier.setting, drawn)), [(0, 0), (1, 0)])
+        return np.pad(
+            np.atleast_2d(carrier.psd.density(carrier.frequencies[1:], carrier.setting, drawn)), [(0, 0), (1, 0)]
+        )
 
     def _prepare_matching(self, peak_psa: float) -> None:
         carrier, setting = self._carrier, self._carrier.setting
@@ -73,7 +75,9 @@ class Amplitudes:
         self._filter = 1 / np.sqrt(1 + (_HIGH_PASS / carrier.longest_period / frequencies) ** 8)
         # A gain can't raise an amplitude of zero, so keep a little of what resonance alone would need.
         factor = peak_factor(2 * np.pi * frequencies, carrier.grid.dampings[0], carrier.strong_duration)
-        needed = (setting.spectrum(1 / frequencies) / factor) ** 2 * 4 * carrier.grid.dampings[0] / (np.pi * frequencies)
+        needed = (
+            (setting.spectrum(1 / frequencies) / factor) ** 2 * 4 * carrier.grid.dampings[0] / (np.pi * frequencies)
+        )
         fading = np.minimum(_FLOOR_CORNER_HZ / frequencies, 1) ** 2
         useful = frequencies <= 1.5 / carrier.grid.periods[0]
         self._floor = _FLOOR * needed * fading * useful * carrier.frequencies[1]

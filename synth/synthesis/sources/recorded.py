@@ -109,7 +109,10 @@ def _corrected(cohort: Cohort, last: Trial) -> Draft:
 
 def _filling_gains(cohort: Cohort, amplitudes: np.ndarray) -> Floats:
     """No step lifts an amplitude of zero. These raise each, (record, channel, bin), to a part of those near it."""
-    periods, frequencies = cohort.jacobian.periods, carrier_frequencies(cohort.jacobian.samples, cohort.jacobian.grid.dt)
+    periods, frequencies = (
+        cohort.jacobian.periods,
+        carrier_frequencies(cohort.jacobian.samples, cohort.jacobian.grid.dt),
+    )
     by_row = np.maximum(amplitudes.reshape(-1, len(frequencies)).astype(float), 1e-30)
     counts = np.ones(len(by_row), np.int64)
     usual = smoothed(by_row, _NEIGHBOURING_BINS * counts, len(frequencies) * counts).reshape(amplitudes.shape)

@@ -44,14 +44,18 @@ class Seismological(Sampler):
         carriers = tables.over_the_envelope.motions(sum(later, first))
         coefficients = tables.over_the_envelope.coefficients(carriers)
         if carrier.is_matched:
-            filling = cohort.bench.backend.draw(carrier.seed, cohort.records, attempt, tables.floor, False, carrier.stream)
+            filling = cohort.bench.backend.draw(
+                carrier.seed, cohort.records, attempt, tables.floor, False, carrier.stream
+            )
             coefficients = coefficients * tables.gains + filling
         return coefficients, coefficients
 
     def _waves(self, cohort: Cohort, attempt: int, tables: _Tables) -> list[DeviceArray]:
         """Each one's coefficients (record, bin). A record's rupture ignores the attempt and the channel."""
         carrier, backend, records = self.carrier, cohort.bench.backend, cohort.records
-        rupture = philox.uniforms(philox.streams(carrier.seed, philox.Purpose.RUPTURE, records), self.simulation.rupture_draws)
+        rupture = philox.uniforms(
+            philox.streams(carrier.seed, philox.Purpose.RUPTURE, records), self.simulation.rupture_draws
+        )
         copies = self.simulation.copies(rupture, self.amplitudes.drawn(records))
         waves = []
         for index, (spectrum, window) in enumerate(zip(tables.spectra, tables.windows, strict=True)):
@@ -75,7 +79,9 @@ class Seismological(Sampler):
             spectra=[bench.xp.asarray((wave.spectrum * 2 / seconds).astype(np.complex64)) for wave in waves],
             windows=[self._window(bench, wave.window) if wave.window else None for wave in waves],
             decay=bench.upload(self.simulation.decay(carrier.frequencies)),
-            over_the_envelope=self._under(bench, np.divide(1, envelope, out=np.zeros_like(envelope), where=envelope > 0)),
+            over_the_envelope=self._under(
+                bench, np.divide(1, envelope, out=np.zeros_like(envelope), where=envelope > 0)
+            ),
             gains=bench.upload(gains),
             floor=bench.upload(floor),
         )

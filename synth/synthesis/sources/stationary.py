@@ -28,7 +28,9 @@ class Stationary(Sampler):
         """White `noise` (record, bin), given the PSD."""
         return noise * self._amplitudes_of(cohort)
 
-    def _at_random_phases(self, cohort: Cohort, attempt: int, amplitudes: DeviceArray, is_gaussian: bool) -> DeviceArray:
+    def _at_random_phases(
+        self, cohort: Cohort, attempt: int, amplitudes: DeviceArray, is_gaussian: bool
+    ) -> DeviceArray:
         seed, stream = self.carrier.seed, self.carrier.stream
         return cohort.bench.backend.draw(seed, cohort.records, attempt, amplitudes, is_gaussian, stream)
 

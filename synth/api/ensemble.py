@@ -1,0 +1,67 @@
+"""`synth.Ensemble`, `synth.open` and `synth.merge`."""
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import tomli_w
+
+from synth.base.arrays import Bools
+from synth.base.inputs import guarding_inputs
+from synth.errors import InputError
+from synth.files.hdf5.ensemble import Ensemble as EnsembleFile
+from synth.files.hdf5.merge import merge_files
+from synth.recipes.job import Job
+from synth.reports.verdicts import StoredVerdicts
+
+_Path = str | os.PathLike[str]
+
+
+class Ensemble(EnsembleFile):
+    """An open ensemble file. Close it, or use it in a `with` block.
+
+    `ensemble["measures/pga"]` gives any dataset by name. Nothing large is read until it is indexed, and indexing
+    doesn't look at the checksums: `verify` does. Every function that takes an ensemble's path takes this too.
+    """
+
+    @cached_property
+    def job(self) -> Job:
+        """The complete job: `generate(ensemble.job, output=...)` makes these records again, or says why it can't."""
+        text = job_text(self)
+        try:
+            return Job.from_toml(text)
+        except InputError as error:
+            raise InputError(f"{self.path} has a job that can't be read: {error}") from None
+
+    @property
+    def verdicts(self) -> dict[str, Bools]:
+        """Whether each record and component keeps each constraint, (record, component), by the constraint's name."""
+        stored = StoredVerdicts(self)
+        if not stored.rules:
+            return {}
+        holds = np.concatenate([rows["verdicts/holds"] for _, rows in stored.blocks()])
+        return {rule.name: holds[..., index] for index, rule in enumerate(stored.rules)}
+
+
+def job_text(ensemble: EnsembleFile) -> str:
+    """The TOML that remakes the file."""
+    return tomli_w.dumps(ensemble.settings)
+
+
+def open(path: _Path) -> Ensemble:
+    """Open an ensemble file for reading."""
+    return Ensemble(path)
+
+
+@guarding_inputs()
+def merge(
+    parts: Sequence[_Path], output: _Path, *, virtual: bool = False, compress: bool = False, overwrite: bool = False
+) -> Ensemble:
+    """Join finished `parts`, in any order, into one ensemble, and return it open for reading.
+
+    A `virtual` output refers to the parts by their relative paths, and needs them to stay. `compress` applies
+    HDF5's own shuffle and gzip filters, which lose nothing. A copy may take the place of one of its own parts.
+    """
+    merge_files(parts, output, virtual, compress, overwrite)
+    return Ensemble(output)

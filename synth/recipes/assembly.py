@@ -1,0 +1,92 @@
+"""Put a complete job's stages together as a recipe, with the layout of the file that they fill."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.backends.interface import Backend
+from synth.base.periods import midpoints, period_values
+from synth.engine.recipe import Recipe, Stage, Task
+from synth.files.hdf5.layout import Contents, Layout
+from synth.recipes.job import Job
+from synth.synthesis.grid import Grid
+from synth.synthesis.rotd import Direction, RotD
+from synth.synthesis.suite import Group
+from synth.version import __version__
+
+_LIBRARIES = "numpy", "scipy", "numba", "h5py"
+
+
+class Compiled(NamedTuple):
+    job: Job
+    """Complete, as the file will store it."""
+    recipe: Recipe
+
+
+@dataclass(frozen=True)
+class FixedBatch:
+    """A task's batch size, on any device."""
+
+    records: int
+
+    def __call__(self, backend: Backend) -> int:
+        return self.records
+
+
+def stamped(job: Job) -> Job:
+    """With the version that is making its records."""
+    return job.model_copy(update={"version": __version__})
+
+
+def grid_of(job: Job) -> Grid:
+    assert job.dt and job.periods and job.damping
+    least_damping = min(job.dampings)
+    return Grid(job.dt, period_values(job.periods, least_damping), job.dampings, midpoints(job.periods, least_damping))
+
+
+def groups_of(channels: int, rotd: int | None) -> tuple[Group, ...]:
+    """Each channel by itself, but for a horizontal pair that is matched by its RotD."""
+    pairs = [Group(range(2), RotD(rotd))] if rotd else []
+    return *pairs, *(Group(range(index, index + 1), Direction()) for index in range(2 * len(pairs), channels))
+
+
+def component_axis(names: Sequence[str], stations: Sequence[float] = ()) -> Contents:
+    """`stations` has a place in m for each name, or none."""
+    constants = {"component": np.array(names, object)}
+    return Contents.of(constants=constants | ({"station": np.array(stations)} if len(stations) else {}))
+
+
+def assemble(
+    job: Job, samples: int, contents: Contents, stages: Sequence[Stage], batch_size: Callable[[Backend], int]
+) -> Recipe:
+    """For all the records of a complete job. `contents` is what the file has beyond what its stages put there."""
+    assert job.dt and job.count
+    attributes = {
+        "kind": job.kind or "synthetic",
+        "job": job.to_toml(),
+        "dt": job.dt,
+        "damping": job.damping,
+        "fit": job.fit,
+        "version": __version__,
+        "versions": _versions(),
+    }
+    if job.seed is not None:
+        attributes["seed"] = job.seed
+    time = {"time": np.arange(samples, dtype=np.float64) * job.dt}
+    contents = (
+        Contents.of("record", "acceleration", "device", "checksum", constants=time, attributes=attributes) | contents
+    )
+    for stage in stages:
+        contents |= stage.contents
+    layout = Layout(contents.attributes, range(job.count), contents.fields, contents.constants)
+    results = tuple(name for name in layout.record_fields if name != "checksum")
+    return Recipe(layout, Task(tuple(stages), results, batch_size))
+
+
+@cache
+def _versions() -> str:
+    return ", ".join([f"quakesynth {__version__}", *(f"{name} {metadata.version(name)}" for name in _LIBRARIES)])

@@ -1,0 +1,53 @@
+"""Compile a job into a recipe. Nothing below this layer reads a job's flags."""
+
+from collections.abc import Callable
+
+from synth.errors import InputError, no_effect, warn
+from synth.recipes import derived, recorded, synthetic
+from synth.recipes.assembly import Compiled
+from synth.recipes.inputs import Inputs
+from synth.recipes.job import Job
+from synth.version import __version__
+
+_SPECTRA = "periods", "damping", "other_dampings"
+_MATCHING = "band", "method", "components", "vertical_target", "vertical_ratio", "rotd"
+_INPUTS = "recordings", "ground", "selection", "profile", "modes"
+
+_KINDS: dict[str, tuple[str, Callable[[Job, Inputs], Compiled], tuple[str, ...]]] = {
+    "matched": ("match", recorded.compile_matched, ("recordings", "target", *_SPECTRA, *_MATCHING)),
+    "selected": ("select", recorded.compile_selected, ("recordings", "selection", "target", "count", *_SPECTRA)),
+    "site": ("site", derived.compile_site, ("profile", "ground", "recordings", *_SPECTRA)),
+    "floor": ("floor", derived.compile_floor, ("modes", "ground", *_SPECTRA)),
+}
+"""Each kind of job but the synthetic one: its command, its compiler, and the settings that it takes."""
+
+
+def compile_job(job: Job, inputs: Inputs) -> Compiled:
+    """Settle what `job` leaves open, and build its recipe. Every refusal and warning about a job comes from here."""
+    if job.kind is None:
+        if stray := next((key for key in _INPUTS if getattr(job, key)), None):
+            raise InputError(f"the job has {stray}, but no kind. Copy it whole from synth info --job.")
+        compiled = synthetic.compile_synthetic(job)
+    else:
+        compiled = _compile_from_inputs(job, inputs)
+    if job.version not in (None, __version__):
+        warn(
+            f"quakesynth {job.version} made this job, and this is {__version__}, whose records may differ. "
+            "See the changelog, or use that version."
+        )
+    return compiled
+
+
+def _compile_from_inputs(job: Job, inputs: Inputs) -> Compiled:
+    assert job.kind
+    command, compiler, takes = _KINDS[job.kind]
+    if not (job.recordings or (job.ground and job.ground.paths)):
+        raise InputError(
+            f"this job is of synth {command}, and doesn't say where its inputs are: "
+            f"quakesynth {job.version or 'before 0.3.0'} didn't keep that. Run synth {command} on them again."
+        )
+    compiled = compiler(Job.load({key: getattr(job, key) for key in ("kind", *takes)}), inputs)
+    for key in job.to_table().keys() - {"version", *takes}:
+        if getattr(job, key) != getattr(compiled.job, key):
+            no_effect(f"--{key.replace('_', '-')}", f"the job is of synth {command}")
+    return compiled

@@ -1,0 +1,118 @@
+"""The recordings and ensembles that one command works from, found and kept open."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path, PureWindowsPath
+
+from synth.base.blocks import pieces
+from synth.base.inputs import note_input
+from synth.errors import InputError
+from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.layout import RESTORE
+from synth.files.records.reading import Reading, RecordSource
+from synth.files.tables.text import read_bytes
+from synth.measures.record import Record
+from synth.recipes.gathering import gather, gather_again, lost_input, stored_path
+from synth.recipes.library import Library
+from synth.recipes.provenance import Ground, Recordings
+from synth.response.soil.shake91 import NamedMotion
+
+_CHECKSUMS_AT_ONCE = 2**20
+
+
+def listed(sources: RecordSource | Iterable[RecordSource] | None) -> Iterable[RecordSource]:
+    """One source or several, as several."""
+    return [sources] if isinstance(sources, Record | str | os.PathLike) else () if sources is None else sources
+
+
+class Inputs(ExitStack):
+    """Use it in a `with` block.
+
+    A stored job's input is looked for where it was, among the `given` records, files and folders, and under the
+    `folders`. Only what has the job's digest is taken, wherever it is.
+    """
+
+    def __init__(self, given: Iterable[RecordSource] = (), folders: Sequence[Path] = (Path(),)) -> None:
+        super().__init__()
+        given = list(given)
+        self._records = [source for source in given if isinstance(source, Record)]
+        paths = [Path(source).expanduser() for source in given if not isinstance(source, Record)]
+        if missing := next((path for path in paths if not path.exists()), None):
+            raise InputError(f"--inputs names {missing}, which is not there. Check the name.")
+        self._files = [path for path in paths if path.is_file()]
+        self._folders = [*(path for path in paths if path.is_dir()), *folders]
+        self._libraries: dict[tuple[str, ...], Library] = {}
+        self._ensembles: dict[str, Ensemble] = {}
+
+    def gather(
+        self, sources: RecordSource | Iterable[RecordSource], reading: Reading, named: NamedMotion | None = None
+    ) -> Recordings:
+        """Read a command's recordings, and return their table for its job."""
+        library = self._new_library()
+        recordings = gather(library, listed(sources), reading, named)
+        self._libraries[recordings.digests] = library
+        return recordings
+
+    def library(self, recordings: Recordings) -> Library:
+        if recordings.digests not in self._libraries:
+            library = self._new_library()
+            gather_again(library, recordings, self._places, self._records)
+            self._libraries[recordings.digests] = library
+        return self._libraries[recordings.digests]
+
+    def ground(self, ensemble: Ensemble, components: Sequence[int]) -> Ground:
+        """The table for a command's job that starts from these places on an open ensemble's component axis."""
+        digest = _digest_of_ensemble(ensemble)
+        self._ensembles[digest] = ensemble
+        labels = [ensemble.component_labels[index] for index in components]
+        return Ground.load(
+            paths=[stored_path(ensemble.path)], digests=[digest], components=labels, job=ensemble.settings
+        )
+
+    def ensembles(self, ground: Ground) -> list[Ensemble]:
+        for path, digest in zip(ground.paths, ground.digests, strict=True):
+            for place in () if digest in self._ensembles else self._places(path):
+                with suppress(InputError), ExitStack() as opened:
+                    if _digest_of_ensemble(ensemble := opened.enter_context(Ensemble(place))) == digest:
+                        self._ensembles[digest] = ensemble
+                        self.push(opened.pop_all())
+                        break
+            if digest not in self._ensembles:
+                raise lost_input(path)
+        return [self._ensembles[digest] for digest in ground.digests]
+
+    def file(self, path: str, digest: str | None) -> Path:
+        """Where the file with this `digest_of_file` now is."""
+        for place in self._places(path):
+            if digest_of_file(place) == digest:
+                return place
+        raise lost_input(path)
+
+    def _new_library(self) -> Library:
+        self.callback((library := Library()).close)
+        return library
+
+    def _places(self, path: str) -> Iterator[Path]:
+        """Files that may be the one that was at `path`: itself, its last parts under each folder, and the given ones."""
+        parts = PureWindowsPath(path).parts  # It reads either kind of slash.
+        moved = (folder.joinpath(*parts[first:]) for folder in self._folders for first in range(1, len(parts)))
+        given = sorted(self._files, key=lambda file: file.name not in parts[-1:])
+        note_input(path)  # Even a changed input is the user's, and no output may replace it.
+        return (place for place in (Path(path), *moved, *given) if os.path.isfile(place))
+
+
+def digest_of_file(path: Path) -> str:
+    return hashlib.sha256(read_bytes(path)).hexdigest()[:16]
+
+
+def _digest_of_ensemble(ensemble: Ensemble) -> str:
+    """Of its records' checksums, each of which is verified when its record is read."""
+    digest = hashlib.sha256(repr(ensemble.dt).encode())
+    for rows in pieces(range(len(ensemble)), _CHECKSUMS_AT_ONCE):
+        try:
+            digest.update(ensemble["checksum"][rows.start : rows.stop].tobytes())
+        except OSError:
+            raise InputError(f"{ensemble.path} is damaged: its checksums can't be read. {RESTORE}") from None
+    return digest.hexdigest()[:16]

@@ -1,0 +1,114 @@
+"""Recordings that have been read once, with their samples in a temporary file, so that any number fit in memory."""
+
+import hashlib
+import json
+import os
+import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from synth.base.arrays import Floats
+from synth.errors import writing
+from synth.measures.record import Record
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """All of one channel but its samples. The fields mean what a `Record`'s do."""
+
+    name: str
+    channel: str
+    path: Path | None
+    dt: float
+    npts: int
+    is_vertical: bool
+    is_silent: bool
+    header: bytes
+    """JSON, with the steps of processing."""
+    offset: int
+    """Of its samples in the temporary file, in bytes."""
+
+    @property
+    def label(self) -> str:
+        return self.name if self.channel == "1" else f"{self.name} ({self.channel})"
+
+
+class Library:
+    """One thread uses it. Close it."""
+
+    def __init__(self) -> None:
+        self._entries: list[Entry] = []
+        with writing("a temporary file"):
+            self._samples = tempfile.TemporaryFile()  # noqa: SIM115
+
+    def close(self) -> None:
+        self._samples.close()
+
+    def add(self, record: Record) -> None:
+        with writing(f"a temporary file in {tempfile.gettempdir()} (TMPDIR moves it)"):
+            offset = self._samples.seek(0, os.SEEK_END)
+            self._samples.write(record.acceleration.tobytes())
+            self._samples.flush()
+        header = json.dumps({**record.header, "steps": record.steps}).encode()
+        is_silent = not record.acceleration.any()
+        self._entries.append(
+            Entry(
+                record.name,
+                record.channel,
+                record.path,
+                record.dt,
+                len(record),
+                record.is_vertical,
+                is_silent,
+                header,
+                offset,
+            )
+        )
+
+    def entries(self) -> list[Entry]:
+        """In the order given, with folders before any name that different files share: near/H1.AT2 and far/H1.AT2."""
+        files: dict[str, set[str]] = {}
+        for entry in self._entries:
+            if entry.path and entry.name == entry.path.name:
+                files.setdefault(entry.name, set()).add(os.path.abspath(entry.path))
+        folders = {name: os.path.commonpath(list(paths)) for name, paths in files.items() if len(paths) > 1}
+
+        def renamed(entry: Entry) -> Entry:
+            if not entry.path or entry.name not in folders:
+                return entry
+            name = os.path.relpath(entry.path, folders[entry.name])
+            return replace(entry, name=os.fsencode(name).decode("utf-8", "replace"))
+
+        return [renamed(entry) for entry in self._entries]
+
+    def acceleration(self, entry: Entry) -> Floats:
+        """In g, at its own time step."""
+        self._samples.seek(entry.offset)
+        return np.frombuffer(self._samples.read(8 * entry.npts))
+
+    def motions(self, groups: Sequence[Sequence[Entry]], dt: float, samples: int) -> Floats:
+        """In g, (record, component, time), at the step `dt` and padded with zeros. Straight lines keep each spectrum."""
+        motions = np.zeros((len(groups), len(groups[0]), samples))
+        for record, group in enumerate(groups):
+            for component, entry in enumerate(group):
+                times = np.arange(samples_at(entry, dt)) * dt
+                own_times = np.arange(entry.npts) * entry.dt
+                motions[record, component, : len(times)] = np.interp(times, own_times, self.acceleration(entry))
+        return motions
+
+
+def samples_at(entry: Entry, dt: float) -> int:
+    """Its length at the time step `dt`."""
+    return int((entry.npts - 1) * entry.dt / dt + 1e-6) + 1
+
+
+def digest_of(records: Iterable[Record]) -> str:
+    """Of what these channels hold, whatever their files are called."""
+    digest = hashlib.sha256()
+    for record in records:
+        digest.update(json.dumps([record.channel, float(record.dt), dict(record.header), record.steps]).encode())
+        digest.update(record.acceleration.astype("<f8").tobytes())
+    return digest.hexdigest()[:16]

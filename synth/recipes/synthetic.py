@@ -1,0 +1,137 @@
+"""The recipe for motions that are drawn at random."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from synth.engine.recipe import Recipe
+from synth.files.hdf5.layout import Contents
+from synth.models.simulation import Simulation
+from synth.recipes.assembly import Compiled, assemble, component_axis, grid_of, groups_of, stamped
+from synth.recipes.defaults import complete, component_names, vertical_target
+from synth.recipes.job import Job
+from synth.recipes.mean import with_survey
+from synth.synthesis.adjustment import Adjustment
+from synth.synthesis.constraints.constraint import constraints_on
+from synth.synthesis.judging import Judging
+from synth.synthesis.measuring import Measuring
+from synth.synthesis.populations.population import Population
+from synth.synthesis.populations.scatter import Scatter
+from synth.synthesis.sources.carrier import Carrier
+from synth.synthesis.sources.coherent import Coherent
+from synth.synthesis.sources.drawn import Drawn, Sampler
+from synth.synthesis.sources.evolutionary import Evolutionary
+from synth.synthesis.sources.pulse import DrawnWithPulse, pulse_acceleration, pulse_spectra, warn_of_a_raised_target
+from synth.synthesis.sources.seismological import Seismological
+from synth.synthesis.sources.source import Source
+from synth.synthesis.sources.stationary import Stationary
+from synth.synthesis.stage import Synthesis
+from synth.synthesis.suite import Channel, Suite
+
+_STREAMS_A_STATION = 4
+_VERTICAL = 2  # its place among a station's components
+
+
+def compile_synthetic(given: Job) -> Compiled:
+    job = stamped(complete(given))
+    assert job.seed is not None and job.count
+    carriers = carriers_of(job)
+    suite = _suite(job, carriers)
+    build = partial(_recipe, job, _sources(job, suite, carriers), carriers[0].samples)
+    if job.fit == "mean":
+        return Compiled(job, with_survey(build, suite))
+    if job.fit == "scatter":
+        return Compiled(job, build(Scatter(suite, job.seed, job.sigma, job.tau, job.event_size or 1)))
+    return Compiled(job, build(Population(suite)))
+
+
+def carriers_of(job: Job) -> list[Carrier]:
+    """One for each place on the component axis of a complete job: each component of each station."""
+    assert job.psd and job.envelope and job.dt and job.duration and job.seed is not None
+    grid, delays = (
+        grid_of(job),
+        job.coherency.delays(job.stations) if job.coherency else np.zeros(len(job.stations) or 1),
+    )
+    return [
+        Carrier(
+            psd=job.vertical_psd if component == _VERTICAL and job.vertical_psd else job.psd,
+            envelope=job.envelope,
+            target=vertical_target(job) if component == _VERTICAL else job.target,
+            grid=grid,
+            samples=round(job.duration / job.dt),
+            is_matched=job.band is not None,
+            seed=job.seed,
+            stream=_STREAMS_A_STATION * station + component,
+            delay=float(delay),
+        )
+        for station, delay in enumerate(delays)
+        for component in range(job.components or 1)
+    ]
+
+
+def adjustment_of(job: Job) -> Adjustment | None:
+    return Adjustment(is_precise=job.method != "rascal") if job.band else None
+
+
+def targets_of(suite: Suite) -> Contents:
+    """The file's datasets of targets."""
+    if suite.channels[0].target is None:
+        return Contents.of()
+    targets = suite.targets.swapaxes(1, 2)
+    by_damping = {"by_damping/target": targets} if len(suite.grid.dampings) > 1 else {}
+    return Contents.of(constants={"target": targets[:, 0], **by_damping})
+
+
+def _suite(job: Job, carriers: Sequence[Carrier]) -> Suite:
+    names, grid = component_names(job), carriers[0].grid
+    channels = [
+        Channel(names[index % len(names)], index // len(names), carrier.target)
+        for index, carrier in enumerate(carriers)
+    ]
+    groups = groups_of(len(channels), job.rotd)
+    if not job.pulse:
+        return Suite(grid, tuple(channels), groups, job.band, job.code)
+    for group in (group for group in groups if group.channels.start % len(names) == 0):
+        first = group.channels.start
+        pulse = pulse_acceleration(job.pulse, carriers[first])
+        channels[first] = replace(channels[first], offset=pulse)
+        for index in group.channels if job.band else ():
+            channels[index] = replace(channels[index], least_spectrum=partial(pulse_spectra, pulse, grid))
+    suite = Suite(grid, tuple(channels), groups, job.band, job.code)
+    if job.band:
+        warn_of_a_raised_target(suite)
+    return suite
+
+
+def _sources(job: Job, suite: Suite, carriers: Sequence[Carrier]) -> tuple[Source, ...]:
+    peaks = suite.targets[..., 0].max(axis=1).tolist() if job.band else [0.0] * len(carriers)
+    stations = [channel.station for channel in suite.channels]
+    samplers = list(map(partial(_sampler, job), carriers, peaks, stations))
+    for sampler in samplers:
+        _ = sampler.amplitudes  # Now, so that their errors and warnings reach the user from no worker.
+    sources: list[Source] = []
+    for group in suite.groups:
+        own, pulse = tuple(samplers[group.places]), suite.channels[group.channels.start].offset
+        sources.append(Drawn(own) if pulse is None else DrawnWithPulse(own, pulse))
+    return tuple(sources)
+
+
+def _sampler(job: Job, carrier: Carrier, peak_psa: float, station: int) -> Sampler:
+    if isinstance(carrier.psd, Simulation):
+        return Seismological(carrier, peak_psa, carrier.psd)
+    kind = Evolutionary if carrier.psd.stages({}) else Stationary
+    alone = kind(carrier, peak_psa, is_gaussian=job.fit in ("none", "mean"))
+    if job.coherency:
+        return Coherent(carrier, peak_psa, alone, job.coherency, job.stations[: station + 1])
+    return alone
+
+
+def _recipe(job: Job, sources: tuple[Source, ...], samples: int, population: Population) -> Recipe:
+    suite, constraints = population.suite, constraints_on(population)
+    synthesis = Synthesis(suite, population, sources, constraints, adjustment_of(job), samples)
+    stages = synthesis, Measuring(suite.grid, has_rotd=bool(suite.rotd)), Judging(constraints)
+    places = [job.stations[channel.station] for channel in suite.channels if job.stations]
+    axis = component_axis([channel.name for channel in suite.channels], places)
+    return assemble(job, samples, axis | targets_of(suite), stages, synthesis.batch_size)

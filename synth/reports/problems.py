@@ -1,0 +1,141 @@
+"""What went wrong in a file, in words. It reads the stored verdicts, and derives none."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from synth.base.blocks import Block
+from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.verdicts import ROW_NAMES, Rule
+from synth.reports.misses import explain_misses
+from synth.reports.verdicts import StoredVerdicts
+
+_MOST_NAMED = 20
+_STRICT_ATTEMPTS_OF_FORMAT_1 = 6
+_POOR_STARTS = {
+    "seed_correlation": lambda value: f"its correlation with the original is {value:.2f}",
+    "seed_duration": lambda value: f"its duration changed by {value - 1:+.0%}",
+    "seed_scale": lambda value: f"it was scaled by {value:.3g}",
+}
+
+
+@dataclass
+class Breach:
+    """The records that break one constraint. `components` maps each place on that axis to what was found there."""
+
+    rule: Rule
+    count: int = 0
+    first_rows: list[int] = field(default_factory=list)
+    """Of the file: the first few."""
+    components: dict[int, tuple[float, float, float, float]] = field(default_factory=dict)
+    """The lowest and the highest value, and the widest limits, among the records that break it."""
+
+    def add(self, span: range, rows: Block, index: int) -> None:
+        holds, lowest, highest, lower, upper = (rows[name][..., index] for name in ROW_NAMES)
+        broken = np.flatnonzero(~holds.all(axis=1))
+        self.count += len(broken)
+        self.first_rows += (span.start + broken[: _MOST_NAMED - len(self.first_rows)]).tolist()
+        for component in np.flatnonzero(~holds.all(axis=0)).tolist():
+            chosen = ~holds[:, component], component
+            old = self.components.get(component, (np.inf, -np.inf, np.inf, -np.inf))
+            self.components[component] = (
+                min(lowest[chosen].min(), old[0]),
+                max(highest[chosen].max(), old[1]),
+                min(lower[chosen].min(), old[2]),
+                max(upper[chosen].max(), old[3]),
+            )
+
+
+def breaches_of(ensemble: Ensemble) -> list[Breach]:
+    """One for each constraint that some record breaks."""
+    verdicts = StoredVerdicts(ensemble)
+    breaches = [Breach(rule) for rule in verdicts.rules]
+    for span, rows in verdicts.blocks():
+        for index, breach in enumerate(breaches):
+            breach.add(span, rows, index)
+    return [breach for breach in breaches if breach.count]
+
+
+def problems_of(ensemble: Ensemble) -> list[str]:
+    """What the engineer must know before using the file."""
+    breaches, problems = breaches_of(ensemble), []
+    for breach in breaches:
+        if breach.rule.name == "band":
+            problems.append(explain_misses(ensemble, breach.count))
+        elif breach.rule.name not in _POOR_STARTS:
+            problems.append(_in_words(ensemble, breach))
+    if any(breach.rule.name in _POOR_STARTS for breach in breaches):
+        problems += _poor_starts(ensemble)
+    is_unchecked_between = (
+        ensemble.layout.format_version == 1 and ensemble.kind == "synthetic" and ensemble.fit == "each"
+    )
+    if is_unchecked_between and not problems and ensemble["matching/attempts"][:].max() > _STRICT_ATTEMPTS_OF_FORMAT_1:
+        problems.append(
+            f"records with more than {_STRICT_ATTEMPTS_OF_FORMAT_1} /matching/attempts meet the band at the job's "
+            "periods, but were not checked between them."
+        )
+    return problems
+
+
+def _in_words(ensemble: Ensemble, breach: Breach) -> str:
+    rule, labels = breach.rule, ensemble.component_labels
+    who = f"{breach.count:,} of {len(ensemble):,} records"
+    if not rule.quantity:
+        return f"{who} {rule.advice} {_which(ensemble, breach)}"
+    by_limits: dict[tuple[float, float], list[int]] = {}
+    for component, (_, _, lower, upper) in sorted(breach.components.items()):
+        by_limits.setdefault((lower, upper), []).append(component)
+    clauses = []
+    for (lower, upper), components in by_limits.items():
+        lowest = min(breach.components[component][0] for component in components)
+        highest = max(breach.components[component][1] for component in components)
+        where = f" in {', '.join(labels[component] for component in components)}" if len(labels) > 1 else ""
+        clauses.append(_against_limits(lowest, highest, lower, upper, rule.units) + where)
+    subject = (
+        f"{rule.quantity} (of the pair's RotD{ensemble.rotd}, for horizontals)"
+        if _is_of_a_pair(ensemble, breach)
+        else rule.quantity
+    )
+    if ensemble.fit == "mean" and rule.name in ("pga", "pgd"):
+        return f"the mean {subject} {', and '.join(clauses)}. {rule.advice}"
+    return f"{subject} {', and '.join(clauses)}, in {who}. {rule.advice} {_which(ensemble, breach)}"
+
+
+def _is_of_a_pair(ensemble: Ensemble, breach: Breach) -> bool:
+    return bool(ensemble.rotd) and breach.rule.name in ("pga", "pgd") and min(breach.components) < 2
+
+
+def _against_limits(lowest: float, highest: float, lower: float, upper: float, units: str) -> str:
+    unit = "" if units == "1" else f" {units}"
+    if not np.isfinite(lower):
+        return f"reaches {highest:.3g}{unit}, over {upper:.3g}{unit}"
+    if not np.isfinite(upper):
+        return f"falls to {lowest:.3g}{unit}, under {lower:.3g}{unit}"
+    return f"runs from {lowest:.3g} to {highest:.3g}{unit}, outside {lower:.3g} to {upper:.3g}{unit}"
+
+
+def _which(ensemble: Ensemble, breach: Breach) -> str:
+    if breach.count == len(ensemble):
+        return f"Its verdict is {breach.rule.name}."
+    numbers = ", ".join(str(ensemble.layout.records[row]) for row in breach.first_rows[:5])
+    return f"The verdict {breach.rule.name} is false for {numbers}{' and others' if breach.count > 5 else ''}."
+
+
+def _poor_starts(ensemble: Ensemble) -> Iterator[str]:
+    """A line for each of the first recorded channels that break any of those constraints."""
+    verdicts, count = StoredVerdicts(ensemble), 0
+    wordings = {
+        index: _POOR_STARTS[rule.name] for index, rule in enumerate(verdicts.rules) if rule.name in _POOR_STARTS
+    }
+    for span, rows in verdicts.blocks():
+        for row, component in np.argwhere(~rows["verdicts/holds"][..., list(wordings)].all(axis=2)).tolist():
+            count += 1
+            if count > _MOST_NAMED:
+                continue
+            holds, values = (rows[f"verdicts/{name}"][row, component] for name in ("holds", "lowest"))
+            faults = ", and ".join(wording(values[index]) for index, wording in wordings.items() if not holds[index])
+            name, channel = (ensemble[f"original/{key}"][span[row], component].decode() for key in ("name", "channel"))
+            yield f"{name} ({channel}) is a poor start for this target: {faults}."
+    if count > _MOST_NAMED:
+        yield f"{count - _MOST_NAMED:,} more channels are poor starts. The verdicts {', '.join(_POOR_STARTS)} say which."

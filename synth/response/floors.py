@@ -1,0 +1,86 @@
+"""The motion at one point of a linear structure."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from synth.backends.workbench import Workbench
+from synth.base import limits
+from synth.base.arrays import Floats
+from synth.base.blocks import Block
+from synth.base.specs import Validated, parameter
+from synth.errors import InputError, warn
+from synth.files.hdf5.layout import Contents
+
+_DECAYS = math.log(100)  # The record runs on until each mode's free vibration is down to 1%.
+_STEPS_A_MODE = 10
+
+
+class Mode(Validated):
+    period: float = parameter("natural period", unit="s", ge=0.005, le=20)
+    participation: float = parameter("participation factor times the mode's shape at the floor", ge=-100, le=100)
+    damping: float = parameter("damping as a ratio: 5% is 0.05", ge=0.002, le=0.5)
+
+    @classmethod
+    def _label(cls, key: str) -> str:
+        return f"--mode's {key}"
+
+    @classmethod
+    def parse(cls, given: str | Sequence[float], is_alone: bool) -> "Mode":
+        """From its three numbers, or their text with commas."""
+        values: list[Any] = list(given.split(",")) if isinstance(given, str) else np.ravel(given).tolist()
+        if len(values) != 3:
+            hint = " A single oscillator has a participation of 1." if is_alone else ""
+            raise InputError(f"--mode can't be '{given}'. Write PERIOD,PARTICIPATION,DAMPING: 0.5,1,0.05.{hint}")
+        return cls(period=values[0], participation=values[1], damping=values[2])
+
+
+@dataclass(frozen=True)
+class Floor:
+    """The stage that takes a block's `input`, in g (record, component, time), to the floor's absolute acceleration."""
+
+    modes: tuple[Mode, ...]
+    dt: float
+    samples: int
+
+    @classmethod
+    def over(cls, modes: tuple[Mode, ...], ground_samples: int, dt: float) -> "Floor":
+        if not modes:
+            raise InputError("the structure has no mode. Add --mode PERIOD,PARTICIPATION,DAMPING, such as 0.5,1,0.05.")
+        tail = math.ceil(_DECAYS * max(mode.period / (2 * np.pi * mode.damping) for mode in modes) / dt)
+        if ground_samples + tail > limits.SAMPLES:
+            raise InputError(f"the floor would ring on for {tail * dt:g} s, which is too long. Check --mode.")
+        if (shortest := min(mode.period for mode in modes)) < _STEPS_A_MODE * dt:
+            warn(
+                f"a mode of {shortest:g} s has under {_STEPS_A_MODE} samples a cycle, so the floor's spectrum is too "
+                f"low there. Make the ground motions with --dt {shortest / _STEPS_A_MODE:.2g}."
+            )
+        return cls(modes, dt, ground_samples + tail)
+
+    @property
+    def contents(self) -> Contents:
+        return Contents.of("acceleration", attributes={"modes": json.dumps([dict(mode) for mode in self.modes])})
+
+    def __call__(self, block: Block, bench: Workbench) -> Block:
+        ground = np.pad(block["input"], [(0, 0), (0, 0), (0, self.samples - block["input"].shape[-1])])
+        return {"acceleration": floor_motions(ground, self.dt, self.modes)}
+
+
+def floor_motions(ground: Floats, dt: float, modes: Sequence[Mode]) -> Floats:
+    """Absolute accelerations (..., time) by modal superposition, exact for a ground that is linear between samples.
+
+    What the modes leave out moves with the ground.
+    """
+    from scipy import signal  # slow to import
+
+    total = (1 - sum(mode.participation for mode in modes)) * ground
+    for mode in modes:
+        w = 2 * np.pi * dt / mode.period
+        system: Any = [2 * mode.damping * w, w**2], [1, 2 * mode.damping * w, w**2]
+        numerator, denominator, *_ = signal.cont2discrete(system, 1, "foh")
+        total = total + mode.participation * signal.lfilter(np.ravel(numerator), np.ravel(denominator), ground)
+    return np.asarray(total)
