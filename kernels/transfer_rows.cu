@@ -43,8 +43,9 @@ __global__ void __launch_bounds__(THREADS) transfer_rows(
 #pragma unroll 4
     for (int k = first; k < tile.end_slab() * SLAB; k += SLAB, out += TILE * SLAB) {
         const float ratio = filter.x * k, stiffness = 1.f - ratio * ratio, friction = filter.y * ratio;
-        float2 shifted = times(shift, tile.holds(k) ? z[k] : make_float2(0.f, 0.f));
-        if (on_velocity != 0.f) shifted = times(shifted, make_float2(on_displacement, on_velocity * ratio));
+        float2 input = tile.holds(k) ? z[k] : make_float2(0.f, 0.f);
+        input = times(input, make_float2(on_displacement, on_velocity * ratio));
+        const float2 shifted = times(shift, input);
         *out = __fdividef(shifted.x * stiffness + shifted.y * friction, stiffness * stiffness + friction * friction);
         shift = times(shift, turn);
     }

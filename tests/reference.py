@@ -29,36 +29,75 @@ def spectrum(motion, dt, periods, damping=0.05):
     return np.array([abs(peak(motion, period / dt, damping)[0]) for period in periods])
 
 
+def record_of(shaping, index):
+    """The shaping of one record, shared by all."""
+    curves = shaping.envelope, shaping.drift_gauges, shaping.drift_shapes
+    return type(shaping)(*(values[[index % len(values)]] for values in curves), shaping.carrier_length)
+
+
 def shaped(shaping, coefficients):
-    """`plans.Shaping`, by its definition."""
+    """A shared `plans.Shaping`, by its definition."""
+    (envelope,), (gauges,), (shapes,) = shaping.envelope, shaping.drift_gauges, shaping.drift_shapes
     spectra = np.zeros((*coefficients.shape[:-1], shaping.carrier_length), complex)
     spectra[..., 1 : shaping.bins] = coefficients[..., 1:]
-    raw = np.fft.ifft(spectra, norm="forward").real[..., : shaping.samples] * shaping.envelope
-    return raw - raw @ shaping.drift_gauges.T @ shaping.drift_shapes
+    raw = np.fft.ifft(spectra, norm="forward").real[..., : shaping.samples] * envelope
+    return raw - raw @ gauges.T @ shapes
 
 
-def newton_step(shaping, oscillators, sensitivity, coefficients, times, scales, errors, ridge):
-    """`plans.Sensitivity` and `interface.Newton`, by their definitions, for one record."""
-    bins, terms = np.arange(shaping.bins), len(shaping.drift_gauges)
-    rows = np.zeros((len(oscillators), shaping.bins))
-    for i, (omega, zeta, time) in enumerate(zip(oscillators.omega, oscillators.damping, times, strict=True)):
+def newton_step(shaping, rows, sensitivity, coefficients, times, scales, errors, ridge, series=()):
+    """`plans.Sensitivity` and `interface.Newton`, by their definitions, for one record and a shared shaping."""
+    bank, gradients = rows.oscillators, np.zeros((len(rows), shaping.bins), complex)
+    for i, oscillator in enumerate(zip(bank.omega, bank.damping, bank.quantities, strict=True)):
         first, end, grid = sensitivity.first_bin[i // 16], sensitivity.end_bin[i // 16], sensitivity.grid[i // 16]
-        if grid:
-            spacing, curves = shaping.carrier_length / grid, shaping.on_grid(grid)
-            lag, damped = time - spacing * np.arange(len(curves)), omega * np.sqrt(1 - zeta**2)
-            if omega:
-                weights = (
-                    spacing * omega**2 / damped * np.exp(-zeta * omega * abs(lag)) * np.sin(damped * lag) * (lag >= 0)
-                )
-            else:
-                weights = (np.arange(len(curves)) == min(time // spacing, len(curves) - 1)).astype(float)
-            weights = weights - spacing * curves[:, 1 + terms :] @ (weights @ curves[:, 1 : 1 + terms])
-            row = np.fft.ifft(weights * curves[:, 0], grid, norm="forward")[bins % grid]
-        else:
-            frequency = 2 * np.pi * bins / shaping.carrier_length
-            ratio = frequency / omega if omega else 0
-            envelope = shaping.envelope[int(np.clip(time, 1, shaping.samples - 2))]
-            row = envelope * np.exp(1j * frequency * time) / (1 - ratio**2 + 2j * zeta * ratio)
-        rows[i, first:end] = scales[i] * (coefficients * row).real[first:end]
-    normal = rows @ rows.T
-    return rows.T @ np.linalg.solve(normal + np.diag(ridge * np.diag(normal)), errors)
+        row = (
+            _exact_row(shaping, grid, times[i], *oscillator) if grid else _transfer_row(shaping, times[i], *oscillator)
+        )
+        gradients[i, first:end] = row[first:end]
+    for i, weights in enumerate(series, len(bank)):
+        gradients[i, 1:] = _adjoint(shaping, shaping.carrier_length, lambda points, given=weights: given)[1:]
+    jacobian = scales[:, None] * (coefficients * gradients).real
+    normal = jacobian @ jacobian.T
+    return jacobian.T @ np.linalg.solve(normal + np.diag(ridge * np.diag(normal)), errors)
+
+
+def _factors(zeta, quantity):
+    """On u and on u' / w."""
+    return {"pseudo": (1, 0), "absolute": (1, 2 * zeta), "velocity": (0, 1)}[quantity]
+
+
+def _transfer_row(shaping, time, omega, zeta, quantity):
+    frequency = 2 * np.pi * np.arange(shaping.bins) / shaping.carrier_length
+    ratio, (on_u, on_rate) = (frequency / omega, _factors(zeta, quantity)) if omega else (0, (1, 0))
+    envelope = shaping.envelope[0, int(np.clip(time, 1, shaping.samples - 2))]
+    transfer = (on_u + 1j * on_rate * ratio) / (1 - ratio**2 + 2j * zeta * ratio)
+    return envelope * np.exp(1j * frequency * time) * transfer
+
+
+def _exact_row(shaping, grid, time, omega, zeta, quantity):
+    spacing, (on_u, on_rate) = shaping.carrier_length / grid, _factors(zeta, quantity)
+
+    def impulse_response(points):
+        if not omega:
+            return (points == min(time // spacing, points[-1])).astype(float)
+        lag, damped = time - spacing * points, omega * np.sqrt(1 - zeta**2)
+        size = omega**2 / damped * np.exp(-zeta * omega * abs(lag)) * (lag >= 0)
+        u = size * np.sin(damped * lag)
+        rate = size * damped / omega * np.cos(damped * lag) - zeta * u
+        before, fraction = divmod(time / spacing, 1)
+        at_jump = (points == before + 1) * fraction**2 / 2 - (points == before) * (1 - fraction) ** 2 / 2
+        return spacing * (on_u * u + on_rate * (rate + omega * at_jump))
+
+    return _adjoint(shaping, grid, impulse_response)
+
+
+def _adjoint(shaping, grid, weights_at):
+    """The derivative, by each coefficient, of a weighted sum of the motion at `grid` points a carrier."""
+    spacing = shaping.carrier_length / grid
+    points = np.arange(np.ceil(shaping.samples / spacing))
+
+    def on_grid(curves):
+        return np.array([np.interp(points * spacing, np.arange(shaping.samples), curve) for curve in curves])
+
+    weights = weights_at(points)
+    weights = weights - spacing * (on_grid(shaping.drift_shapes[0]) @ weights) @ on_grid(shaping.drift_gauges[0])
+    return np.fft.ifft(weights * on_grid(shaping.envelope)[0], grid, norm="forward")[np.arange(shaping.bins) % grid]

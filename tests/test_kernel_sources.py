@@ -9,10 +9,12 @@ import pytest
 
 import synth
 from synth.backends.cuda.sources import kernel_names, source
+from synth.backends.rows import Rows
 from synth.recipes.defaults import complete
 from synth.recipes.job import Job
 from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
+from tests import mixed_batch
 from tests.support import EMULATOR, ROOT, SMALL, emulator_module, need, run, tool
 
 
@@ -57,9 +59,14 @@ def launches(gpu, tmp_path_factory):
         mixed = type(plan.sensitivity)(first + np.array([70, 0]), end, grid * [0, 1])
         gpu.amplify(
             coefficients,
-            gpu.newton(plan.shaping, plan.rows, mixed).step(coefficients, times, 1 / peaks, small, small),
+            gpu.newton(plan.shaping, Rows({"spectrum": plan.rows}), mixed).step(
+                coefficients, times, 1 / peaks, small, small
+            ),
             2,
         )
+        batch = {name: xp.asarray(values) for name, values in mixed_batch.step_arguments(3).items()}
+        gpu.shaper(mixed_batch.SHAPING).motions(batch["coefficients"], batch["shapings"])
+        gpu.newton(mixed_batch.SHAPING, mixed_batch.ROWS, mixed_batch.sensitivity(0, 256)).step(**batch)
     folder = tmp_path_factory.mktemp("launches")
     for name, data in recorded.items():
         (folder / name).write_bytes(data)

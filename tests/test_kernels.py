@@ -5,12 +5,13 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 
 from synth.backends import philox
-from synth.backends.plans import Oscillators
+from synth.backends.plans import Oscillators, Shaping
+from synth.backends.rows import Rows, SeriesRows
 from synth.recipes.defaults import complete
 from synth.recipes.job import Job
 from synth.synthesis.amplitudes import Amplitudes
 from synth.synthesis.plan import Plan
-from tests import reference
+from tests import mixed_batch, reference
 from tests.support import PHILOX_ANSWERS, REFERENCE, SMALL
 
 PLANS = {
@@ -113,7 +114,7 @@ def test_newton_step(backend, name, count):
     )
     errors, ridge = (random.uniform(*span, peaks.shape).astype(np.float32) for span in ((-0.1, 0.1), (0.01, 0.1)))
     inputs = coefficients, times, 1 / peaks, errors, ridge
-    tables = plan.shaping, plan.rows, plan.sensitivity
+    tables = plan.shaping, Rows({"spectrum": plan.rows}), plan.sensitivity
     change = on(backend, lambda *arrays: backend.newton(*tables).step(*arrays), *inputs)
     for record in range(count):
         wanted = reference.newton_step(
@@ -131,10 +132,144 @@ def test_a_small_newton_step_does_what_it_was_asked(backend):
 
     peaks, times = peaks_of(coefficients)
     errors, ridge = np.array([[0, 2e-3, -2e-3, 1e-3, 0]], np.float32), np.array([[1e5, 0, 0, 0, 1e5]], np.float32)
-    newton = plan.shaping, plan.rows, plan.sensitivity
+    newton = plan.shaping, Rows({"spectrum": plan.rows}), plan.sensitivity
     change = on(backend, lambda *a: backend.newton(*newton).step(*a), coefficients, times, 1 / peaks, errors, ridge)
     achieved = peaks_of(coefficients * (1 + change))[0] / peaks - 1
     np.testing.assert_allclose(achieved[:, 1:-1], errors[:, 1:-1], rtol=0.05)
+
+
+def motions_of(backend, shaping, *arrays):
+    return on(backend, lambda *arrays: backend.shaper(shaping).motions(*arrays), *arrays)
+
+
+def step_of(backend, shaping, rows, sensitivity, arguments):
+    def step(*arrays):
+        return backend.newton(shaping, rows, sensitivity).step(**dict(zip(arguments, arrays, strict=True)))
+
+    return on(backend, step, *arguments.values())
+
+
+def test_rows_are_found_by_the_name_of_their_block():
+    rows = mixed_batch.ROWS
+    assert (len(rows), len(rows.oscillators), rows.series_count) == (24, 21, 3)
+    assert (rows.span("pga"), rows.span("sv"), rows.span("windows")) == (slice(0, 1), slice(18, 20), slice(22, 24))
+    assert ("pgv" in rows, "rotd" in rows) == (True, False)
+    assert rows.oscillators.periods[rows.span("sv")].tolist() == [25, 60]
+    assert rows.oscillators.quantities[:3].tolist() == ["pseudo", "velocity", "pseudo"]
+    with pytest.raises(ValueError, match="series rows must come last"):
+        Rows({"arias": SeriesRows(1), "spectrum": rows.oscillators})
+
+
+def test_each_record_follows_its_own_linear_map(backend):
+    arguments = mixed_batch.step_arguments(11)
+    coefficients, indices = arguments["coefficients"], arguments["shapings"]
+    motions = motions_of(backend, mixed_batch.SHAPING, coefficients, indices)
+    for motion, own, index in zip(motions, coefficients, indices, strict=True):
+        wanted = reference.shaped(reference.record_of(mixed_batch.SHAPING, index), own)
+        assert abs(motion - wanted).max() < 3e-6 * abs(wanted).max()
+        assert not motion[mixed_batch.LENGTHS[index] :].any()
+
+
+def test_a_leading_axis_of_one_is_shared_and_no_indices_mean_the_first(backend):
+    arguments, first = mixed_batch.step_arguments(3), reference.record_of(mixed_batch.SHAPING, 0)
+    coefficients, indices = arguments["coefficients"], arguments["shapings"]
+    wanted = motions_of(backend, first, coefficients)
+    np.testing.assert_array_equal(motions_of(backend, first, coefficients, indices), wanted)
+    np.testing.assert_array_equal(motions_of(backend, mixed_batch.SHAPING, coefficients), wanted)
+    no_drift = np.empty((1, 0, mixed_batch.SAMPLES))
+    windows = Shaping(mixed_batch.SHAPING.envelope, no_drift, no_drift, mixed_batch.CARRIER_LENGTH)
+    alone = motions_of(backend, reference.record_of(windows, indices[0]), coefficients)
+    np.testing.assert_array_equal(motions_of(backend, windows, coefficients, indices)[0], alone[0])
+
+
+def test_a_joined_bank_gives_each_row_its_own_quantity(backend):
+    rows, arguments = mixed_batch.ROWS, mixed_batch.step_arguments(1)
+    motion = reference.shaped(reference.record_of(mixed_batch.SHAPING, 0), arguments["coefficients"]).astype(np.float32)
+    (peaks,), _ = on(backend, lambda a: backend.bank(rows.oscillators).peaks(a), motion)
+    for row in range(rows.span("psa").start, rows.span("sv").stop):
+        period, damping = rows.oscillators.periods[row], rows.oscillators.damping[row]
+        u = reference.response(motion[0].astype(float), period, damping, parts=100, tail=int(period))
+        rate = np.gradient(u) * 100 * period / (2 * np.pi)
+        history = {"pseudo": u, "absolute": u + 2 * damping * rate, "velocity": rate}[rows.oscillators.quantities[row]]
+        assert peaks[row] == pytest.approx(history[abs(history).argmax()], rel=5e-4)
+    fine = np.interp(np.arange(20 * mixed_batch.SAMPLES) / 20, np.arange(mixed_batch.SAMPLES), motion[0])
+    pgv = abs(cumulative_trapezoid(fine, dx=1 / 20)).max()
+    assert abs(peaks[rows.span("pgv")]) == pytest.approx(pgv * 2 * np.pi / mixed_batch.FREE_MASS_PERIOD, rel=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("rows", "grids"),
+    [
+        (mixed_batch.ROWS, (0, 256)),
+        (mixed_batch.ROWS, (1024, 128)),
+        (
+            Rows({"psa": mixed_batch.oscillators(np.geomspace(6, 60, 16), 0.05, "pseudo"), "more": SeriesRows(17)}),
+            (256,),
+        ),
+        (Rows({"arias": SeriesRows(1)}), ()),
+    ],
+    ids=["transfer rows", "exact rows", "two tiles of series", "series alone"],
+)
+def test_newton_step_with_own_shapings_readouts_and_series(backend, rows, grids):
+    arguments, sensitivity = mixed_batch.step_arguments(4, rows), mixed_batch.sensitivity(*grids)
+    change = step_of(backend, mixed_batch.SHAPING, rows, sensitivity, arguments)
+    for record, index in enumerate(arguments.pop("shapings")):
+        own = {name: array[record].astype(np.result_type(array, float)) for name, array in arguments.items()}
+        wanted = reference.newton_step(reference.record_of(mixed_batch.SHAPING, index), rows, sensitivity, **own)
+        assert abs(change[record] - wanted).max() < 1e-3 * abs(wanted).max()
+
+
+def test_a_small_step_moves_the_pgv_other_readouts_and_the_energy_as_asked(backend):
+    rows = Rows(
+        {
+            "pgv": mixed_batch.oscillators([mixed_batch.FREE_MASS_PERIOD], 0, "velocity"),
+            "sa": mixed_batch.oscillators([15], 0.3, "absolute"),
+            "sv": mixed_batch.oscillators([50], 0.1, "velocity"),
+            "energy": SeriesRows(2),
+        }
+    )
+    arguments = mixed_batch.step_arguments(2, rows)
+    windows = np.array([np.ones(mixed_batch.SAMPLES), np.arange(mixed_batch.SAMPLES) < 70], np.float32)
+
+    def responses(coefficients):
+        motions = motions_of(backend, mixed_batch.SHAPING, coefficients, arguments["shapings"])
+        peaks, times = on(backend, lambda a: backend.bank(rows.oscillators).peaks(a), motions)
+        return motions, np.hstack([peaks, motions**2 @ windows.T]), times
+
+    motions, before, times = responses(arguments["coefficients"])
+    arguments |= {
+        "times": np.pad(times, [(0, 0), (0, 2)], constant_values=np.nan),
+        "scales": 1 / before,
+        "errors": np.tile(np.float32([2e-4, -2e-4, 1e-4, -1e-4, 2e-4]), (2, 1)),  # so that no other peak takes over
+        "ridge": np.zeros_like(before),
+        "series": 2 * motions[:, None] * windows,
+    }
+    change = step_of(backend, mixed_batch.SHAPING, rows, mixed_batch.sensitivity(512), arguments)
+    _, after, _ = responses(arguments["coefficients"] * (1 + change))
+    np.testing.assert_allclose(after / before - 1, arguments["errors"], rtol=0.05)
+
+
+def test_a_record_s_bits_do_not_depend_on_its_batch(backend):
+    arguments, tables = mixed_batch.step_arguments(10), (mixed_batch.ROWS, mixed_batch.sensitivity(0, 256))
+    motions = motions_of(backend, mixed_batch.SHAPING, arguments["coefficients"], arguments["shapings"])
+    change = step_of(backend, mixed_batch.SHAPING, *tables, arguments)
+
+    chosen = [9, 3, 0]
+    some = {name: array[chosen] for name, array in arguments.items()}
+    np.testing.assert_array_equal(step_of(backend, mixed_batch.SHAPING, *tables, some), change[chosen])
+
+    alone = {name: array[9:] for name, array in arguments.items()}
+    shared = reference.record_of(mixed_batch.SHAPING, alone.pop("shapings")[0])
+    np.testing.assert_array_equal(motions_of(backend, shared, alone["coefficients"]), motions[9:])
+    np.testing.assert_array_equal(step_of(backend, shared, *tables, alone), change[9:])
+
+
+@pytest.mark.parametrize("name", ["errors", "shapings", "series"])
+def test_a_step_refuses_an_array_of_the_wrong_shape(backend, name):
+    arguments = mixed_batch.step_arguments(2)
+    arguments[name] = arguments[name][..., :-1].copy()
+    with pytest.raises(ValueError, match=f"{name} must have the shape"):
+        step_of(backend, mixed_batch.SHAPING, mixed_batch.ROWS, mixed_batch.sensitivity(0, 256), arguments)
 
 
 @pytest.mark.parametrize(("count", "samples"), [(1, 17), (35, 1001), (2, 20_000)])

@@ -4,6 +4,7 @@ import platform
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from importlib import metadata
 from typing import Any
 
@@ -11,8 +12,9 @@ import numpy as np
 
 from synth.backends import philox
 from synth.backends.interface import Backend
-from synth.backends.plans import Sensitivity
-from synth.backends.rows import Rows
+from synth.backends.plans import TILE, Oscillators, Sensitivity, Shaping
+from synth.backends.rows import Rows, SeriesRows
+from synth.base.arrays import DeviceArray
 from synth.measures.inelastic import inelastic_spectrum
 from synth.measures.spectra import response_spectrum
 from synth.recipes.defaults import complete
@@ -79,14 +81,14 @@ def gpu_checks(gpu: Backend, cpu: Backend) -> Iterator[Check]:
     """Each stage gets the same input on both devices, so one fault gives one failure."""
     plan = Plan(complete(Job.load(_SMALL_WORKLOAD)))
     records, amplitudes = np.arange(3), Amplitudes(plan).of({}).astype(np.float32)
-    coefficients = cpu.draw(1, records, 0, amplitudes, True)
-    motions = cpu.shaper(plan.shaping).motions(coefficients)
-    peaks, times = cpu.bank(plan.rows).peaks(motions)
+    coefficients = cpu.to_host(cpu.draw(1, records, 0, amplitudes, True))
+    motions = cpu.to_host(cpu.shaper(plan.shaping).motions(coefficients))
+    peaks, times = map(cpu.to_host, cpu.bank(plan.rows).peaks(motions))
     step = coefficients, times, 1 / peaks, np.sin(times) / 10, np.full_like(peaks, 0.05)
     oscillates = plan.rows.damping > 0  # The displacement's row has no transfer function to speak of.
     first, end, grid = plan.sensitivity.first_bin, plan.sensitivity.end_bin, plan.sensitivity.grid
 
-    def compare(name: str, tolerance: float, work: Callable[..., Any], *inputs: np.ndarray) -> Check:
+    def compare(name: str, tolerance: float, work: Callable[..., Any], *inputs: DeviceArray) -> Check:
         def result(backend: Backend) -> np.ndarray:
             with backend.active():
                 return backend.to_host(work(backend, *(backend.xp.array(array) for array in inputs)))
@@ -113,6 +115,9 @@ def gpu_checks(gpu: Backend, cpu: Backend) -> Iterator[Check]:
     solver = "transfer_rows, normal_matrix, cholesky_solve, amplitude_change"
     yield compare(solver, 5e-3, newton(Sensitivity(first, end, 0 * grid)), *step[:2], step[2] * oscillates, *step[3:])
     yield compare("impulse_responses, cuFFT, adjoint_rows", 5e-3, newton(plan.sensitivity), *step)
+    yield compare("shape: a shaping for each record", 1e-5, partial(_own_motions, plan.shaping), coefficients)
+    other_rows = "transfer_rows, impulse_responses: readouts; series_adjoints"
+    yield compare(other_rows, 5e-3, partial(_step_of_every_row, plan.shaping), coefficients, motions)
     yield compare("measures", 1e-4, lambda b, a, size: b.measures(a) / size, motions, cpu.measures(motions))
     yield compare("yielding", 1e-3, lambda _, a: _degrading_energy(a, plan.dt), motions[:1])
     yield _check("a whole match, and its download", 1e-3, lambda: _whole_match(gpu))
@@ -124,6 +129,37 @@ def _check(name: str, tolerance: float, results: Callable[[], tuple[np.ndarray, 
     except Exception as error:  # One failure must not hide the other lines of the report.
         return Check(name, np.nan, tolerance, f"{type(error).__name__}: {' '.join(str(error).split())[:300]}")
     return Check(name, float(abs(ours - wanted).max() / abs(wanted).max()), tolerance)
+
+
+def _both_ways(shaping: Shaping, backend: Backend) -> tuple[Shaping, DeviceArray]:
+    """A shared shaping beside its reverse in time, and the indices of three records into the two."""
+    curves = shaping.envelope, shaping.drift_gauges, shaping.drift_shapes
+    envelope, gauges, shapes = (np.concatenate([curve, curve[..., ::-1]]) for curve in curves)
+    return Shaping(envelope, gauges, shapes, shaping.carrier_length), backend.xp.asarray([1, 0, 1], np.int32)
+
+
+def _own_motions(shared: Shaping, backend: Backend, coefficients: DeviceArray) -> DeviceArray:
+    shaping, indices = _both_ways(shared, backend)
+    return backend.shaper(shaping).motions(coefficients, indices)
+
+
+def _step_of_every_row(
+    shared: Shaping, backend: Backend, coefficients: DeviceArray, motions: DeviceArray
+) -> DeviceArray:
+    """A step of three records, with transfer rows of absolute acceleration, exact rows of velocity and a series row."""
+    shaping, indices = _both_ways(shared, backend)
+    rows = Rows(
+        {
+            "transfer": Oscillators(np.geomspace(5, 30, TILE), np.full(TILE, 0.2), "absolute"),
+            "exact": Oscillators(np.array([40.0, 80.0]), np.full(2, 0.05), "velocity"),
+            "energy": SeriesRows(1),
+        }
+    )
+    sensitivity = Sensitivity(np.array([1, 1]), np.array([shaping.bins, 128]), np.array([0, 256]))
+    times = backend.xp.full((3, len(rows)), 0.4 * shaping.samples, np.float32)
+    small = backend.xp.full_like(times, 0.05)
+    newton = backend.newton(shaping, rows, sensitivity)
+    return newton.step(coefficients, times, small, small, small, indices, motions[:, None])
 
 
 def _degrading_energy(motions: Any, dt: float) -> Any:
