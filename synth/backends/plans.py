@@ -69,16 +69,22 @@ class Shaping:
         curves[:, 1 + self.terms :] = self.drift_gauges
         return curves
 
-    def on_grid(self, grid: int) -> Floats:
-        """`curves`, interpolated linearly at `grid` points a carrier, shape (record, 1 + 2 terms, point).
+    def on_grids(self, grids: Ints) -> dict[int, Floats32]:
+        """`curves`, interpolated linearly, shape (record, 1 + 2 terms, point), for each distinct grid but 0.
 
-        The points cover the samples, and not the rest of the carrier.
+        A grid is a count of points a carrier, and a power of two. The points cover the samples, and not the rest of the
+        carrier. Only the finest grid is computed, and the others are views of it.
         """
-        times = np.arange(-(-self.samples * grid // self.carrier_length)) * self.carrier_length / max(grid, 1)
+        finest = int(grids.max(initial=1))
+        times = np.arange(-(-self.samples * finest // self.carrier_length)) * self.carrier_length / finest
         earlier = times.astype(np.int64)
         before = self.curves.take(earlier, axis=2)
-        after = self.curves.take(earlier + 1, axis=2, mode="clip")
-        return np.asarray((after - before) * (times - earlier) + before)
+        values = self.curves.take(earlier + 1, axis=2, mode="clip")
+        values -= before
+        values *= times - earlier
+        values += before
+        rounded = values.astype(np.float32)
+        return {int(grid): rounded[..., :: finest // grid] for grid in np.unique(grids) if grid}
 
 
 @dataclass(frozen=True)

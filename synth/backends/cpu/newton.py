@@ -22,7 +22,7 @@ class _Tables(NamedTuple):
     grid: Ints
     row_offsets: Ints  # (tile + 1,): where each tile starts in the rows of J
     coarse_spans: Ints  # (tile, 2): where its grid starts and ends in `coarse_shaping`
-    coarse_shaping: Floats32  # (record, point, curve): `Shaping.on_grid` for one distinct grid after another
+    coarse_shaping: Floats32  # (record, point, curve): `Shaping.on_grids`, one grid after another
     twiddles: Complexes64
     reversed_bits: Ints
     envelope: Floats32  # (record, sample)
@@ -99,11 +99,16 @@ class Newton:
 
 def _on_grids(shaping: Shaping, grids: Ints) -> tuple[Floats32, Ints]:
     """The curves (record, point, curve) on each distinct grid in turn, and each tile's span of points (tile, 2)."""
-    distinct, places = np.unique(grids, return_inverse=True)
-    curves = [shaping.on_grid(int(grid)).swapaxes(1, 2) for grid in distinct]
-    edges = np.cumsum([0, *(on_grid.shape[1] for on_grid in curves)])
-    joined = np.ascontiguousarray(np.concatenate(curves, axis=1, dtype=np.float32))
-    return joined, np.stack([edges[places], edges[places + 1]], axis=1)
+    on_grids = shaping.on_grids(grids)
+    points = sum(curves.shape[2] for curves in on_grids.values())
+    joined = np.empty((shaping.records, points, 1 + 2 * shaping.terms), np.float32)
+    spans, start = np.zeros((len(grids), 2), np.int64), 0
+    for grid, curves in on_grids.items():
+        end = start + curves.shape[2]
+        joined[:, start:end] = curves.swapaxes(1, 2)
+        spans[grids == grid] = start, end
+        start = end
+    return joined, spans
 
 
 @cache

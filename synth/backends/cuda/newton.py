@@ -45,7 +45,7 @@ class Newton:
         self._chosen = {
             int(grid): xp.asarray(np.flatnonzero(grids == grid).astype(np.int32)) for grid in np.unique(grids)
         }
-        self._curves = {grid: upload_curves(shaping.on_grid(grid)) for grid in self._chosen if grid}
+        self._curves = {grid: upload_curves(curves) for grid, curves in shaping.on_grids(sensitivity.grid).items()}
         if 0 in self._chosen:
             self._envelopes = xp.asarray(np.ascontiguousarray(shaping.curves[:, 0], np.float32))
         if rows.series_count:

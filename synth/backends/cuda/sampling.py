@@ -8,7 +8,7 @@ from synth.backends.arguments import check_shape
 from synth.backends.cuda.fft import Transforms, padded_count
 from synth.backends.cuda.launcher import blocks_for, launch, xp
 from synth.backends.plans import MOST_DRIFT_TERMS, Shaping
-from synth.base.arrays import DeviceArray, Floats, Ints
+from synth.base.arrays import DeviceArray, Floats, Floats32, Ints
 
 
 def random_words(counters: np.ndarray, streams: np.ndarray) -> np.ndarray:
@@ -56,8 +56,8 @@ def delayed_sum(weights: Floats, turns: Floats, distances: Floats, decay: Device
     return spectra
 
 
-def upload_curves(curves: Floats) -> DeviceArray:
-    """`Shaping.curves` or `on_grid`, (record, curve, point), with curves of zeros for the drift terms that it lacks."""
+def upload_curves(curves: Floats | Floats32) -> DeviceArray:
+    """A shaping's curves (record, curve, point) on the device, with zeros for the drift terms that it lacks."""
     records, count, points = curves.shape
     terms, first_gauge = count // 2, 1 + MOST_DRIFT_TERMS
     padded = np.zeros((records, 1 + 2 * MOST_DRIFT_TERMS, points), np.float32)
