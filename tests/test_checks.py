@@ -9,7 +9,8 @@ import pytest
 
 import synth
 from synth.standards.nuclear import TABLE_FREQUENCIES, appendix_a_psd
-from tests.support import assert_judge_accepts, may_warn, reseal
+from tests.kinds import FIXTURES
+from tests.support import SMALL, assert_judge_accepts, may_warn, reseal
 
 EXAMPLES = {
     "srp-3.7.1": {"target": "rg160:pga=0.3", "components": 3, "count": 5},
@@ -173,7 +174,7 @@ def notched(a, dt):
         ("en1998", {"change": with_second(lambda a, b: a)}, ["shifted copy"]),
         ("en1998", {"change": crowded}, ["stationary part"]),
         ("asce7", {"keep": (slice(10),)}, ["pairs"]),
-        ("asce7", {"change": scaled(0.88)}, ["lowest mean RotD100"]),
+        ("asce7", {"change": scaled(0.86)}, ["lowest mean RotD100"]),
         ("asce7", {"change": with_second(lambda a, b: 1.3 * b)}, ["direction"]),
         ("ac156", {"keep": (..., slice(5900))}, ["total duration"]),
     ],
@@ -208,7 +209,7 @@ def test_a_job_that_breaks_one_rule(make, code, settings, rule):
 
 
 def test_asce_7_asks_less_of_scaled_records(example):
-    path = altered(example("asce7"), scaled(0.83))
+    path = altered(example("asce7"), scaled(0.83 / 1.02))
     with h5py.File(path, "r+") as file:
         job = synth.Job.from_toml(file.attrs["job"])
         file.attrs["job"] = synth.Job(**dict(job) | {"fit": "none", "band": None}).to_toml()
@@ -225,3 +226,75 @@ def test_the_command_reports_a_failure(example, cli):
     assert "recorded seeds" in report["notes"][0]
     assert "[unchecked]" in cli("check", example("ac156")).out
     assert cli("generate", "--target=ec8:ag=0.3,ground=B", "--code=en1998", "--t1=1", "-n2").status == 1
+
+
+def test_a_failure_names_its_record_component_and_frequency(example, cli):
+    def notch_one(a, dt):
+        f = np.fft.rfftfreq(a.shape[-1], dt)
+        a[1, 1] = np.fft.irfft(np.fft.rfft(a[1, 1]) * np.where((f > 9.5) & (f < 15.5), 0.02, 1), a.shape[-1])
+        return a
+
+    path = altered(example("srp-3.7.1"), notch_one, keep=(slice(2),))
+    (psd,) = [
+        rule for rule in json.loads(cli("check", path, "--json").out)["rules"] if "horizontal PSD" in rule["rule"]
+    ]
+    assert (psd["passed"], psd["record"], psd["component"], psd["period"]) == (False, 1, "H2", None)
+    assert psd["frequency"] == pytest.approx(12.4, abs=0.7) and "0.3 to 24 Hz" in psd["rule"]
+    assert f"(record 1, H2, {psd['frequency']:.3g} Hz)" in cli("check", path).out
+
+
+def test_a_mean_s_failure_names_its_period_and_no_record(example):
+    path = example("en1998")
+    (finding,) = failures(path, target=target_with(path, (0.98, 1.02), 1.4))
+    assert finding.period == pytest.approx(1, abs=0.025)
+    assert finding.place() == f"{finding.component}, {finding.period:.3g} s"
+
+
+def test_the_check_says_where_it_ends_on_a_spectrum_that_goes_on(example):
+    hard_rock = {"name": "table", "periods": [0.01, 0.02, 0.04, 1, 10], "psa": [0.3, 0.6, 0.75, 0.1, 0.003]}
+    path = example("srp-3.7.1:approach=1")
+    notes = " ".join(synth.check(path, "srp-3.7.1", target=hard_rock).notes)
+    assert "end at 50 Hz, where the target is still 2.00 times" in notes and "PSD is checked up to 24 Hz" in notes
+    assert not any("Hz" in note for note in synth.check(path).notes)
+
+
+def derived(kind, path):
+    if kind == "floor":
+        return synth.floor(path, "derived.h5", modes=["0.5,1,0.1"])
+    return synth.site(FIXTURES / "inputs/profile.toml", path, output="derived.h5", method="linear")
+
+
+@pytest.mark.parametrize("kind", ["floor", "site"])
+def test_a_derived_file_keeps_the_rules_of_its_ground_motions(make, kind):
+    ground = make(**SMALL, components=2, stations=[0, 50], coherency="luco-wong:drop=0", count=2, fit="mean")
+    with derived(kind, ground.path) as suite:
+        motions = suite.acceleration[:].astype(float)
+    rules = {
+        finding.rule: finding
+        for code, t1 in (("srp-3.7.1", None), ("asce7", 0.5))
+        for finding in synth.check("derived.h5", code, t1=t1, target="rg160:pga=0.3").findings
+    }
+    within_stations = [abs(np.corrcoef(record[pair])[0, 1]) for record in motions for pair in ([0, 1], [2, 3])]
+    assert rules["correlation between components"].value == pytest.approx(max(within_stations))
+    assert rules["correlation between components"].component in ("S0_H1 and S0_H2", "S1_H1 and S1_H2")
+    assert {"sets of histories", "lowest mean RotD100 / target, matched"} <= rules.keys()
+
+
+def test_a_check_warns_of_a_first_period_that_its_code_does_not_use(example, cli):
+    assert cli("check", example("ac156"), "--t1=1", warns="--t1 has no effect").status == 0
+
+
+@pytest.mark.parametrize(
+    ("code", "settings"),
+    [
+        ("asce7", {"t1": 0.2, "periods": None, "seed": 9}),
+        ("asce7", {"stations": [0, 50], "coherency": "luco-wong"}),
+        ("en1998", {"rotd": 100, "t1": 0.5, "periods": "0.1:1"}),
+        ("en1998", {"duration": 15, "t1": 0.5, "periods": "0.1:1"}),
+        ("srp-3.7.1", {"fit": "mean", "components": 1}),
+        ("srp-3.7.1", {"duration": 25, "components": 1, "count": 1}),
+        ("ac156", {"envelope": "trapezoid:rise=2,hold=20,fall=2", "components": 1}),
+    ],
+)
+def test_a_code_s_defaults_meet_it_beside_other_settings(make, code, settings):
+    assert not failures(make(**EXAMPLES[code] | {"code": code, "seed": 1} | settings).path)

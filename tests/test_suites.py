@@ -156,7 +156,7 @@ def test_the_measured_coherency_is_the_model_s(make, model, fit, tolerance):
     [
         (["--components=4"], "1, 2, 3"),
         (["--components=2", "--vertical-target=0.5"], "--components 3"),
-        (["--rotd=50", "--damping=0.02,0.05"], "one damping"),
+        (["--rotd=50", "--stations=0,50"], "undoes the coherency"),
         (["--damping=0,05"], "--damping"),
         (["--fit=scatter"], "--sigma"),
         (["--fit=scatter", "--sigma=0.3", "--tau=0.4"], "--tau"),

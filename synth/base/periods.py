@@ -12,6 +12,8 @@ from synth.errors import InputError
 
 STEPS_A_PERIOD = 4
 """The time steps that resolve an oscillator's period."""
+FAMILY_BAND = 1.0, 1.35
+"""The default band for several dampings: no motion has exactly a code's ratios between them."""
 _LONGEST_DT = 0.01
 _SHORTEST, _LONGEST = 1e-5, 1e4
 _FORMS = "Write LOW:HIGH, LOW:HIGH:COUNT or a comma list, in seconds: 0.02:4 or 0.1,0.5,1."

@@ -6,13 +6,22 @@ from typing import ClassVar
 
 import numpy as np
 
-from synth.errors import warn
+from synth.base.periods import FAMILY_BAND, default_band
 from synth.measures.history import energy_times
 from synth.measures.spectra import rotd_spectrum
 from synth.standards.code import Code, log_grid
 from synth.standards.evidence import Evidence
 from synth.standards.finding import Finding
-from synth.standards.request import Defaults, Request
+from synth.standards.request import Band, Defaults, Request, Tolerance, raised
+
+_EN1998_STATIONARY_PART = 10  # s
+_ASCE7_MATCHED_FLOOR = 1.1
+_ASCE7_MOST_DEPARTURE = 0.1
+_STIFF_BUILDING = 0.5  # s
+
+
+def _usual_band(request: Request) -> Band:
+    return FAMILY_BAND if len(request.dampings) > 1 else default_band(0.05)
 
 
 class En1998(Code):
@@ -23,7 +32,14 @@ class En1998(Code):
     uses_t1: ClassVar[bool] = True
 
     def defaults(self, request: Request) -> Defaults:
-        return Defaults(count=7, envelope=f"fitted:d595={max(13, 5.5 * (request.t1 or 0)):g}")
+        band = None
+        if request.rotd == 100:  # Each component's mean dips to 0.73 of the pair's RotD100, or 0.69 under a mean fit.
+            band = raised(_usual_band(request), 1.35 if request.fit == "mean" else 1.25)
+        envelope = f"fitted:d595={max(13, 5.5 * (request.t1 or 0)):g}"
+        return Defaults(count=7, band=band, envelope=envelope, shortest_duration=_EN1998_STATIONARY_PART)
+
+    def tolerance(self, request: Request) -> Tolerance:
+        return Tolerance("the mean spectrum", floor=1)  # At zero period.
 
     def findings(self, evidence: Evidence) -> Iterator[Finding]:
         clause = "3.2.3.1.2"
@@ -34,7 +50,7 @@ class En1998(Code):
         yield Finding(clause, "records", len(evidence.ensemble), low=3)
         yield worst("mean PGA / ag S", means[..., 0], low=1)
         yield worst("lowest mean spectrum / target, 0.2 to 2 T1", means[..., 1:], low=0.9, periods=periods)
-        yield worst("stationary part, as the 5-95% duration, s", durations, low=10, unchecked=True)
+        yield worst("stationary part, as the 5-95% duration, s", durations, low=_EN1998_STATIONARY_PART, unchecked=True)
         yield from evidence.correlations("3.2.3.1.1", None, unchecked=True)
 
 
@@ -49,9 +65,27 @@ class Asce7Code(Code):
     uses_t1: ClassVar[bool] = True
 
     def defaults(self, request: Request) -> Defaults:
+        return Defaults(count=11, band=self._band(request), fewest_components=2)
+
+    def cautions(self, request: Request) -> Iterator[str]:
+        yield from super().cautions(request)
         if getattr(request.target, "level", None) == "design":
-            warn("code asce7 is for the MCER spectrum. Unless you gave SMS and SM1, add level=mce to the target.")
-        return Defaults(count=11, components=2, band=(1.1, 1.21) if request.rotd == 100 else None)
+            yield "code asce7 is for the MCER spectrum. Unless you gave SMS and SM1, add level=mce to the target."
+
+    def tolerance(self, request: Request) -> Tolerance:
+        imbalance = (1 + _ASCE7_MOST_DEPARTURE) / (1 - _ASCE7_MOST_DEPARTURE)
+        return Tolerance("the mean RotD100", floor=_ASCE7_MATCHED_FLOOR, imbalance=imbalance)
+
+    def _band(self, request: Request) -> Band | None:
+        """A band that puts the mean RotD100 of eleven pairs over 110% of the target, where the usual one may not.
+
+        With components in 1.0:1.1, one suite in a hundred dips to 1.066 for a stiff building, and to 1.082 for others.
+        """
+        if request.rotd == 100:
+            return raised(_usual_band(request), _ASCE7_MATCHED_FLOOR)
+        if request.rotd or request.fit != "each" or request.dampings != (self.damping,):
+            return None
+        return raised(_usual_band(request), 1.04 if (request.t1 or 0) < _STIFF_BUILDING else 1.02)
 
     def findings(self, evidence: Evidence) -> Iterator[Finding]:
         periods = log_grid(*self.period_range(evidence.t1), 100)
@@ -68,9 +102,10 @@ class Asce7Code(Code):
             yield worst("16.2.3.2", "lowest mean RotD100 / target, scaled", ratios, low=0.9, periods=periods)
             yield worst("16.2.3.2", "its average over the periods", ratios.mean(axis=-1), low=1)
         else:
-            yield worst("16.2.3.3", "lowest mean RotD100 / target, matched", ratios, low=1.1, periods=periods)
+            yield worst(
+                "16.2.3.3", "lowest mean RotD100 / target, matched", ratios, low=_ASCE7_MATCHED_FLOOR, periods=periods
+            )
         means = evidence.ratios(periods).mean(axis=0)[np.array(pairs)]  # (support, direction, period)
         departures = abs(means[:, 0] / means.mean(axis=1) - 1)
-        yield worst(
-            "16.2.4", "a direction's mean spectrum, off that of both", departures[None], high=0.1, periods=periods
-        )
+        rule = "a direction's mean spectrum, off that of both"
+        yield worst("16.2.4", rule, departures[None], high=_ASCE7_MOST_DEPARTURE, periods=periods)

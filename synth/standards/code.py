@@ -12,7 +12,7 @@ from synth.errors import InputError
 from synth.standards.evidence import Evidence
 from synth.standards.finding import Finding
 from synth.standards.minimum_psd import MinimumPsd
-from synth.standards.request import Defaults, Request
+from synth.standards.request import Defaults, Request, Tolerance
 from synth.targets import Target
 
 
@@ -24,6 +24,8 @@ class Code(Spec):
     """What it says against synthetic starts."""
     uses_t1: ClassVar[bool] = False
     """Whether its periods follow from the structure's first period."""
+    damping: ClassVar[float] = 0.05
+    """The damping ratio at which it judges spectra."""
 
     @abstractmethod
     def findings(self, evidence: Evidence) -> Iterator[Finding]:
@@ -35,7 +37,23 @@ class Code(Spec):
 
     @abstractmethod
     def defaults(self, request: Request) -> Defaults:
-        """The settings that it needs, for a job that leaves them open."""
+        """The settings that it needs, for a job that leaves them open. The `request` has its dampings."""
+
+    @abstractmethod
+    def tolerance(self, request: Request) -> Tolerance:
+        """Its rules on the spectrum, in outline."""
+
+    def cautions(self, request: Request) -> Iterator[str]:
+        """What the user should know before a run that may still pass, in sentences."""
+        if request.fit != "none" and self.damping not in request.dampings:
+            yield (
+                f"code {self.name} judges the spectrum at a damping of {self.damping:g}, which is not matched, "
+                f"so the suite may fail. Add {self.damping:g} to --damping."
+            )
+
+    def default_damping(self, target: Target) -> float:
+        """The target's own, unless that is under the standard's: such a match leaves the judged spectrum too low."""
+        return max(target.default_damping, self.damping)
 
     def period_range(self, t1: float | None) -> tuple[float, float]:
         """The periods that must be matched, in s. By default a building's: from a fifth of `t1` (s) to twice it."""

@@ -12,9 +12,13 @@ from synth.measures.history import bracket
 from synth.standards.code import Code, log_grid
 from synth.standards.evidence import Evidence, counts_at_lowest
 from synth.standards.finding import Finding
-from synth.standards.request import Defaults, Request
+from synth.standards.request import Band, Defaults, Request, Tolerance
+from synth.targets import Target
 
 _ENVELOPE = "trapezoid:rise=4,hold=22,fall=4"
+_STRONG_PART = 20  # s
+_AC156_DURATION = 30  # s
+_AC156_CEILING = 1.3
 
 
 def _strong_parts(evidence: Evidence) -> Floats:
@@ -27,6 +31,7 @@ class Ieee693Code(Code):
 
     name: ClassVar[str] = "ieee693"
     source: ClassVar[str] = "IEEE 693-2018; all of it is unchecked"
+    damping: ClassVar[float] = 0.02
 
     signal: Literal["input", "table"] = parameter("an input may be 10% high, and a table's output 50%", default="input")
 
@@ -37,15 +42,30 @@ class Ieee693Code(Code):
         return log_grid(*self.period_range(None), (24 if self.signal == "input" else 12) / np.log10(2))
 
     def defaults(self, request: Request) -> Defaults:
-        return Defaults(count=1, damping=0.02, envelope=_ENVELOPE, band=(1, 1.1) if self.signal == "input" else None)
+        return Defaults(count=1, band=self._band(request), envelope=_ENVELOPE, shortest_duration=_STRONG_PART)
+
+    def default_damping(self, target: Target) -> float:
+        return self.damping
+
+    def tolerance(self, request: Request) -> Tolerance:
+        return Tolerance("each component", floor=0.9, ceiling=self._ceiling)
+
+    @property
+    def _ceiling(self) -> float:
+        return 1.1 if self.signal == "input" else 1.5
+
+    def _band(self, request: Request) -> Band | None:
+        """An input's band. Dampings that lie far apart need all the room that the standard gives."""
+        if self.signal == "table":
+            return None
+        return 0.9 if max(request.dampings) > 1.5 * min(request.dampings) else 1, self._ceiling
 
     def findings(self, evidence: Evidence) -> Iterator[Finding]:
         worst = partial(evidence.worst, "Annex A", unchecked=True)
-        ratios, frequencies = evidence.ratios(self.own_periods(), 0.02), 1 / self.own_periods()
-        high = 1.1 if self.signal == "input" else 1.5
+        ratios, frequencies = evidence.ratios(self.own_periods(), self.damping), 1 / self.own_periods()
         yield worst("lowest spectrum / required", ratios, low=0.9, frequencies=frequencies)
-        yield worst("highest spectrum / required", ratios, high=high, frequencies=frequencies)
-        yield worst("strong part, s", _strong_parts(evidence), low=20)
+        yield worst("highest spectrum / required", ratios, high=self._ceiling, frequencies=frequencies)
+        yield worst("strong part, s", _strong_parts(evidence), low=_STRONG_PART)
 
 
 class Ac156Code(Code):
@@ -61,7 +81,11 @@ class Ac156Code(Code):
         return np.asarray(1 / np.append(1.3 * 2 ** (np.arange(28) / 6), 33.3), np.float64)
 
     def defaults(self, request: Request) -> Defaults:
-        return Defaults(count=1, envelope=_ENVELOPE)
+        band = (1, _AC156_CEILING) if len(request.dampings) > 1 else None
+        return Defaults(count=1, band=band, envelope=_ENVELOPE, shortest_duration=_AC156_DURATION)
+
+    def tolerance(self, request: Request) -> Tolerance:
+        return Tolerance("each component", floor=1, ceiling=_AC156_CEILING)
 
     def findings(self, evidence: Evidence) -> Iterator[Finding]:
         worst = partial(evidence.worst, "6.5", unchecked=True)
@@ -71,11 +95,11 @@ class Ac156Code(Code):
         beside_another = (is_below[..., 1:] & is_below[..., :-1]).sum(axis=-1)
         worst_on_grid = partial(worst, frequencies=frequencies)
         yield worst_on_grid("lowest spectrum / required", ratios, low=0.9)
-        yield worst_on_grid("highest spectrum / required", ratios, high=1.3)
+        yield worst_on_grid("highest spectrum / required", ratios, high=_AC156_CEILING)
         yield worst_on_grid(
             "points below it, on either side of 8.3 Hz", counts_at_lowest(on_either_side, ratios), high=2
         )
         yield worst_on_grid("points below it beside another", counts_at_lowest(beside_another, ratios), high=0)
         yield worst("peak acceleration / Arig", evidence.ratios(np.zeros(1))[..., 0], low=0.9)
-        yield worst("total duration, s", evidence.each_motion(len) * evidence.dt, low=30)
-        yield worst("strong part, s", _strong_parts(evidence), low=20)
+        yield worst("total duration, s", evidence.each_motion(len) * evidence.dt, low=_AC156_DURATION)
+        yield worst("strong part, s", _strong_parts(evidence), low=_STRONG_PART)

@@ -1,6 +1,7 @@
 """US NRC SRP 3.7.1, and ASCE 43."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import ClassVar, Literal
 
@@ -15,13 +16,15 @@ from synth.standards.code import Code, log_grid
 from synth.standards.evidence import Evidence, counts_at_lowest
 from synth.standards.finding import Finding
 from synth.standards.minimum_psd import MinimumPsd, averaged_psd
-from synth.standards.request import Defaults, Request
+from synth.standards.request import Band, Defaults, Request, Tolerance
 from synth.targets import Rg160, Target
 
 PSD_FREQUENCIES = log_grid(0.3, 24, 100)
 """Appendix A's range, in Hz."""
 _APPENDIX_A_FRACTION, _APPENDIX_B_FRACTION = 0.8, 0.7
 _DENSE_GRID_START, _DENSE_GRID_END = 0.1, 50.0  # Hz
+_CEILING = 1.3
+_SHORTEST_DURATION = 20  # s
 _RIGID_FREQUENCY = 100.0  # Hz
 _LEAST_AMPLIFICATION = 1.02  # of the PGA; a spectrum under it is taken as rigid
 _TABLE_BANDS = (
@@ -90,9 +93,19 @@ class _Nuclear(Code):
 
     def defaults(self, request: Request) -> Defaults:
         return Defaults(
-            count=5 if self.sets == "several" or request.fit == "mean" else 1,
-            band=None if len(request.dampings) > 1 else (1, 1.25),
+            count=5 if self._judges_mean(request.fit) else 1,
+            band=self._band(request),
             envelope="fitted:d595=25",
+            shortest_duration=_SHORTEST_DURATION,
+        )
+
+    def tolerance(self, request: Request) -> Tolerance:
+        low, high = self._capped_frequencies
+        return Tolerance(
+            "the mean spectrum" if self._judges_mean(request.fit) else "each component",
+            floor=1,
+            ceiling=_CEILING,
+            ceiling_periods=(1 / high, 1 / low),
         )
 
     def notes(self, evidence: Evidence) -> Iterator[str]:
@@ -105,6 +118,14 @@ class _Nuclear(Code):
                 f"{_RIGID_FREQUENCY:g} Hz, make the suite with --periods {1 / _RIGID_FREQUENCY:g}:10."
             )
 
+    def _band(self, request: Request) -> Band | None:
+        return (1, 1.25) if len(request.dampings) == 1 else (1, _CEILING)
+
+    @property
+    def _capped_frequencies(self) -> tuple[float, float]:
+        """Where the ceiling holds, in Hz."""
+        return _DENSE_GRID_START, _DENSE_GRID_END
+
     def _highest_frequency(self, dt: float) -> float:
         """Where the rules on the spectrum end, in Hz, for a time step `dt` in s."""
         return min(_DENSE_GRID_END, 0.5 / dt)
@@ -116,10 +137,9 @@ class _Nuclear(Code):
         """`values` (record, ...), or their mean where the suite is judged by its mean."""
         return values.mean(axis=0, keepdims=True) if self._judges_mean(evidence.fit) else values
 
-    def _dense_grid_rules(
-        self, evidence: Evidence, clause: str, capped: tuple[float, float], unchecked: bool
-    ) -> Iterator[Finding]:
-        """Rules (a) to (d) of the SRP's Approach 2. The upper limit holds over the frequencies `capped`, in Hz."""
+    def _dense_grid_rules(self, evidence: Evidence, clause: str, unchecked: bool) -> Iterator[Finding]:
+        """Rules (a) to (d) of the SRP's Approach 2."""
+        capped = self._capped_frequencies
         worst = partial(evidence.worst, unchecked=unchecked)
         frequencies = log_grid(_DENSE_GRID_START, self._highest_frequency(evidence.dt), 100)
         is_capped = (frequencies >= capped[0] * 0.999) & (frequencies <= capped[1] * 1.001)
@@ -129,10 +149,12 @@ class _Nuclear(Code):
         highest = f"highest {ratio}, {capped[0]:g} to {min(capped[1], frequencies[-1]):g} Hz"
         adjacent = "adjacent points below the target"
         yield Finding(f"{clause}(a)", "time step, s", evidence.dt, high=0.01, unchecked=unchecked)
-        yield worst(f"{clause}(a)", "total duration, s", evidence.each_motion(len) * evidence.dt, low=20)
+        yield worst(
+            f"{clause}(a)", "total duration, s", evidence.each_motion(len) * evidence.dt, low=_SHORTEST_DURATION
+        )
         yield worst(f"{clause}(c)", lowest, ratios, low=0.9, frequencies=frequencies)
         yield worst(f"{clause}(c)", adjacent, _runs_below(ratios), high=9, frequencies=frequencies)
-        yield worst(f"{clause}(d)", highest, ratios[..., is_capped], high=1.3, frequencies=frequencies[is_capped])
+        yield worst(f"{clause}(d)", highest, ratios[..., is_capped], high=_CEILING, frequencies=frequencies[is_capped])
 
 
 class Srp371(_Nuclear):
@@ -152,6 +174,17 @@ class Srp371(_Nuclear):
     def own_periods(self) -> Floats:
         return 1 / TABLE_FREQUENCIES if self.approach == 1 else super().own_periods()
 
+    def tolerance(self, request: Request) -> Tolerance:
+        tolerance = super().tolerance(request)
+        return replace(tolerance, ceiling=None) if self.approach == 1 else tolerance
+
+    def cautions(self, request: Request) -> Iterator[str]:
+        if self.approach == 2:  # Approach 1 judges whichever dampings are matched.
+            yield from super().cautions(request)
+
+    def default_damping(self, target: Target) -> float:
+        return target.default_damping if self.approach == 1 else super().default_damping(target)
+
     def minimum_psd(self, target: Target) -> MinimumPsd:
         if self.psd:
             return MinimumPsd(PSD_FREQUENCIES, self.psd.density(PSD_FREQUENCIES), _APPENDIX_B_FRACTION, "your table")
@@ -167,7 +200,7 @@ class Srp371(_Nuclear):
         if self.approach == 1:
             yield from self._table_rules(evidence)
         else:
-            yield from self._dense_grid_rules(evidence, "Approach 2", (0.1, 50), unchecked=False)
+            yield from self._dense_grid_rules(evidence, "Approach 2", unchecked=False)
         yield from self._psd_rules(evidence)
 
     def notes(self, evidence: Evidence) -> Iterator[str]:
@@ -180,6 +213,13 @@ class Srp371(_Nuclear):
                 f"{max(amplifications):.2f} times its value at the highest frequencies there, so a reviewer may ask "
                 "for the PSD above it, which is not checked."
             )
+
+    def _band(self, request: Request) -> Band | None:
+        if len(request.dampings) > 1:
+            return None if self.approach == 1 else super()._band(request)
+        if request.fit == "mean" and self.minimum_psd(request.target).fraction == _APPENDIX_A_FRACTION:
+            return 1.15, 1.28  # Under a mean fit no record is lifted to the minimum PSD, so the level must reach it.
+        return super()._band(request)
 
     def _highest_frequency(self, dt: float) -> float:
         return float(TABLE_FREQUENCIES[-1]) if self.approach == 1 else super()._highest_frequency(dt)
@@ -234,5 +274,9 @@ class Asce43(_Nuclear):
     on_recorded_motions: ClassVar[str] = "ASCE 4-16 and 43-19 prefer recorded seeds (unchecked)."
 
     def findings(self, evidence: Evidence) -> Iterator[Finding]:
-        yield from self._dense_grid_rules(evidence, "2.4", (0.2, 25), unchecked=True)
+        yield from self._dense_grid_rules(evidence, "2.4", unchecked=True)
         yield from evidence.correlations("2.4", 0.3, unchecked=True)
+
+    @property
+    def _capped_frequencies(self) -> tuple[float, float]:
+        return 0.2, 25

@@ -1,7 +1,9 @@
 """What a standard is told of a run that is still to be made, and what it answers."""
 
 from dataclasses import dataclass
+from typing import Literal
 
+from synth.models import Pulse
 from synth.targets import Target
 
 Band = tuple[float, float]
@@ -10,16 +12,19 @@ Band = tuple[float, float]
 
 @dataclass(frozen=True)
 class Request:
-    """The user's own choices. None, or an empty tuple, is a choice that was left open."""
+    """The settings of a run. None, or an empty tuple, is a setting that was left open."""
 
     target: Target
     fit: str = "each"
     t1: float | None = None
     """The structure's first period, in s."""
     dampings: tuple[float, ...] = ()
+    band: Band | None = None
+    count: int | None = None
     rotd: int | None = None
-    duration: float | None = None
-    """Of a record, in s."""
+    sigma: float | None = None
+    """Of ln(spectrum), for scattered targets."""
+    pulse: Pulse | None = None
 
 
 @dataclass(frozen=True)
@@ -27,8 +32,29 @@ class Defaults:
     """The settings with which a suite meets a standard. None leaves one to the usual default."""
 
     count: int
-    components: int | None = None
-    damping: float | None = None
     band: Band | None = None
     envelope: str | None = None
     """As it is written after --envelope."""
+    fewest_components: int = 1
+    shortest_duration: float = 0
+    """Of a record, in s."""
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """A standard's rules on the spectrum, in outline: enough to foresee a run that can't meet them."""
+
+    judges: Literal["each component", "the mean spectrum", "the mean RotD100"]
+    floor: float
+    """The ratio to the target that it must reach, at all but a few points."""
+    ceiling: float | None = None
+    """The ratio to the target that it may not exceed."""
+    ceiling_periods: tuple[float, float] | None = None
+    """Where the ceiling holds, in s, if not over the standard's whole range."""
+    imbalance: float | None = None
+    """The largest ratio of one horizontal direction's mean spectrum to the other's."""
+
+
+def raised(band: Band, factor: float) -> Band:
+    """`band`, with both of its edges `factor` times as high."""
+    return round(band[0] * factor, 6), round(band[1] * factor, 6)

@@ -31,7 +31,7 @@ class Sampler:
         mixed = noise = self._backend.draw(plan.seed, records, attempt, sizes, gaussian, plan.stream)
         if self._is_plain:
             return noise, noise
-        if plan.job.stations:
+        if plan.job.coherency:
             parts, delay = self._mixing
             mixed = complex_product(
                 sum(part * each for part, each in zip(parts, [*upstream, noise], strict=True)), delay
