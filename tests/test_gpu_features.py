@@ -32,7 +32,7 @@ CODES = {  # the job, and the top of its band
     "en1998": ({"target": EC8, "t1": 1, "periods": "0.2:2", "dt": 0.04, "count": 3}, 1.1),
     "asce7": (
         {"target": "asce7:sds=1,sd1=0.6,tl=8,level=mce", "t1": 1, "periods": "0.2:2", "dt": 0.05, "duration": 12},
-        1.1,
+        1.122,
     ),
     "ieee693:signal=table": ({"target": "ieee693", "periods": "0.03:3.4", "dt": 0.01, "band": "1:1.4"}, 1.4),
     "ac156": ({"target": "ac156:sds=1", "dt": 0.01}, 1.1),

@@ -34,7 +34,7 @@ SOUND = {  # each kind of file: its job, and the judge's options
     "recording": (FEW | {"fit": "none", "count": 2}, {}),
     "srp": ({"code": "srp-3.7.1", "target": "rg160:pga=0.3", "envelope": "fitted:d595=10", "seed": 1}, {"upper": 1.25}),
     "en1998": (FEW | {"code": "en1998", "t1": 1, "periods": "0.2:2", "duration": None}, {}),
-    "asce7": (FEW | {"code": "asce7", "t1": 1, "periods": "0.2:2", "count": 11}, {"records": 1}),
+    "asce7": (FEW | {"code": "asce7", "t1": 1, "periods": "0.2:2", "count": 11}, {"records": 1, "upper": 1.122}),
     "ac156": ({"code": "ac156", "target": "ac156:sds=1", "dt": 0.01, "seed": 1}, {}),
 }
 

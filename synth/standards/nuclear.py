@@ -114,8 +114,8 @@ class _Nuclear(Code):
         if amplification > _LEAST_AMPLIFICATION:
             yield (
                 f"The rules on the spectrum end at {end:g} Hz, where the target is still {amplification:.2f} times "
-                f"its value at the highest frequencies. Nothing above is checked. To match up to "
-                f"{_RIGID_FREQUENCY:g} Hz, make the suite with --periods {1 / _RIGID_FREQUENCY:g}:10."
+                f"its value at the highest frequencies. Nothing above is checked. A suite made with "
+                f"--periods {1 / _RIGID_FREQUENCY:g}:10 is matched up to {_RIGID_FREQUENCY:g} Hz."
             )
 
     def _band(self, request: Request) -> Band | None:
