@@ -13,19 +13,19 @@ if TYPE_CHECKING:
     from synth import models, targets
     from synth.api.batches import Batch, batches
     from synth.api.check import Verdict, check
+    from synth.api.ensemble import Ensemble, merge, open
     from synth.api.floor import floor
     from synth.api.generate import generate
     from synth.api.match import match
     from synth.api.records import Record, bias, read_record, read_records, rotate
+    from synth.api.reporting import plot, report
     from synth.api.select import select
     from synth.api.site import site
     from synth.files.exports.export import export
-    from synth.api.ensemble import Ensemble, merge, open
     from synth.measures.description import measure
     from synth.measures.inelastic import inelastic_spectrum
     from synth.measures.spectra import response_spectrum, rotd_spectrum
     from synth.recipes.job import Job
-    from synth.api.reporting import plot, report
     from synth.residuals.dispersion import dispersion
 
 __all__ = [

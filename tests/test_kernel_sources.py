@@ -6,14 +6,14 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
+from synth.synthesis.amplitudes import Amplitudes
+from synth.synthesis.plan import Plan
 
 import synth
 from synth.backends.cuda.sources import kernel_names, source
 from synth.backends.rows import Rows
 from synth.recipes.defaults import complete
 from synth.recipes.job import Job
-from synth.synthesis.amplitudes import Amplitudes
-from synth.synthesis.plan import Plan
 from tests import mixed_batch
 from tests.support import EMULATOR, ROOT, SMALL, emulator_module, need, run, tool
 

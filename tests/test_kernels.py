@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
+from synth.synthesis.amplitudes import Amplitudes
+from synth.synthesis.plan import Plan
 
 from synth.backends import philox
 from synth.backends.plans import Oscillators, Shaping
 from synth.backends.rows import Rows, SeriesRows
 from synth.recipes.defaults import complete
 from synth.recipes.job import Job
-from synth.synthesis.amplitudes import Amplitudes
-from synth.synthesis.plan import Plan
 from tests import mixed_batch, reference
 from tests.support import PHILOX_ANSWERS, REFERENCE, SMALL
 

@@ -1,68 +1,84 @@
 """`synth.check`."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from synth.errors import InputError, no_effect
-from synth.files.hdf5.ensemble import Ensemble
+from synth.api.ensemble import Ensemble
+from synth.errors import InputError, muted_warnings, no_effect
+from synth.files.hdf5.settings import Settings
 from synth.recipes.defaults import vertical_target
 from synth.recipes.job import Job
+from synth.reports.problems import problems_of
 from synth.standards import Finding
 from synth.standards.evidence import Evidence
+from synth.standards.verdict import Verdict
 from synth.targets.target import EXTRAPOLATE, at_fixed_periods
 
+__all__ = ["Finding", "Verdict", "check", "own_verdict"]
+
+_own_verdicts: WeakKeyDictionary[Ensemble, Verdict] = WeakKeyDictionary()
 _SAME_TARGET = 0.005  # in ln
 _NO_CERTIFICATE = "This is no certification: the rules were checked against summaries, not the standard's text."
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """A standard's rules, applied to a suite."""
-
-    code: str
-    findings: list[Finding]
-    notes: list[str]
-
-    @property
-    def passed(self) -> bool:
-        return all(finding.passed for finding in self.findings)
 
 
 def check(path: str | os.PathLike[str], code: Any = None, *, t1: float | None = None, target: Any = None) -> Verdict:
     """Apply a standard's rules to an ensemble's stored samples. `code`, `t1` (s) and `target` default to its job's."""
     given = Job.load(code=code, t1=t1, target=target)
     with Ensemble(path) as ensemble:
-        job, ground_job = _stored_jobs(ensemble)
+        job, first_job = _own_job(ensemble, given), _first_job(ensemble)
         if (standard := given.code or job.code) is None:
             raise InputError(f"{path} was not made for a standard. Add --code NAME: see synth models code.")
         if given.t1 and not standard.uses_t1:
             no_effect("--t1", f"code {standard.name} sets its own periods")
-        evidence = _evidence(ensemble, given, job, ground_job)
+        evidence = _evidence(ensemble, given, job, first_job)
         cure = (
             f"{standard.name} sets them. Give synth check a --target that spans them, or this one with {EXTRAPOLATE}."
         )
         with at_fixed_periods(cure):
             findings = list(standard.findings(evidence))
-        notes = [] if given.target else _notes_on_target(ensemble, job)
-        if standard.on_recorded_motions and not _is_recorded(ensemble, ground_job):
+        notes = problems_of(ensemble)
+        if not given.target:
+            notes += _notes_on_target(ensemble, job)
+        if standard.on_recorded_motions and not _is_recorded(ensemble, first_job):
             notes.append(standard.on_recorded_motions)
         notes += standard.notes(evidence)
     return Verdict(str(standard), findings, [*notes, _NO_CERTIFICATE])
 
 
-def _stored_jobs(ensemble: Ensemble) -> tuple[Job, Job]:
-    """The file's own job, and that of the motions under it, which is the same unless it is a floor's or a site's."""
-    attributes = ensemble.attrs
+def own_verdict(ensemble: Ensemble) -> Verdict | None:
+    """That of the standard which a whole suite was made for, if any, without the problems that its summary gives."""
+    if "code" not in ensemble.settings or len(ensemble) < ensemble.count:
+        return None
+    if ensemble not in _own_verdicts:
+        verdict, problems = check(ensemble), problems_of(ensemble)
+        _own_verdicts[ensemble] = replace(verdict, notes=[note for note in verdict.notes if note not in problems])
+    return _own_verdicts[ensemble]
+
+
+def _first_job(ensemble: Ensemble) -> Settings:
+    """That of the first motions, under any soil and structures."""
+    settings = ensemble.settings
+    while "ground" in settings:
+        settings = settings["ground"]["job"]
+    return settings
+
+
+def _own_job(ensemble: Ensemble, given: Job) -> Job:
+    """The file's. One that names a class from the user's own program can still be checked against a `given` target."""
     try:
-        return Job.from_toml(attributes["job"]), Job.from_toml(attributes.get("ground_job", attributes["job"]))
-    except InputError as error:
-        raise InputError(f"{ensemble.path} has a job that can't be read: {error}") from None
+        with muted_warnings():
+            return ensemble.job
+    except InputError:
+        if given.target is None:
+            raise
+        return Job.load(code=ensemble.settings.get("code"))
 
 
-def _evidence(ensemble: Ensemble, given: Job, job: Job, ground_job: Job) -> Evidence:
+def _evidence(ensemble: Ensemble, given: Job, job: Job, first_job: Settings) -> Evidence:
     """What the rules need, from the options `given`, or else from the stored jobs."""
     horizontal = given.target or job.target
     if horizontal is None:
@@ -70,13 +86,16 @@ def _evidence(ensemble: Ensemble, given: Job, job: Job, ground_job: Job) -> Evid
     vertical = vertical_target(job) or horizontal
     if given.target and given.target.extrapolate and not vertical.extrapolate:  # No option reaches the vertical.
         vertical = vertical.model_copy(update={"extrapolate": given.target.extrapolate})
-    dampings = ground_job.dampings if ensemble.damping in ground_job.dampings else job.dampings
-    return Evidence(ensemble, horizontal, vertical, given.t1 or ground_job.t1, ground_job.fit or "none", dampings)
+    dampings = first_job["damping"], *first_job.get("other_dampings", ())
+    if ensemble.damping not in dampings:
+        dampings = tuple(ensemble.dampings)
+    return Evidence(ensemble, horizontal, vertical, given.t1 or first_job.get("t1"), first_job["fit"], dampings)
 
 
-def _is_recorded(ensemble: Ensemble, ground_job: Job) -> bool:
+def _is_recorded(ensemble: Ensemble, first_job: Settings) -> bool:
     """Whether the motions are known to come from recordings: carried through soil, matched or selected."""
-    return "site/motion" in ensemble or (ground_job.target is not None and ground_job.seed is None)
+    is_fitted_with_no_seed = "target" in first_job and "seed" not in first_job
+    return "recordings" in first_job or "site/motion" in ensemble or is_fitted_with_no_seed
 
 
 def _notes_on_target(ensemble: Ensemble, job: Job) -> list[str]:

@@ -10,29 +10,22 @@ from typing import Any
 
 import numpy as np
 
+from synth.api.workload import REFERENCE_WORKLOAD, Workload
 from synth.backends import philox
 from synth.backends.interface import Backend
 from synth.backends.plans import TILE, Oscillators, Sensitivity, Shaping
 from synth.backends.rows import Rows, SeriesRows
 from synth.base.arrays import DeviceArray
+from synth.base.blocks import indices
+from synth.engine.executors import Inline
+from synth.engine.observer import Observer
+from synth.engine.run import run
+from synth.engine.sinks import MemorySink
+from synth.engine.worker import Worker
 from synth.measures.inelastic import inelastic_spectrum
 from synth.measures.spectra import response_spectrum
-from synth.recipes.defaults import complete
-from synth.recipes.job import Job
-from synth.synthesis.amplitudes import Amplitudes
-from synth.synthesis.plan import Plan
-from synth.synthesis.synthesizer import Synthesizer
 from synth.version import __version__
 
-REFERENCE_WORKLOAD = {
-    "target": "ec8:ag=0.3,ground=B",
-    "psd": "clough-penzien:site=alluvium",
-    "envelope": "jennings:rise=2,hold=10,decay=0.35",
-    "dt": 0.005,
-    "duration": 20.48,
-    "periods": "0.02:4",
-    "seed": 1,
-}
 _SMALL_WORKLOAD = REFERENCE_WORKLOAD | {"dt": 0.02, "duration": 20.02, "periods": "0.1:3:45"}
 _LIBRARIES = (
     "numpy",
@@ -79,14 +72,15 @@ def cpu_checks(cpu: Backend) -> Iterator[Check]:
 
 def gpu_checks(gpu: Backend, cpu: Backend) -> Iterator[Check]:
     """Each stage gets the same input on both devices, so one fault gives one failure."""
-    plan = Plan(complete(Job.load(_SMALL_WORKLOAD)))
-    records, amplitudes = np.arange(3), Amplitudes(plan).of({}).astype(np.float32)
+    workload = Workload.of(_SMALL_WORKLOAD)
+    carrier, jacobian, amplitudes = workload.carrier, workload.jacobian, workload.amplitudes
+    shaping, oscillators, records = carrier.shaping, jacobian.rows.oscillators, np.arange(3)
     coefficients = cpu.to_host(cpu.draw(1, records, 0, amplitudes, True))
-    motions = cpu.to_host(cpu.shaper(plan.shaping).motions(coefficients))
-    peaks, times = map(cpu.to_host, cpu.bank(plan.rows).peaks(motions))
+    motions = cpu.to_host(cpu.shaper(shaping).motions(coefficients))
+    peaks, times = map(cpu.to_host, cpu.bank(oscillators).peaks(motions))
     step = coefficients, times, 1 / peaks, np.sin(times) / 10, np.full_like(peaks, 0.05)
-    oscillates = plan.rows.damping > 0  # The displacement's row has no transfer function to speak of.
-    first, end, grid = plan.sensitivity.first_bin, plan.sensitivity.end_bin, plan.sensitivity.grid
+    oscillates = oscillators.damping > 0  # The displacement's row has no transfer function to speak of.
+    first, end, grid = jacobian.sensitivity.first_bin, jacobian.sensitivity.end_bin, jacobian.sensitivity.grid
 
     def compare(name: str, tolerance: float, work: Callable[..., Any], *inputs: DeviceArray) -> Check:
         def result(backend: Backend) -> np.ndarray:
@@ -100,26 +94,24 @@ def gpu_checks(gpu: Backend, cpu: Backend) -> Iterator[Check]:
         return coefficients
 
     def newton(sensitivity: Sensitivity) -> Callable[..., Any]:
-        return lambda backend, *arrays: backend.newton(plan.shaping, Rows({"all": plan.rows}), sensitivity).step(
-            *arrays
-        )
+        return lambda backend, *arrays: backend.newton(shaping, jacobian.rows, sensitivity).step(*arrays)
 
     yield _check("random_words", 0, lambda: _random_words(gpu))
     yield compare("draw", 1e-5, lambda backend, sizes: backend.draw(1, records, 0, sizes, True), amplitudes)
     yield compare("amplify", 1e-6, amplified, coefficients, np.sin(np.angle(coefficients)))
-    yield compare("carrier_spectrum, cuFFT, shape", 1e-5, lambda b, z: b.shaper(plan.shaping).motions(z), coefficients)
-    copies, decay = np.random.default_rng(0).random((2, 3, 5)), np.sqrt(plan.frequencies, dtype=np.float32)
+    yield compare("carrier_spectrum, cuFFT, shape", 1e-5, lambda b, z: b.shaper(shaping).motions(z), coefficients)
+    copies, decay = np.random.default_rng(0).random((2, 3, 5)), np.sqrt(carrier.frequencies, dtype=np.float32)
     yield compare("delayed_sum", 1e-4, lambda b, rates: b.delayed_sum(copies[0], copies[1], copies[0, 0], rates), decay)
-    yield compare("oscillators: peaks", 1e-3, lambda b, a, size: b.bank(plan.rows).peaks(a)[0] / size, motions, peaks)
-    yield compare("oscillators: times", 1e-3, lambda b, a: b.bank(plan.rows).peaks(a)[1][:, :-1], motions)
+    yield compare("oscillators: peaks", 1e-3, lambda b, a, size: b.bank(oscillators).peaks(a)[0] / size, motions, peaks)
+    yield compare("oscillators: times", 1e-3, lambda b, a: b.bank(oscillators).peaks(a)[1][:, :-1], motions)
     solver = "transfer_rows, normal_matrix, cholesky_solve, amplitude_change"
     yield compare(solver, 5e-3, newton(Sensitivity(first, end, 0 * grid)), *step[:2], step[2] * oscillates, *step[3:])
-    yield compare("impulse_responses, cuFFT, adjoint_rows", 5e-3, newton(plan.sensitivity), *step)
-    yield compare("shape: a shaping for each record", 1e-5, partial(_own_motions, plan.shaping), coefficients)
+    yield compare("impulse_responses, cuFFT, adjoint_rows", 5e-3, newton(jacobian.sensitivity), *step)
+    yield compare("shape: a shaping for each record", 1e-5, partial(_own_motions, shaping), coefficients)
     other_rows = "transfer_rows, impulse_responses: readouts; series_adjoints"
-    yield compare(other_rows, 5e-3, partial(_step_of_every_row, plan.shaping), coefficients, motions)
+    yield compare(other_rows, 5e-3, partial(_step_of_every_row, shaping), coefficients, motions)
     yield compare("measures", 1e-4, lambda b, a, size: b.measures(a) / size, motions, cpu.measures(motions))
-    yield compare("yielding", 1e-3, lambda _, a: _degrading_energy(a, plan.dt), motions[:1])
+    yield compare("yielding", 1e-3, lambda _, a: _degrading_energy(a, carrier.grid.dt), motions[:1])
     yield _check("a whole match, and its download", 1e-3, lambda: _whole_match(gpu))
 
 
@@ -178,25 +170,23 @@ def _random_words(gpu: Backend) -> tuple[np.ndarray, np.ndarray]:
 
 def _whole_match(backend: Backend) -> tuple[np.ndarray, np.ndarray]:
     """The stored spectra, and those that the CPU finds for the samples, held inside the band."""
-    plan = Plan(complete(Job.load(_SMALL_WORKLOAD)))
-    assert plan.target is not None
-    with backend.active():
-        arrays = backend.download(Synthesizer(plan, backend).batch(range(2)))()
-    found = response_spectrum(arrays["acceleration"], plan.dt, plan.periods) / plan.target
-    return np.array([arrays["psa"] / plan.target, found]), np.clip(found, 1, 1.1)
+    workload = Workload.of(_SMALL_WORKLOAD | {"count": 2})
+    run(workload.recipe, sink := MemorySink(), Inline(backend, None), Observer())
+    grid, target = workload.carrier.grid, workload.recipe.layout.constants["target"]
+    found = response_spectrum(sink.datasets["acceleration"], grid.dt, grid.periods) / target
+    return np.array([sink.datasets["psa"] / target, found]), np.clip(found, 1, 1.1)
 
 
 def records_a_second(backend: Backend) -> tuple[float, int]:
     """The rate on the reference workload with no file, and the batch that gave it. Batches grow until time is up."""
-    plan = Plan(complete(Job.load(REFERENCE_WORKLOAD)))
-    with backend.active():
-        synthesizer, count = Synthesizer(plan, backend), 1
-        largest = backend.batch_size(plan.shaping, plan.sensitivity)
-        while True:
-            for _ in range(2):  # The first makes the kernels and the FFT plans.
-                start = time.perf_counter()
-                backend.download(synthesizer.batch(range(count)))()
-                took = time.perf_counter() - start
-            if count == largest or took > _SECONDS_TO_TIME:
-                return count / took, count
-            count = min(4 * count, largest)
+    task, worker = Workload.of(REFERENCE_WORKLOAD).recipe.task, Worker(backend, None)
+    count, largest = 1, worker.batch_size(task)
+    while True:
+        for _ in range(2):  # The first makes the kernels and the FFT plans.
+            start = time.perf_counter()
+            for download in worker.run(task, indices(range(count))):
+                download()
+            took = time.perf_counter() - start
+        if count == largest or took > _SECONDS_TO_TIME:
+            return count / took, count
+        count = min(4 * count, largest)

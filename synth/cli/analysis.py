@@ -54,6 +54,10 @@ def floor(
     periods: str | None = None,
     damping: float | None = None,
     component: str | None = None,
+    threads: int | None = None,
+    resume: bool = False,
+    shard: str | None = None,
+    scheduler: str | None = None,
     overwrite: bool = False,
 ) -> None:
     """Carry an ensemble up a linear structure, and write the floor's motions as an ensemble.
@@ -65,13 +69,18 @@ def floor(
         periods: Of the stored spectra: LOW:HIGH or a comma list, in s. By default the input's.
         damping: Of the stored spectra. By default the input's.
         component: The one to take, by name or number from 1. By default the horizontals.
+        threads: CPU threads. By default one a core.
+        resume: Finish an interrupted run.
+        shard: I/N writes part I of N, counted from 0, for synth merge.
+        scheduler: The address of a Dask scheduler, or local to start one.
         overwrite: Replace the output, once the new one is complete.
     """
     import synth
 
     with synth.floor(
-        file, output, modes=mode, periods=periods, damping=damping, component=component, overwrite=overwrite
-    ) as ensemble:
+        file, output, modes=mode, periods=periods, damping=damping, component=component, threads=threads,
+        resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite,
+    ) as ensemble:  # fmt: skip
         files.report(ensemble)
 
 

@@ -98,7 +98,7 @@ def _messages_on_stderr() -> Iterator[None]:
 
     def show(message: Warning | str, *where: object, **more: object) -> None:
         text = with_subject(str(message))  # Another library's warning then names the file that it was reading.
-        if text not in said:
+        if text not in said and not getattr(message, "is_about_the_result", False):
             said.add(text)
             _say(f"warning: {text}")
 

@@ -4,8 +4,10 @@ import json as json_module
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from synth.base.outputs import printable
+
 if TYPE_CHECKING:
-    from synth.standards import Finding
+    from synth.api.check import Finding, Verdict
 
 
 def check(
@@ -31,10 +33,14 @@ def check(
             )
         )
         return int(not verdict.passed)
+    print_verdict(verdict)
+    return int(not verdict.passed)
+
+
+def print_verdict(verdict: "Verdict") -> None:
     failures = sum(not finding.passed for finding in verdict.findings)
     print(f"{verdict.code}: {f'{failures} of its rules fail' if failures else 'every rule holds'}")
-    print(*map(_line, verdict.findings), *verdict.notes, sep="\n")
-    return int(not verdict.passed)
+    print(*map(_line, verdict.findings), *map(printable, verdict.notes), sep="\n")
 
 
 def _line(finding: "Finding") -> str:

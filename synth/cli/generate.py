@@ -2,11 +2,11 @@
 
 import sys
 import time
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Group, Parameter
 
-from synth.cli.check import check
+from synth.cli.check import print_verdict
 from synth.cli.files import report
 
 _What = Annotated[str | None, Parameter(group=Group("What to generate", sort_key=1))]
@@ -45,6 +45,7 @@ def generate(
     code: _Suite = None,
     t1: _Suite = None,
     output: Annotated[str, _RUNNING, Parameter(alias="-o")] = "suite.h5",
+    inputs: Annotated[list[str] | None, _RUNNING, Parameter(consume_multiple=True)] = None,
     overwrite: Annotated[bool, _RUNNING] = False,
     resume: Annotated[bool, _RUNNING] = False,
     device: Annotated[str, _RUNNING] = "auto",
@@ -59,7 +60,7 @@ def generate(
     For example: synth generate --target ec8:ag=0.3,ground=B -n 100 -o suite.h5
 
     Args:
-        job: A TOML file of settings. Flags override it.
+        job: A TOML file of settings, such as any file's from synth info --job. Flags override it.
         target: The spectrum: NAME:KEY=VALUE,... (see synth models), or a table's file.
         psd: The PSD to sample, or a source: brune or fault. By default, the PSD that suits the target.
         envelope: Amplitude against time. By default jennings, long enough for the longest period.
@@ -86,6 +87,7 @@ def generate(
         code: A standard to meet (see synth models code). It sets defaults, and the suite is checked.
         t1: The structure's first period in s, for the building codes.
         output: The file to write. By default suite.h5.
+        inputs: Files or folders in which to find a stored job's inputs, if they have moved.
         overwrite: Replace the output, once the new one is complete.
         resume: Finish an interrupted run, or extend a finished one to a larger -n.
         device: auto (the default), cpu, cuda or cuda:INDEX.
@@ -95,36 +97,25 @@ def generate(
         scheduler: The address of a Dask scheduler, or local to start one.
         parts: Have the Dask workers write this many parts themselves, behind a virtual output.
     """
-    from synth.engine.execute import execute
-    from synth.engine.options import Options
-    from synth.files.hdf5.ensemble import Ensemble
-    from synth.recipes.job import Job
+    import synth
+    from synth.api.check import own_verdict
 
     started = time.perf_counter()
-    settings = Job.load(
-        job, target=target, psd=psd, envelope=envelope, like=like, count=count, seed=seed, dt=dt,
-        duration=duration, periods=periods, damping=damping, band=band, fit=fit, method=method,
-        components=components, vertical_target=vertical_target, vertical_psd=vertical_psd, rotd=rotd, sigma=sigma,
-        tau=tau, event_size=event_size, pulse=pulse,
-        stations=stations, coherency=coherency, code=code, t1=t1,
-    )  # fmt: skip
-    options = Options.load(
-        device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
-        scheduler=scheduler, parts=parts,
-    )  # fmt: skip
-    try:
-        execute(settings, output, options)
-    except KeyboardInterrupt as stop:
-        stop.add_note(
-            "Any finished records are kept: run the command again with --resume in place of --overwrite."
-            if overwrite
-            else "Any finished records are kept: run the command again with --resume."
-        )
-        raise
-    with Ensemble(output) as ensemble:
-        missed, has_code = report(ensemble), ensemble.job.code is not None
-    if has_code and not shard:
-        missed |= bool(check(output))
+    as_typed: dict[str, Any] = {
+        "target": target, "psd": psd, "envelope": envelope, "like": like, "count": count, "seed": seed, "dt": dt,
+        "duration": duration, "periods": periods, "damping": damping, "band": band, "fit": fit, "method": method,
+        "components": components, "vertical_target": vertical_target, "vertical_psd": vertical_psd, "rotd": rotd,
+        "sigma": sigma, "tau": tau, "event_size": event_size, "pulse": pulse, "stations": stations,
+        "coherency": coherency, "code": code, "t1": t1, "threads": threads, "batch": batch, "parts": parts,
+    }  # fmt: skip
+    with synth.generate(
+        job, output=output, inputs=inputs, device=device, resume=resume, overwrite=overwrite, shard=shard,
+        scheduler=scheduler, **as_typed,
+    ) as ensemble:  # fmt: skip
+        fails = report(ensemble)
+        if verdict := own_verdict(ensemble):
+            print_verdict(verdict)
+            fails |= not verdict.passed
     if sys.stderr.isatty():
         print(f"took {time.perf_counter() - started:.1f} s", file=sys.stderr)
-    return int(missed)
+    return int(fails)

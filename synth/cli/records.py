@@ -90,6 +90,10 @@ def match(
     rotd: str | None = None,
     device: str = "auto",
     threads: int | None = None,
+    batch: int | None = None,
+    resume: bool = False,
+    shard: str | None = None,
+    scheduler: str | None = None,
     overwrite: bool = False,
     reading: Reading = AS_THEY_ARE,
 ) -> int:
@@ -100,7 +104,7 @@ def match(
         target: The spectrum: NAME:KEY=VALUE,... or a table's file.
         output: The file to write. By default suite.h5.
         periods: What to match: LOW:HIGH or a comma list, in s.
-        damping: As a ratio. By default the target's own, or 0.05.
+        damping: As a ratio, or several with commas between. By default the target's own, or 0.05.
         band: LOW:HIGH, the ratios to the target. By default 1.0:1.1 at 5% damping.
         method: gauss-newton (the default), or rascal.
         components: 2 or 3 takes consecutive channels as one record.
@@ -108,6 +112,10 @@ def match(
         rotd: 50 or 100 matches each pair's RotD50 or RotD100.
         device: auto (the default), cpu, cuda or cuda:INDEX.
         threads: CPU threads. By default one a core.
+        batch: Records that a thread or a GPU works on at once. By default, what suits its memory.
+        resume: Finish an interrupted run.
+        shard: I/N writes part I of N, counted from 0, for synth merge.
+        scheduler: The address of a Dask scheduler, or local to start one.
         overwrite: Replace the output, once the new one is complete.
     """
     import synth
@@ -115,7 +123,7 @@ def match(
     with synth.match(
         records, target=target, output=output, periods=periods, damping=damping, band=band, method=method,
         components=components, vertical_target=vertical_target, rotd=rotd, device=device, threads=threads,
-        overwrite=overwrite, **asdict(reading),
+        batch=batch, resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite, **asdict(reading),
     ) as ensemble:  # fmt: skip
         return int(report(ensemble))
 

@@ -19,6 +19,8 @@ def site(
     periods: str | None = None,
     damping: float | None = None,
     threads: int | None = None,
+    resume: bool = False,
+    shard: str | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
     reading: Reading = AS_THEY_ARE,
@@ -33,6 +35,8 @@ def site(
         periods: Of the stored spectra: LOW:HIGH or a comma list, in s. By default an ensemble's own.
         damping: Of the stored spectra. By default an ensemble's own, or 0.05.
         threads: By default one for each core.
+        resume: Finish an interrupted run.
+        shard: I/N writes part I of N, counted from 0, for synth merge.
         scheduler: A Dask scheduler's address, or local.
         overwrite: Replace the output, once the new one is complete.
     """
@@ -40,6 +44,6 @@ def site(
 
     with synth.site(
         profile, motion, output=output, method=method, periods=periods, damping=damping, threads=threads,
-        scheduler=scheduler, overwrite=overwrite, **asdict(reading),
+        resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite, **asdict(reading),
     ) as ensemble:  # fmt: skip
         report(ensemble)

@@ -23,6 +23,8 @@ class FileSink(Sink):
     sure that `stored` is of the same job.
     """
 
+    needs_the_host = True
+
     def __init__(self, claim: Claim, resumes: bool) -> None:
         self._claim, self._has_every_record = claim, False
         self._writer = Writer(claim) if resumes and claim.has_layout else None

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from tqdm import tqdm
-
+from synth.base.progress import progress_bar
 from synth.errors import SynthWarning
 
 
@@ -46,10 +45,8 @@ class Console(Observer):
     def progress(
         self, total: int | None, done: int = 0, purpose: str | None = None
     ) -> Iterator[Callable[[int], object]]:
-        is_hidden = True if total is None else None if self.shows_bar is None else not self.shows_bar
-        with tqdm(
-            total=total, initial=done, desc=purpose, leave=not purpose, unit=" records", disable=is_hidden
-        ) as bar:
+        shows = False if total is None else self.shows_bar
+        with progress_bar(shows, total or 0, initial=done, desc=purpose, leave=not purpose) as bar:
             yield bar.update
 
     def notice(self, notice: Notice) -> None:

@@ -36,7 +36,7 @@ def stream(recipe: Recipe, sink: Sink, executor: Executor, observer: Observer) -
             observer.notice(Notice(f"keeping {kept:,} of {total:,} records"))
         with observer.progress(total, done=kept) as advance, closing(executor.map(recipe.task, feed, gaps)) as blocks:
             for block in blocks:
-                sink.write(block)
+                sink.write(executor.on_host(block) if sink.needs_the_host else block)
                 advance(len(block["record"]))
                 yield block
     sink.finish(recipe.settle)

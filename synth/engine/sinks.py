@@ -1,6 +1,6 @@
 """Where finished records go: on to the caller, into memory, or, in `file_sink`, into a file."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,6 +17,9 @@ class Sink:
         """That of an unfinished run which this one continues."""
         return None
 
+    needs_the_host: ClassVar[bool] = False
+    """Whether it takes blocks only in the host's memory."""
+
     def check(self, layout: Layout) -> None:
         """Refuse, before any work, what it couldn't keep."""
 
@@ -32,7 +35,9 @@ class Sink:
 
 
 class MemorySink(Sink):
-    """`datasets` has every dataset with a record axis, bar the checksums. It takes blocks on the host."""
+    """`datasets` has every dataset with a record axis, bar the checksums."""
+
+    needs_the_host = True
 
     def open(self, layout: Layout) -> list[range]:
         self._layout = layout

@@ -2,11 +2,12 @@
 
 import tomli_w
 
-from synth.errors import InputError, warn
+from synth.errors import InputError, muted_warnings, warn
 from synth.files.hdf5.layout import Layout
 from synth.files.hdf5.settings import settings_of
 from synth.recipes.assembly import Compiled
 from synth.recipes.job import Job
+from synth.recipes.unused_settings import without_unused
 from synth.version import __version__
 
 _HOLDINGS = {
@@ -36,7 +37,10 @@ def continued_job(given: Job, stored: Layout, name: str) -> Job:
 def check_continuation(new: Compiled, stored: Layout, name: str, is_a_shard: bool) -> None:
     """Refuse a job whose records are not those of `stored`, or more of them."""
     job, old = new.job, stored_job(stored)
-    assert job.count and old.count
+    assert job.count
+    with muted_warnings():
+        old = without_unused(old, old.fit or "none")  # Format 1 kept them.
+    assert old.count
     if difference := old.difference(job):
         raise InputError(f"can't resume {name}: its {difference}. {_CURE}")
     if old.ground and job.ground and old.ground.digests != job.ground.digests:

@@ -14,7 +14,7 @@ from synth.base.inputs import note_input
 from synth.base.periods import PeriodRange, Periods, parse_periods
 from synth.base.specs import Spec, Validated, parameter
 from synth.base.specs.spec import as_list
-from synth.errors import InputError
+from synth.errors import InputError, no_effect
 from synth.files.hdf5.settings import difference
 from synth.files.tables.text import is_number, read_text
 from synth.files.tables.toml import parse_toml
@@ -97,6 +97,8 @@ class Job(Validated):
         if isinstance(fields.get("damping"), list | tuple | np.ndarray) and len(fields["damping"]):
             fields = fields | {"damping": fields["damping"][0], "other_dampings": list(fields["damping"][1:])}
         if is_number(str(fields.get("vertical_target"))):
+            if fields.get("vertical_ratio"):
+                no_effect("vertical_ratio", "--vertical-target gives a ratio too")
             fields = fields | {"vertical_target": None, "vertical_ratio": fields["vertical_target"]}
         return fields
 
@@ -157,6 +159,8 @@ class Job(Validated):
             if not isinstance(like, str | os.PathLike):
                 raise InputError("like must be the name of a record's file.")
             note_input(os.path.expanduser(like))  # It is the user's, even if both are given and nothing reads it.
+            if overrides.get("psd") and overrides.get("envelope"):
+                no_effect("--like", "it stands in for --psd and --envelope, and both are given")
             overrides |= {key: overrides.get(key) or {"name": "record", "path": like} for key in ("psd", "envelope")}
         given = {key: value for key, value in overrides.items() if value is not None and not _is_empty(value)}
         if isinstance(source, str | os.PathLike):

@@ -110,7 +110,9 @@ def ratio(sample: Sample) -> Figure:
             axes.plot(periods, own.max(axis=0), ":", color="black", linewidth=0.8)
         axes.axhline(1, color=_RED, linewidth=1.2, label="Target")
         if ensemble.band:
-            axes.axhspan(*ensemble.band, color=_GOLD, alpha=0.18, linewidth=0, label=_band_name(ensemble.band), zorder=0)
+            axes.axhspan(
+                *ensemble.band, color=_GOLD, alpha=0.18, linewidth=0, label=_band_name(ensemble.band), zorder=0
+            )
         axes.set(ylabel=f"Ratio at {100 * damping:g}%", ymargin=0.15)
     _logarithmic(axes, "x", "Period (s)")
     return _finish(figure, axes)

@@ -2,28 +2,21 @@
 
 import base64
 import io
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
-from pathlib import Path
-from typing import Any
-
-from matplotlib.figure import Figure
 
 import tomli_w
+from matplotlib.figure import Figure
+
+from synth.base.outputs import printable
+from synth.files.hdf5.ensemble import Ensemble
+from synth.reports import figures
 from synth.reports.problems import breaches_of, problems_of
+from synth.reports.sample import Sample, spread
+from synth.reports.summary import Summary
 from synth.reports.verdicts import StoredVerdicts
 from synth.standards.verdict import Verdict
 from synth.synthesis.sources.carrier import Carrier
-from synth.base.inputs import guarding_inputs
-from synth.base.outputs import check_output, printable, write_whole
-from synth.errors import InputError
-from synth.files.hdf5.ensemble import Ensemble
-from synth.files.hdf5.verified import verified_blocks
-from synth.recipes.job import Job
-from synth.reports import figures
-from synth.reports.sample import MOST_RECORDS, Sample, spread
-from synth.reports.summary import Summary
 
 _MOST_COMPONENTS, _MOST_PAIRS = 3, 12
 _HEAD = """<!DOCTYPE html>
@@ -94,7 +87,12 @@ def _constraints(ensemble: Ensemble) -> Iterator[str]:
         return
     broken = {breach.rule.name: breach.count for breach in breaches_of(ensemble)}
     rows = [
-        (rule.name, rule.quantity.rstrip(",") or "A fault of the soil's analysis", "yes" if rule.is_required else "no", f"{broken.get(rule.name, 0):,}")
+        (
+            rule.name,
+            rule.quantity.rstrip(",") or "A fault of the soil's analysis",
+            "yes" if rule.is_required else "no",
+            f"{broken.get(rule.name, 0):,}",
+        )
         for rule in rules
     ]
     yield _tag("h2", "Constraints")
@@ -140,7 +138,10 @@ def _job(ensemble: Ensemble) -> Iterator[str]:
     yield _tag("h2", "The job")
     if ensemble.kind == "synthetic" or ensemble.layout.format_version > 1:
         given = "" if ensemble.kind == "synthetic" else ", given the inputs that it names"
-        yield _tag("p", f"Save this as job.toml, and quakesynth {attributes['version']} generates the same records from it{given}.")
+        yield _tag(
+            "p",
+            f"Save this as job.toml, and quakesynth {attributes['version']} generates the same records from it{given}.",
+        )
     else:
         yield _tag("p", "These are the settings, and what the file knows of the motions that went in.")
     yield _tag("pre", tomli_w.dumps(ensemble.settings))

@@ -1,8 +1,9 @@
 """The rows of J, in named blocks, and how each tile of them is formed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from synth.synthesis.shaping import carrier_length
 _FREE_MASS = 200  # An undamped oscillator this many records long stays put while the ground moves.
 _RIGID_RESPONSE_HZ = 16  # Above it, an oscillator also follows the slow part of the ground's motion.
 _COARSEST_GRID = 256
-_READOUTS = {"pgd": ("pseudo", 2), "pgv": ("velocity", 1)}  # The free mass's output, and its power of omega.
+_READOUTS: dict[str, tuple[Literal["pseudo", "velocity"], int]] = {"pgd": ("pseudo", 2), "pgv": ("velocity", 1)}
+"""For each row that a free mass gives: its output, and the power of omega in that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class Jacobian:
     samples: int
     strong_duration: float
     """In s. 0 says that the envelope isn't smooth."""
-    further_blocks: tuple[str, ...] = field(default=())
+    further_blocks: tuple[str, ...] = ()
 
     @property
     def _free_mass_period(self) -> float:

@@ -94,7 +94,8 @@ def survey(paths: Sequence[_Path]) -> tuple[Layout, list[Part]]:
             raise InputError(
                 f"the parts have a gap: none holds records {end} to {start - 1} of {count}. Add that part."
             )
-    job = reduce(with_inputs_of, map(parse_toml, dict.fromkeys(part.job for part in parts))) | {"count": count}
+    job = reduce(with_inputs_of, map(parse_toml, dict.fromkeys(part.job for part in parts)))
+    job["count"] = count
     attributes = layout.attributes | {"job": tomli_w.dumps(job)}
     if "ground" in job:
         attributes["ground_job"] = tomli_w.dumps(job["ground"]["job"])

@@ -131,7 +131,8 @@ def goal_of(
             low = np.maximum(low, _on_all_rows(np.where(binds, least, 0), rows.span(name), len(rows), 0))
             high = np.minimum(high, _on_all_rows(np.where(binds, most, np.inf), rows.span(name), len(rows), np.inf))
     margin = cohort.group.direction.margin
-    return Goal(*np.broadcast_arrays(low * (1 + margin), high * (1 - margin)), target_scale)
+    low, high = np.broadcast_arrays(low * (1 + margin), high * (1 - margin))
+    return Goal(low, high, target_scale)
 
 
 def _on_all_rows(limits: Floats, span: slice, count: int, no_limit: float) -> Floats:
