@@ -10,7 +10,7 @@ import tomli_w
 from synth.base.arrays import Bools
 from synth.base.inputs import guarding_inputs
 from synth.errors import InputError
-from synth.files.hdf5.ensemble import Ensemble as EnsembleFile
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.merge import merge_files
 from synth.recipes.job import Job
 from synth.reports.verdicts import StoredVerdicts

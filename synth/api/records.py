@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from synth.files.hdf5.components import component_index
-from synth.files.hdf5.ensemble import Ensemble, is_ensemble
+from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
 from synth.files.hdf5.verified import verified_records
 from synth.files.records.reading import Reading, read_record, read_records
 from synth.measures.record import Record, rotate
@@ -31,7 +31,7 @@ def _recorded_channels(file: str, reader: Reading) -> Iterator[tuple[int, Record
 
 
 def _ensemble_channels(file: str, reader: Reading) -> Iterator[tuple[int, Record]]:
-    with Ensemble(file) as ensemble:
+    with EnsembleFile(file) as ensemble:
         reader.warn_unused(("dt", "units", "layout"), f"{file} is an ensemble, which states its own")
         labels = ensemble.component_labels
         chosen = [component_index(ensemble, reader.channel)] if reader.channel else list(range(len(labels)))

@@ -10,7 +10,7 @@ from synth.engine.sinks import Sink
 from synth.errors import InputError
 from synth.files.hdf5.checksums import joined, runs
 from synth.files.hdf5.claim import Claim
-from synth.files.hdf5.ensemble import Ensemble, read_and_check
+from synth.files.hdf5.ensemble import EnsembleFile, read_and_check
 from synth.files.hdf5.layout import Layout
 from synth.files.hdf5.settings import difference, settings_of
 from synth.files.hdf5.writer import Writer
@@ -33,7 +33,7 @@ class FileSink(Sink):
         self.is_whole = False
         """Whether that is a finished file, with no damaged record."""
         if resumes and not self._writer and claim.path.exists():
-            with Ensemble(claim.path) as old:
+            with EnsembleFile(claim.path) as old:
                 self.stored, self.is_whole = old.layout, not old.verify()
 
     @contextmanager
@@ -82,7 +82,7 @@ class FileSink(Sink):
 def _copy_finished(path: Path, writer: Writer, gaps: list[range]) -> list[range]:
     """Fill `gaps` with whole records of the same job from the finished file at `path`. Returns what is left."""
     try:
-        old = Ensemble(path)
+        old = EnsembleFile(path)
     except InputError:  # No file, or one that an interrupted --overwrite was replacing.
         return gaps
     with old:

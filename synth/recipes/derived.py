@@ -12,7 +12,7 @@ from synth.base.periods import STEPS_A_PERIOD, PeriodRange
 from synth.engine.recipe import Stage
 from synth.errors import InputError, warn
 from synth.files.hdf5.components import component_index
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.layout import Contents
 from synth.files.hdf5.verified import verified_rows
 from synth.recipes.assembly import Compiled, FixedBatch, assemble, component_axis, grid_of, stamped
@@ -89,7 +89,7 @@ def _of_ensembles(ground: Ground, inputs: Inputs) -> _Below:
     )
 
 
-def _read_ensembles(parts: list[Ensemble], components: list[int], span: range) -> Block:
+def _read_ensembles(parts: list[EnsembleFile], components: list[int], span: range) -> Block:
     motions, left = [], span
     while left:
         part = next((part for part in parts if left.start in part.layout.records), None)

@@ -9,7 +9,7 @@ from pathlib import Path, PureWindowsPath
 from synth.base.blocks import pieces
 from synth.base.inputs import note_input
 from synth.errors import InputError
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.layout import RESTORE
 from synth.files.records.reading import Reading, RecordSource
 from synth.files.tables.text import read_bytes
@@ -44,7 +44,7 @@ class Inputs(ExitStack):
         self._files = [path for path in paths if path.is_file()]
         self._folders = [*(path for path in paths if path.is_dir()), *folders]
         self._libraries: dict[tuple[str, ...], Library] = {}
-        self._ensembles: dict[str, Ensemble] = {}
+        self._ensembles: dict[str, EnsembleFile] = {}
 
     def gather(
         self, sources: RecordSource | Iterable[RecordSource], reading: Reading, named: NamedMotion | None = None
@@ -62,7 +62,7 @@ class Inputs(ExitStack):
             self._libraries[recordings.digests] = library
         return self._libraries[recordings.digests]
 
-    def ground(self, ensemble: Ensemble, components: Sequence[int]) -> Ground:
+    def ground(self, ensemble: EnsembleFile, components: Sequence[int]) -> Ground:
         """The table for a command's job that starts from these places on an open ensemble's component axis."""
         digest = _digest_of_ensemble(ensemble)
         self._ensembles[digest] = ensemble
@@ -71,11 +71,11 @@ class Inputs(ExitStack):
             paths=[stored_path(ensemble.path)], digests=[digest], components=labels, job=ensemble.settings
         )
 
-    def ensembles(self, ground: Ground) -> list[Ensemble]:
+    def ensembles(self, ground: Ground) -> list[EnsembleFile]:
         for path, digest in zip(ground.paths, ground.digests, strict=True):
             for place in () if digest in self._ensembles else self._places(path):
                 with suppress(InputError), ExitStack() as opened:
-                    if _digest_of_ensemble(ensemble := opened.enter_context(Ensemble(place))) == digest:
+                    if _digest_of_ensemble(ensemble := opened.enter_context(EnsembleFile(place))) == digest:
                         self._ensembles[digest] = ensemble
                         self.push(opened.pop_all())
                         break
@@ -95,7 +95,7 @@ class Inputs(ExitStack):
         return library
 
     def _places(self, path: str) -> Iterator[Path]:
-        """Files that may be the one that was at `path`: itself, its last parts under each folder, and the given ones."""
+        """Files that may be what was at `path`: itself, its last parts under each folder, and the given ones."""
         parts = PureWindowsPath(path).parts  # It reads either kind of slash.
         moved = (folder.joinpath(*parts[first:]) for folder in self._folders for first in range(1, len(parts)))
         given = sorted(self._files, key=lambda file: file.name not in parts[-1:])
@@ -107,7 +107,7 @@ def digest_of_file(path: Path) -> str:
     return hashlib.sha256(read_bytes(path)).hexdigest()[:16]
 
 
-def _digest_of_ensemble(ensemble: Ensemble) -> str:
+def _digest_of_ensemble(ensemble: EnsembleFile) -> str:
     """Of its records' checksums, each of which is verified when its record is read."""
     digest = hashlib.sha256(repr(ensemble.dt).encode())
     for rows in pieces(range(len(ensemble)), _CHECKSUMS_AT_ONCE):

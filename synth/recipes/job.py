@@ -197,7 +197,7 @@ class Job(Validated):
         return tomli_w.dumps(self.to_table())
 
     def difference(self, other: "Job") -> str | None:
-        """The first setting, bar the count and the version, that would make `other`'s records differ from these, in words."""
+        """The first setting, bar the count and the version, that would make `other`'s records differ, in words."""
         return difference(parse_toml(self.to_toml()), parse_toml(other.to_toml()))
 
 

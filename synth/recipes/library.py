@@ -90,7 +90,7 @@ class Library:
         return np.frombuffer(self._samples.read(8 * entry.npts))
 
     def motions(self, groups: Sequence[Sequence[Entry]], dt: float, samples: int) -> Floats:
-        """In g, (record, component, time), at the step `dt` and padded with zeros. Straight lines keep each spectrum."""
+        """In g, (record, component, time), at the step `dt`, padded with zeros. Straight lines keep each spectrum."""
         motions = np.zeros((len(groups), len(groups[0]), samples))
         for record, group in enumerate(groups):
             for component, entry in enumerate(group):

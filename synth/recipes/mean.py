@@ -82,7 +82,7 @@ def _quanta(synthesis: Synthesis) -> Floats:
     free_mass_period = rows.oscillators.periods[rows.span("pgd")] * jacobian.grid.dt
     usual = np.full(len(rows), (targets[:, 0] * (jacobian.periods / free_mass_period) ** 2).max())
     usual[rows.span("pga")], usual[rows.span("spectrum")] = targets.max(), targets.ravel()
-    return usual * _QUANTUM
+    return np.asarray(usual * _QUANTUM)
 
 
 @dataclass(frozen=True, eq=False)

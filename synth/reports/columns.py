@@ -6,27 +6,27 @@ from collections.abc import Iterator
 import numpy as np
 
 from synth.base.blocks import pieces
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verdicts import MARGIN
 from synth.reports.verdicts import StoredVerdicts, mean_ratios
 
 _VALUES_A_BLOCK = 2**18
 
 
-def blocks_of(ensemble: Ensemble, name: str) -> Iterator[tuple[range, np.ndarray]]:
+def blocks_of(ensemble: EnsembleFile, name: str) -> Iterator[tuple[range, np.ndarray]]:
     """Rows of the file, and their values in one dataset."""
     dataset = ensemble[name]
     for span in pieces(range(len(dataset)), max(_VALUES_A_BLOCK // math.prod(dataset.shape[1:]), 1)):
         yield span, dataset[span.start : span.stop]
 
 
-def extremes(ensemble: Ensemble, name: str) -> tuple[float, float, float]:
+def extremes(ensemble: EnsembleFile, name: str) -> tuple[float, float, float]:
     """The lowest, mean and highest value of a dataset."""
     lows, sums, highs = np.array([(v.min(), v.sum(dtype=float), v.max()) for _, v in blocks_of(ensemble, name)]).T
     return lows.min(), sums.sum() / ensemble[name].size, highs.max()
 
 
-def ratio_range(ensemble: Ensemble) -> tuple[float, float]:
+def ratio_range(ensemble: EnsembleFile) -> tuple[float, float]:
     """The lowest and highest spectrum over target in the band's verdicts, or, with no band, of the mean spectrum."""
     if not ensemble.band:
         ratios = mean_ratios(ensemble)

@@ -5,7 +5,7 @@ import numpy as np
 from synth.base.arrays import Bools, Floats
 from synth.base.periods import STEPS_A_PERIOD, default_dt
 from synth.files.hdf5.checksums import runs
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.reports.columns import blocks_of, extremes, ratio_range, rounded_outwards
 from synth.reports.verdicts import mean_ratios
 
@@ -15,7 +15,7 @@ _SHARP_BEND = 0.1  # of ln(target) from its chord over that factor each way; a c
 _CLEAR_OF_THE_PGA = 1.5  # A spectrum follows its target where that is this many times the motion's own PGA.
 
 
-def explain_misses(ensemble: Ensemble, missed: int) -> str:
+def explain_misses(ensemble: EnsembleFile, missed: int) -> str:
     """For a file in which this many records have the band's verdict against them: where, why, and what would hold."""
     assert ensemble.band
     low, high = ensemble.band
@@ -33,7 +33,7 @@ def explain_misses(ensemble: Ensemble, missed: int) -> str:
     )
 
 
-def _missed_ratios(ensemble: Ensemble, low: float, high: float) -> Floats:
+def _missed_ratios(ensemble: EnsembleFile, low: float, high: float) -> Floats:
     """Spectrum over target, (spectrum, period), for those of the first missed records that leave the band."""
     rows: list[int] = []
     for span, matched in blocks_of(ensemble, "matched"):
@@ -50,7 +50,7 @@ def periods_in_words(periods: Floats, marks: Bools) -> str:
     return f"{', '.join(shown)} s"
 
 
-def _likely_cause(ensemble: Ensemble, ratios: Floats, duration: float) -> str:
+def _likely_cause(ensemble: EnsembleFile, ratios: Floats, duration: float) -> str:
     """A cause and its cure, from the `ratios` (spectrum, period) that missed and the mean 5-95% `duration` in s.
 
     A record is scaled to envelope the target, so one period that it can't reach lifts all the others.

@@ -9,7 +9,7 @@ import tomli_w
 from matplotlib.figure import Figure
 
 from synth.base.outputs import printable
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.reports import figures
 from synth.reports.problems import breaches_of, problems_of
 from synth.reports.sample import Sample, spread
@@ -37,7 +37,7 @@ pre { background: #f4f6f8; padding: 0.8rem; font-size: 0.8rem; white-space: pre-
 </style>"""
 
 
-def page_of(ensemble: Ensemble, carriers: Sequence[Carrier], verdict: Verdict | None, has_code: bool) -> str:
+def page_of(ensemble: EnsembleFile, carriers: Sequence[Carrier], verdict: Verdict | None, has_code: bool) -> str:
     """The HTML. There is no `verdict` if no code is named, or if the file is too large to check here."""
     parts = [*_summary(ensemble), *_constraints(ensemble), *_checks(ensemble, verdict, has_code)]
     return "\n".join([_HEAD, *parts, *_figures(ensemble, carriers), *_job(ensemble), "</html>\n"])
@@ -67,7 +67,7 @@ def _image(figure: Figure) -> str:
     return f'<img alt="{escape(figure.get_suptitle())}" src="data:image/svg+xml;base64,{data}">'
 
 
-def _summary(ensemble: Ensemble) -> Iterator[str]:
+def _summary(ensemble: EnsembleFile) -> Iterator[str]:
     summary = Summary(ensemble)
     yield from (_tag(name, f"Ground motions: {ensemble.path.name}") for name in ("title", "h1"))
     yield _tag("p", f"{summary.size}. The table covers them all, and each figure says which it shows.")
@@ -82,7 +82,7 @@ def _summary(ensemble: Ensemble) -> Iterator[str]:
         yield _table(rows, ("Record", "From", "Scale", "Misfit of the original", "Correlation with it"))
 
 
-def _constraints(ensemble: Ensemble) -> Iterator[str]:
+def _constraints(ensemble: EnsembleFile) -> Iterator[str]:
     if not (rules := StoredVerdicts(ensemble).rules):
         return
     broken = {breach.rule.name: breach.count for breach in breaches_of(ensemble)}
@@ -99,7 +99,7 @@ def _constraints(ensemble: Ensemble) -> Iterator[str]:
     yield _table(rows, ("Name", "What it limits", "Required", "Records that break it"))
 
 
-def _checks(ensemble: Ensemble, verdict: Verdict | None, has_code: bool) -> Iterator[str]:
+def _checks(ensemble: EnsembleFile, verdict: Verdict | None, has_code: bool) -> Iterator[str]:
     yield _tag("h2", "Code check")
     if not has_code:
         yield _tag("p", "These motions were not checked against a standard.")
@@ -118,7 +118,7 @@ def _checks(ensemble: Ensemble, verdict: Verdict | None, has_code: bool) -> Iter
     yield from (_tag("p", note) for note in verdict.notes if note not in problems_of(ensemble))
 
 
-def _figures(ensemble: Ensemble, carriers: Sequence[Carrier]) -> Iterator[str]:
+def _figures(ensemble: EnsembleFile, carriers: Sequence[Carrier]) -> Iterator[str]:
     count = len(ensemble.component)
     for component in range(min(count, _MOST_COMPONENTS)):
         sample = Sample(ensemble, component, carriers)
@@ -133,7 +133,7 @@ def _figures(ensemble: Ensemble, carriers: Sequence[Carrier]) -> Iterator[str]:
         yield _tag("p", f"These are the first {_MOST_COMPONENTS} components of {count}. synth plot draws any other.")
 
 
-def _job(ensemble: Ensemble) -> Iterator[str]:
+def _job(ensemble: EnsembleFile) -> Iterator[str]:
     attributes = ensemble.attrs
     yield _tag("h2", "The job")
     if ensemble.kind == "synthetic" or ensemble.layout.format_version > 1:

@@ -1,19 +1,19 @@
 """What went wrong in a file, in words. It reads the stored verdicts, and derives none."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from synth.base.blocks import Block
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verdicts import ROW_NAMES, Rule
 from synth.reports.misses import explain_misses
 from synth.reports.verdicts import StoredVerdicts
 
 _MOST_NAMED = 20
 _STRICT_ATTEMPTS_OF_FORMAT_1 = 6
-_POOR_STARTS = {
+_POOR_STARTS: dict[str, Callable[[float], str]] = {
     "seed_correlation": lambda value: f"its correlation with the original is {value:.2f}",
     "seed_duration": lambda value: f"its duration changed by {value - 1:+.0%}",
     "seed_scale": lambda value: f"it was scaled by {value:.3g}",
@@ -47,7 +47,7 @@ class Breach:
             )
 
 
-def breaches_of(ensemble: Ensemble) -> list[Breach]:
+def breaches_of(ensemble: EnsembleFile) -> list[Breach]:
     """One for each constraint that some record breaks."""
     verdicts = StoredVerdicts(ensemble)
     breaches = [Breach(rule) for rule in verdicts.rules]
@@ -57,7 +57,7 @@ def breaches_of(ensemble: Ensemble) -> list[Breach]:
     return [breach for breach in breaches if breach.count]
 
 
-def problems_of(ensemble: Ensemble) -> list[str]:
+def problems_of(ensemble: EnsembleFile) -> list[str]:
     """What the engineer must know before using the file."""
     breaches, problems = breaches_of(ensemble), []
     for breach in breaches:
@@ -78,7 +78,7 @@ def problems_of(ensemble: Ensemble) -> list[str]:
     return problems
 
 
-def _in_words(ensemble: Ensemble, breach: Breach) -> str:
+def _in_words(ensemble: EnsembleFile, breach: Breach) -> str:
     rule, labels = breach.rule, ensemble.component_labels
     who = f"{breach.count:,} of {len(ensemble):,} records"
     if not rule.quantity:
@@ -102,7 +102,7 @@ def _in_words(ensemble: Ensemble, breach: Breach) -> str:
     return f"{subject} {', and '.join(clauses)}, in {who}. {rule.advice} {_which(ensemble, breach)}"
 
 
-def _is_of_a_pair(ensemble: Ensemble, breach: Breach) -> bool:
+def _is_of_a_pair(ensemble: EnsembleFile, breach: Breach) -> bool:
     return bool(ensemble.rotd) and breach.rule.name in ("pga", "pgd") and min(breach.components) < 2
 
 
@@ -115,14 +115,14 @@ def _against_limits(lowest: float, highest: float, lower: float, upper: float, u
     return f"runs from {lowest:.3g} to {highest:.3g}{unit}, outside {lower:.3g} to {upper:.3g}{unit}"
 
 
-def _which(ensemble: Ensemble, breach: Breach) -> str:
+def _which(ensemble: EnsembleFile, breach: Breach) -> str:
     if breach.count == len(ensemble):
         return f"Its verdict is {breach.rule.name}."
     numbers = ", ".join(str(ensemble.layout.records[row]) for row in breach.first_rows[:5])
     return f"The verdict {breach.rule.name} is false for {numbers}{' and others' if breach.count > 5 else ''}."
 
 
-def _poor_starts(ensemble: Ensemble) -> Iterator[str]:
+def _poor_starts(ensemble: EnsembleFile) -> Iterator[str]:
     """A line for each of the first recorded channels that break any of those constraints."""
     verdicts, count = StoredVerdicts(ensemble), 0
     wordings = {
@@ -138,4 +138,4 @@ def _poor_starts(ensemble: Ensemble) -> Iterator[str]:
             name, channel = (ensemble[f"original/{key}"][span[row], component].decode() for key in ("name", "channel"))
             yield f"{name} ({channel}) is a poor start for this target: {faults}."
     if count > _MOST_NAMED:
-        yield f"{count - _MOST_NAMED:,} more channels are poor starts. The verdicts {', '.join(_POOR_STARTS)} say which."
+        yield f"{count - _MOST_NAMED:,} more are poor starts. The verdicts {', '.join(_POOR_STARTS)} say which."

@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.base.arrays import Floats, Ints
 from synth.base.blocks import pieces
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import verified_rows
 from synth.synthesis.sources.carrier import Carrier
 
@@ -23,7 +23,7 @@ def spread(count: int, most: int) -> Ints:
 class Sample:
     """One component of evenly spaced records."""
 
-    def __init__(self, ensemble: Ensemble, component: int, carriers: Sequence[Carrier]) -> None:
+    def __init__(self, ensemble: EnsembleFile, component: int, carriers: Sequence[Carrier]) -> None:
         self.ensemble, self.component = ensemble, component
         self.carrier = carriers[component] if carriers else None
         """The random process behind it, if that is known."""

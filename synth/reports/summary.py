@@ -10,7 +10,7 @@ import numpy as np
 from synth.base.periods import PeriodRange, default_band
 from synth.base.specs import Spec
 from synth.base.specs.spec import describe_table
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.settings import Settings
 from synth.models import Coherency, Envelope, Psd, Pulse
 from synth.reports.columns import blocks_of, extremes, ratio_range, rounded_outwards
@@ -35,7 +35,7 @@ _KINDS = {
 
 
 class Summary:
-    def __init__(self, ensemble: Ensemble) -> None:
+    def __init__(self, ensemble: EnsembleFile) -> None:
         self._ensemble, self._settings = ensemble, ensemble.settings
         self._breaches = {breach.rule.name: breach.count for breach in breaches_of(ensemble)}
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.base.arrays import Floats
 from synth.base.blocks import Block, pieces
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verdicts import ROW_NAMES, Reading, Rule, stored_rules, verdict_rows
 from synth.response.soil import stage as soil
 from synth.synthesis.constraints.band import Band
@@ -20,7 +20,7 @@ _GOOD_STARTS: tuple[type[GoodStart], ...] = SeedCorrelation, SeedDuration, SeedF
 
 
 class StoredVerdicts:
-    def __init__(self, ensemble: Ensemble) -> None:
+    def __init__(self, ensemble: EnsembleFile) -> None:
         self._ensemble = ensemble
         self._is_format_1 = ensemble.layout.format_version == 1
         self.rules = list(self._of_format_1(slice(1))) if self._is_format_1 else stored_rules(ensemble.layout)
@@ -78,7 +78,7 @@ class StoredVerdicts:
         return ratios.min(axis=(1, 2)), ratios.max(axis=(1, 2))
 
 
-def mean_ratios(ensemble: Ensemble) -> Floats:
+def mean_ratios(ensemble: EnsembleFile) -> Floats:
     """The mean over the records of spectrum over target, (component, damping, period)."""
     layout = ensemble.layout
     return np.asarray(

@@ -9,7 +9,7 @@ import numpy as np
 from synth.base.arrays import Floats
 from synth.base.specs.spec import as_list
 from synth.errors import InputError
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import verified_blocks
 from synth.files.records.reading import RecordSource, read_records
 from synth.measures.spectra import response_spectrum
@@ -32,7 +32,7 @@ def bias(
             f"there are {len(recordings)} recorded channels and {len(paths)} ensembles. "
             "Give two channels or more, and one --simulated for all or one for each."
         )
-    with Ensemble(paths[0]) as first:
+    with EnsembleFile(paths[0]) as first:
         periods, damping = first.period, first.damping
     medians: dict[tuple[object, bool], Floats] = {}
     residuals = []
@@ -53,7 +53,7 @@ def bias(
 
 
 def _ln_median(path: str | os.PathLike[str], is_vertical: bool, periods: Floats, damping: float) -> Floats:
-    with Ensemble(path) as ensemble:
+    with EnsembleFile(path) as ensemble:
         if not np.array_equal(ensemble.period, periods) or ensemble.damping != damping:
             raise InputError(f"{path} has other periods or another damping than the first ensemble. Make them alike.")
         if not (chosen := [at for at, name in enumerate(ensemble.component) if (name == "V") == is_vertical]):

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from synth.base.arrays import Floats
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import verified_records
 from synth.measures.spectra import response_spectrum
 from synth.standards.finding import Finding
@@ -20,7 +20,7 @@ _MOST_CORRELATION_AT_ANY_LAG = 0.5
 class Evidence:
     """A suite's samples, with what a standard must know of their purpose."""
 
-    ensemble: Ensemble
+    ensemble: EnsembleFile
     horizontal_target: Target
     vertical_target: Target
     t1: float | None

@@ -12,7 +12,7 @@ from synth.base.specs import parameter
 from synth.base.specs.spec import located
 from synth.errors import InputError, suggest
 from synth.files.hdf5.components import component_index
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import verified_blocks
 from synth.files.tables.curve import log_log
 from synth.targets.target import Target
@@ -38,7 +38,7 @@ class EnsembleSpectrum(Target):
     def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
         if not isinstance(fields.get("path"), str | os.PathLike):
             return fields
-        with Ensemble(located(fields["path"])) as ensemble:
+        with EnsembleFile(located(fields["path"])) as ensemble:
             names = ensemble.component
             if "channel" not in fields and len(names) > 1:
                 raise InputError(f"{ensemble.path} has several components. Add channel=NAME. {suggest('', names)}")

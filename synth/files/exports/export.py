@@ -15,7 +15,7 @@ from synth.errors import InputError, suggest, warn, writing
 from synth.files.exports.folder import INDEX, ExportFolder
 from synth.files.exports.formats import FORMATS, Series
 from synth.files.exports.opensees import snippets
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import Rows, verified_records
 from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
 from synth.measures.history import integral
@@ -61,7 +61,7 @@ def export(
     format, quantity = _choice("format", format, FORMATS), _choice("quantity", quantity, _UNITS)
     units, folder = _units(format, quantity, units), Path(output).expanduser()
     suffix = _PEER_SUFFIXES[quantity] if format.startswith("at2") else FORMATS[format].suffix
-    with Ensemble(path) as ensemble:
+    with EnsembleFile(path) as ensemble:
         spans, labels = _selection(records, ensemble.layout.records), ensemble.component_labels
         extras = snippets(ensemble.dt, quantity, units) if format == "opensees" else {}
         width = len(str(ensemble.count - 1))
@@ -96,7 +96,7 @@ def export(
 
 
 def _series(
-    ensemble: Ensemble, stored: Rows, names: list[str], quantity: str, units: str
+    ensemble: EnsembleFile, stored: Rows, names: list[str], quantity: str, units: str
 ) -> Iterator[tuple[Series, str]]:
     """Each component of one record, and the name of the file that it came from."""
     motions = stored["acceleration"].astype(float)

@@ -1,10 +1,10 @@
 """Places on an ensemble's component axis."""
 
 from synth.errors import InputError
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 
 
-def component_index(ensemble: Ensemble, component: str | int) -> int:
+def component_index(ensemble: EnsembleFile, component: str | int) -> int:
     """That of a label, or of a number from 1."""
     labels = ensemble.component_labels
     for at, label in enumerate(labels):
@@ -13,5 +13,5 @@ def component_index(ensemble: Ensemble, component: str | int) -> int:
     raise InputError(f"{ensemble.path} has no component '{component}'. Choose from {', '.join(labels)}.")
 
 
-def horizontals(ensemble: Ensemble) -> list[int]:
+def horizontals(ensemble: EnsembleFile) -> list[int]:
     return [at for at, name in enumerate(ensemble.component) if name != "V"]

@@ -29,7 +29,7 @@ class _MissingDataset(InputError, KeyError):
     __str__ = Exception.__str__  # KeyError's own would quote the message.
 
 
-class Ensemble:
+class EnsembleFile:
     """An open ensemble file, whose job is plain tables. The public `synth.Ensemble` adds the `Job`."""
 
     path: Path
@@ -191,7 +191,7 @@ class Ensemble:
         return self.settings.get("rotd")
 
     def ratios(self, rows: slice | Sequence[int] | Ints) -> Floats:
-        """Spectrum over target as a band applies to it, (record, component, damping, period), for `rows` of the file."""
+        """Spectrum over target as a band applies to it, (record, component, damping, period), for some rows."""
         wanted = "psa", "rotd50", "rotd100", "record_target"
         names = [name for name in self.layout.record_fields if name.removeprefix("by_damping/") in wanted]
         return np.asarray(ratios_of({name: self[name][rows] for name in names} | self.layout.constants, self.rotd))
@@ -219,7 +219,7 @@ class Ensemble:
             if not part.exists():
                 raise InputError(f"{self.path} is virtual, and its part {part} is missing. Put it back.")
             (first,), (last,) = source.vspace.get_select_bounds()
-            with Ensemble(part) as opened:
+            with EnsembleFile(part) as opened:
                 if opened.layout.records != range(first, last + 1) or difference(self.settings, opened.settings):
                     raise InputError(f"{self.path} is virtual, and its part {part} now holds other records.")
 
@@ -235,7 +235,7 @@ def is_ensemble(path: str | os.PathLike[str]) -> bool:
     return False
 
 
-def read_and_check(ensemble: Ensemble, records: Sequence[int]) -> tuple[dict[str, np.ndarray], Bools]:
+def read_and_check(ensemble: EnsembleFile, records: Sequence[int]) -> tuple[dict[str, np.ndarray], Bools]:
     """Every per-record dataset by name, for rising indices in the job, and which of those records are intact.
 
     A record that can't be read at all, as in a compressed chunk that doesn't unpack, comes as zeros.

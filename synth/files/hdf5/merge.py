@@ -16,7 +16,7 @@ import tomli_w
 from synth.base.inputs import identity
 from synth.errors import InputError, warn
 from synth.files.hdf5.claim import Claim
-from synth.files.hdf5.ensemble import Ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.layout import Layout, name_devices
 from synth.files.hdf5.settings import difference, with_inputs_of
 from synth.files.hdf5.statistics import write_statistics
@@ -73,10 +73,10 @@ def survey(paths: Sequence[_Path]) -> tuple[Layout, list[Part]]:
     if not paths:
         raise InputError("there is nothing to merge. Name the parts.")
     parts = []
-    with Ensemble(paths[0]) as first:
+    with EnsembleFile(paths[0]) as first:
         layout = first.layout
         for path in paths:
-            with Ensemble(path) as part:
+            with EnsembleFile(path) as part:
                 if other := _other_origin(part, first):
                     raise InputError(f"{path} is from another job than {paths[0]}: its {other}.")
                 devices, is_virtual = part.attrs["devices"].split("; "), part["checksum"].is_virtual
@@ -103,7 +103,7 @@ def survey(paths: Sequence[_Path]) -> tuple[Layout, list[Part]]:
 
 
 def _copy(part: Part, file: Any, claim: Claim) -> None:
-    with Ensemble(part.path) as source:
+    with EnsembleFile(part.path) as source:
         for span, rows in verified_blocks(source):
             for name, values in rows.items():
                 file[name][span.start : span.stop] = values
@@ -112,7 +112,7 @@ def _copy(part: Part, file: Any, claim: Claim) -> None:
 
 def _spectra(parts: list[Part]) -> Iterator[np.ndarray]:
     for part in parts:
-        with Ensemble(part.path) as source:
+        with EnsembleFile(part.path) as source:
             yield from (rows["psa"] for _, rows in verified_blocks(source))
 
 
@@ -135,7 +135,7 @@ def _virtual(parts: list[Part], folder: Path, file: Any, name: str, shape: tuple
     return file.create_virtual_dataset(name, whole, fillvalue=missing)
 
 
-def _other_origin(ours: Ensemble, theirs: Ensemble) -> str | None:
+def _other_origin(ours: EnsembleFile, theirs: EnsembleFile) -> str | None:
     """Why two files are no parts of one ensemble, in words."""
     if ours.attrs["version"] != theirs.attrs["version"]:
         return f"version is {ours.attrs['version']}, not {theirs.attrs['version']}"
@@ -147,7 +147,7 @@ def _other_origin(ours: Ensemble, theirs: Ensemble) -> str | None:
     return None
 
 
-def _check_format_1(part: Ensemble) -> None:
+def _check_format_1(part: EnsembleFile) -> None:
     """Such a file doesn't say which recordings it is of, and knows only the one ensemble straight below it."""
     if part.kind in ("matched", "selected"):
         raise InputError(f"{part.path} holds recorded motions, and is no shard. Match or select them all in one run.")

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from synth.errors import InputError
-from synth.files.hdf5.ensemble import Ensemble, read_and_check
+from synth.files.hdf5.ensemble import EnsembleFile, read_and_check
 from synth.files.hdf5.layout import RESTORE
 
 Rows = dict[str, np.ndarray]
 """Every per-record dataset, by name."""
 
 
-def verified_rows(ensemble: Ensemble, records: Sequence[int]) -> Rows:
+def verified_rows(ensemble: EnsembleFile, records: Sequence[int]) -> Rows:
     """The rows of the records with these rising indices in the job. A damaged one is refused."""
     rows, is_intact = read_and_check(ensemble, records)
     if not is_intact.all():
@@ -23,12 +23,12 @@ def verified_rows(ensemble: Ensemble, records: Sequence[int]) -> Rows:
     return rows
 
 
-def verified_blocks(ensemble: Ensemble, span: range | None = None) -> Iterator[tuple[range, Rows]]:
+def verified_blocks(ensemble: EnsembleFile, span: range | None = None) -> Iterator[tuple[range, Rows]]:
     """The records `span`, or all, in blocks that fit in memory, each with its indices."""
     return ((block, verified_rows(ensemble, block)) for block in ensemble.layout.blocks(span))
 
 
-def verified_records(ensemble: Ensemble, span: range | None = None) -> Iterator[Rows]:
+def verified_records(ensemble: EnsembleFile, span: range | None = None) -> Iterator[Rows]:
     """The same, a record at a time. Its acceleration is (component, time), without the zeros that pad a recording."""
     for block, rows in verified_blocks(ensemble, span):
         for at in range(len(block)):

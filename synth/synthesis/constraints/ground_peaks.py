@@ -40,11 +40,7 @@ class Pga(GroundPeak):
     rule = Rule("pga", "PGA", "g", "No match was found with the target's own PGA. Check the target's short periods.")
 
     def applies(self) -> bool:
-        return (
-            bool(self.suite.band)
-            and self.population.has_known_ground_peaks
-            and np.isfinite(self._limits).all(axis=0).any()
-        )
+        return bool(self.suite.band and self.population.has_known_ground_peaks and np.isfinite(self._limits).any())
 
     @cached_property
     def _limits(self) -> Floats:
@@ -82,7 +78,7 @@ class Pgd(GroundPeak):
         for target in (channel.target for channel in self.suite.channels if channel.target):
             periods = np.append(grid.periods, np.geomspace(*target.default_periods, 200))
             largest.append((target.spectrum(periods, grid.dampings[0]) * GRAVITY * (periods / (2 * np.pi)) ** 2).max())
-        return _PGD_OVER_SD * self.suite.band[0] * np.array(largest)
+        return np.asarray(_PGD_OVER_SD * self.suite.band[0] * np.array(largest))
 
     def limits(self, block: Block) -> Limits:
         """A recording may keep its own displacement, as scaled, and a little more."""

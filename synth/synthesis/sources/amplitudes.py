@@ -31,8 +31,8 @@ class Amplitudes:
         density = self._density(None)
         if not density.any():
             raise InputError(
-                f"psd {carrier.psd} has no power from {carrier.frequencies[1]:.3g} to {carrier.frequencies[-1]:.3g} Hz, "
-                "which is all that --duration and --dt resolve. Change one of them."
+                f"psd {carrier.psd} has no power from {carrier.frequencies[1]:.3g} to {carrier.frequencies[-1]:.3g} "
+                "Hz, which is all that --duration and --dt resolve. Change one of them."
             )
         self._rms = 1.0
         if carrier.is_matched:
