@@ -8,10 +8,14 @@ import numpy as np
 import pytest
 
 import synth
+from synth.api.workload import Workload
 from synth.backends.cuda.probe import gpu_count
-from synth.recipes.defaults import complete
-from synth.synthesis.plan import Plan
-from synth.synthesis.synthesizer import Synthesizer
+from synth.backends.workbench import Workbench
+from synth.synthesis.adjustment import Adjustment
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.constraints.constraint import goal_of
+from synth.synthesis.stage import Synthesis
+from synth.synthesis.tuning import Tuning
 from tests.judge.oscillator import response_spectrum
 from tests.support import PHILOX_ANSWERS, REFERENCE, ROOT, SMALL, assert_judge_accepts, command, flags, need, run
 
@@ -26,13 +30,13 @@ def test_the_judge_accepts_the_reference_workload(gpu, cli):
 def test_every_gpu_gets_a_thread(gpu, cli, monkeypatch):
     if gpu_count() < 2:
         pytest.skip("needs two GPUs")
-    used, batch = set(), Synthesizer.batch
+    used, batch = set(), Synthesis.__call__
 
     def watched(self, *arguments):
         used.add((gpu.xp.cuda.get_device_id(), threading.get_ident()))
         return batch(self, *arguments)
 
-    monkeypatch.setattr(Synthesizer, "batch", watched)
+    monkeypatch.setattr(Synthesis, "__call__", watched)
     assert cli("generate", *flags(REFERENCE), "-n", gpu_count(), "--device=cuda").status == 0
     assert len({device for device, _ in used}) == len({thread for _, thread in used}) == gpu_count()
     assert_judge_accepts("suite.h5")
@@ -78,19 +82,20 @@ def test_batches_are_never_copied_to_the_host(gpu, emulated):
 
 
 def test_launches_and_copies_a_pass_do_not_grow_with_the_batch(gpu, emulated, monkeypatch):
-    plan = Plan(complete(synth.Job(**TINY, band="1:1.006")))
-    synthesizer, to_host, passes = Synthesizer(plan, gpu), gpu.to_host, []
+    workload, bench = Workload.of(TINY | {"band": "1:1.006"}), Workbench(gpu)
+    synthesis, to_host, passes = workload.recipe.task.stages[0], gpu.to_host, []
 
     def counted(array):
         passes[-1].append((emulated.calls["launchKernel"], emulated.calls["D2H"], array.nbytes / len(array)))
         return to_host(array)
 
     monkeypatch.setattr(gpu, "to_host", counted)
-    monkeypatch.setattr("synth.synthesis.loop.MOST_PASSES", 3)
     for count in (2, 5, 37):
         passes.append([])
         # Copies of one record take the same branches, so the counts can be compared exactly.
-        synthesizer.matchers[0].loops[True].run(synthesizer.matchers[0].draw(np.zeros(count, int), 0, [])[0])
+        cohort = Cohort(bench, {"record": np.zeros(count, int)}, synthesis.suite.groups[0], workload.jacobian)
+        goal = goal_of(synthesis.constraints, cohort, np.ones(count, bool), None)
+        Adjustment(tuning=Tuning(most_passes=3)).run(cohort, synthesis.sources[0].draft(cohort, 0, None), goal)
     launches, copies = np.diff(passes, axis=1).T[:2]
     assert (launches == launches[:, :1]).all()
     assert 0 < launches.max() < 80
@@ -112,16 +117,20 @@ def test_finished_records_leave_the_batch_and_fft_shapes_are_few(gpu, make, monk
 
 
 def test_the_batch_follows_free_memory_and_halves_when_it_runs_out(gpu, make, monkeypatch):
-    plan, pool = Plan(complete(synth.Job(**REFERENCE))), gpu.xp.get_default_memory_pool()
+    workload, pool = Workload.of(REFERENCE), gpu.xp.get_default_memory_pool()
     settings = REFERENCE | {"fit": "none", "periods": "1", "count": 128, "psd": "kanai-tajimi:site=rock,rms=0.1"}
-    sizes, batch = [], Synthesizer.batch
-    monkeypatch.setattr(Synthesizer, "batch", lambda self, span, fit: sizes.append(len(span)) or batch(self, span, fit))
+    sizes, batch = [], Synthesis.__call__
+    monkeypatch.setattr(
+        Synthesis,
+        "__call__",
+        lambda self, block, bench: sizes.append(len(block["record"])) or batch(self, block, bench),
+    )
     gpu.release()
     try:
         pool.set_limit(pool.total_bytes() + 2**29)
-        roomy = gpu.batch_size(plan.shaping, plan.sensitivity)
+        roomy = gpu.batch_size(workload.carrier.shaping, workload.jacobian.sensitivity)
         pool.set_limit(pool.total_bytes() + 2**27)
-        assert gpu.batch_size(plan.shaping, plan.sensitivity) == roomy // 4 > 1
+        assert gpu.batch_size(workload.carrier.shaping, workload.jacobian.sensitivity) == roomy // 4 > 1
         pool.set_limit(pool.total_bytes() + 2**23)
         squeezed = make(**settings, batch=128, device="cuda:0")
     finally:

@@ -6,14 +6,10 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from synth.synthesis.amplitudes import Amplitudes
-from synth.synthesis.plan import Plan
 
 import synth
+from synth.api.workload import Workload
 from synth.backends.cuda.sources import kernel_names, source
-from synth.backends.rows import Rows
-from synth.recipes.defaults import complete
-from synth.recipes.job import Job
 from tests import mixed_batch
 from tests.support import EMULATOR, ROOT, SMALL, emulator_module, need, run, tool
 
@@ -35,7 +31,7 @@ def launches(gpu, tmp_path_factory):
     """A folder with each kernel's launches in one small pass at awkward sizes, as the backend made them."""
     from synth.backends.cuda import launcher, sampling
 
-    plan, xp = Plan(complete(Job(**SMALL | {"periods": "0.1:2:17", "duration": 11.02}))), gpu.xp
+    workload, xp = Workload.of(SMALL | {"periods": "0.1:2:17", "duration": 11.02}), gpu.xp
     recorded, launch = defaultdict(bytes), launcher._run
 
     def record(name, blocks, values):
@@ -48,18 +44,24 @@ def launches(gpu, tmp_path_factory):
         patch.setattr(launcher, "_run", record)
         patch.setattr("synth.backends.cuda.fft._LEAST_POINTS", 1)
         sampling.random_words(np.arange(3), np.ones((3, 5)))
-        coefficients = gpu.draw(1, np.arange(3), 0, xp.asarray(Amplitudes(plan).of({}), np.float32), True)
-        motions = gpu.shaper(plan.shaping).motions(coefficients)
+        coefficients = gpu.draw(1, np.arange(3), 0, xp.asarray(workload.amplitudes, np.float32), True)
+        motions = gpu.shaper(workload.carrier.shaping).motions(coefficients)
         gpu.measures(motions)
         gpu.delayed_sum(*np.ones((2, 3, 5)), np.ones(5), xp.ones(101, np.float32))
-        synth.inelastic_spectrum(motions, plan.dt, [0.7], reduction=4, hysteresis="clough", energy=True)
-        peaks, times = gpu.bank(plan.rows).peaks(motions)
+        synth.inelastic_spectrum(
+            motions, workload.carrier.grid.dt, [0.7], reduction=4, hysteresis="clough", energy=True
+        )
+        peaks, times = gpu.bank(workload.jacobian.rows.oscillators).peaks(motions)
         small = xp.full_like(peaks, 0.05)
-        first, end, grid = plan.sensitivity.first_bin, plan.sensitivity.end_bin, plan.sensitivity.grid
-        mixed = type(plan.sensitivity)(first + np.array([70, 0]), end, grid * [0, 1])
+        first, end, grid = (
+            workload.jacobian.sensitivity.first_bin,
+            workload.jacobian.sensitivity.end_bin,
+            workload.jacobian.sensitivity.grid,
+        )
+        mixed = type(workload.jacobian.sensitivity)(first + np.array([70, 0]), end, grid * [0, 1])
         gpu.amplify(
             coefficients,
-            gpu.newton(plan.shaping, Rows({"spectrum": plan.rows}), mixed).step(
+            gpu.newton(workload.carrier.shaping, workload.jacobian.rows, mixed).step(
                 coefficients, times, 1 / peaks, small, small
             ),
             2,

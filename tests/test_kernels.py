@@ -3,18 +3,15 @@
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
-from synth.synthesis.amplitudes import Amplitudes
-from synth.synthesis.plan import Plan
 
+from synth.api.workload import Workload
 from synth.backends import philox
 from synth.backends.plans import Oscillators, Shaping
 from synth.backends.rows import Rows, SeriesRows
-from synth.recipes.defaults import complete
-from synth.recipes.job import Job
 from tests import mixed_batch, reference
 from tests.support import PHILOX_ANSWERS, REFERENCE, SMALL
 
-PLANS = {
+WORKLOADS = {
     "reference": REFERENCE,
     "odd length": SMALL | {"duration": 10.02},
     "three periods": SMALL | {"periods": "0.1,0.4,2"},
@@ -23,13 +20,13 @@ PLANS = {
 }
 
 
-def plan_of(name):
-    return Plan(complete(Job(**PLANS[name])))
+def workload_of(name):
+    return Workload.of(WORKLOADS[name])
 
 
-def coefficients_of(plan, count):
-    phases = np.random.default_rng(1).random((count, plan.shaping.bins))
-    return (Amplitudes(plan).of({}) * np.exp(2j * np.pi * phases)).astype(np.complex64)
+def coefficients_of(workload, count):
+    phases = np.random.default_rng(1).random((count, workload.carrier.shaping.bins))
+    return (workload.amplitudes * np.exp(2j * np.pi * phases)).astype(np.complex64)
 
 
 def on(backend, function, *arrays):
@@ -71,10 +68,10 @@ def test_amplifying_keeps_phases_and_limits(backend):
 
 @pytest.mark.parametrize(("name", "count"), [("reference", 1), ("odd length", 37), ("three periods", 3)])
 def test_motions_follow_the_linear_map(backend, name, count):
-    plan = plan_of(name)
-    coefficients = coefficients_of(plan, count)
-    motions = on(backend, lambda z: backend.shaper(plan.shaping).motions(z), coefficients)
-    wanted = reference.shaped(plan.shaping, coefficients)
+    workload = workload_of(name)
+    coefficients = coefficients_of(workload, count)
+    motions = on(backend, lambda z: backend.shaper(workload.carrier.shaping).motions(z), coefficients)
+    wanted = reference.shaped(workload.carrier.shaping, coefficients)
     assert abs(motions - wanted).max() < 3e-6 * abs(wanted).max()
 
 
@@ -90,16 +87,16 @@ def test_peaks_of_white_noise(backend, damping, count, samples, periods):
 
 @pytest.mark.parametrize(("name", "every"), [("reference", 5), ("many periods", 21)])
 def test_signed_peaks_and_times_of_ground_motion(backend, name, every):
-    plan = plan_of(name)
-    motion = reference.shaped(plan.shaping, coefficients_of(plan, 1)).astype(np.float32)
-    (peaks,), (times,) = on(backend, lambda a: backend.bank(plan.rows).peaks(a), motion)
-    periods = plan.rows.periods[-2:0:-every]
-    wanted = np.array([reference.peak(motion[0], period, plan.damping) for period in periods])
+    workload = workload_of(name)
+    motion = reference.shaped(workload.carrier.shaping, coefficients_of(workload, 1)).astype(np.float32)
+    (peaks,), (times,) = on(backend, lambda a: backend.bank(workload.jacobian.rows.oscillators).peaks(a), motion)
+    periods = workload.jacobian.rows.oscillators.periods[-2:0:-every]
+    wanted = np.array([reference.peak(motion[0], period, workload.carrier.grid.dampings[0]) for period in periods])
     np.testing.assert_allclose(peaks[-2:0:-every], wanted[:, 0], rtol=5e-4)
     assert (abs(times[-2:0:-every] - wanted[:, 1]) < 0.1 + 0.002 * periods).all()
     assert (peaks[0], times[0]) == pytest.approx((motion[0, abs(motion).argmax()], abs(motion).argmax()), rel=1e-6)
     displacement = abs(np.cumsum(np.cumsum(motion[0], dtype=float))).max()
-    assert abs(peaks[-1]) / plan.rows.omega[-1] ** 2 == pytest.approx(displacement, rel=5e-3)
+    assert abs(peaks[-1]) / workload.jacobian.rows.oscillators.omega[-1] ** 2 == pytest.approx(displacement, rel=5e-3)
 
 
 @pytest.mark.parametrize(
@@ -107,14 +104,18 @@ def test_signed_peaks_and_times_of_ground_motion(backend, name, every):
     [("reference", 1), ("odd length", 3), ("three periods", 33), ("one whole tile", 2), ("many periods", 1)],
 )
 def test_newton_step(backend, name, count):
-    plan = plan_of(name)
-    coefficients, random = coefficients_of(plan, count), np.random.default_rng(2)
+    workload = workload_of(name)
+    coefficients, random = coefficients_of(workload, count), np.random.default_rng(2)
     peaks, times = on(
-        backend, lambda z: backend.bank(plan.rows).peaks(backend.shaper(plan.shaping).motions(z)), coefficients
+        backend,
+        lambda z: backend.bank(workload.jacobian.rows.oscillators).peaks(
+            backend.shaper(workload.carrier.shaping).motions(z)
+        ),
+        coefficients,
     )
     errors, ridge = (random.uniform(*span, peaks.shape).astype(np.float32) for span in ((-0.1, 0.1), (0.01, 0.1)))
     inputs = coefficients, times, 1 / peaks, errors, ridge
-    tables = plan.shaping, Rows({"spectrum": plan.rows}), plan.sensitivity
+    tables = workload.carrier.shaping, workload.jacobian.rows, workload.jacobian.sensitivity
     change = on(backend, lambda *arrays: backend.newton(*tables).step(*arrays), *inputs)
     for record in range(count):
         wanted = reference.newton_step(
@@ -124,15 +125,21 @@ def test_newton_step(backend, name, count):
 
 
 def test_a_small_newton_step_does_what_it_was_asked(backend):
-    plan = Plan(complete(Job(**SMALL | {"periods": "0.4,0.8,1.6"})))
-    coefficients = coefficients_of(plan, 1)
+    workload = Workload.of(SMALL | {"periods": "0.4,0.8,1.6"})
+    coefficients = coefficients_of(workload, 1)
 
     def peaks_of(z):
-        return on(backend, lambda z: backend.bank(plan.rows).peaks(backend.shaper(plan.shaping).motions(z)), z)
+        return on(
+            backend,
+            lambda z: backend.bank(workload.jacobian.rows.oscillators).peaks(
+                backend.shaper(workload.carrier.shaping).motions(z)
+            ),
+            z,
+        )
 
     peaks, times = peaks_of(coefficients)
     errors, ridge = np.array([[0, 2e-3, -2e-3, 1e-3, 0]], np.float32), np.array([[1e5, 0, 0, 0, 1e5]], np.float32)
-    newton = plan.shaping, Rows({"spectrum": plan.rows}), plan.sensitivity
+    newton = workload.carrier.shaping, workload.jacobian.rows, workload.jacobian.sensitivity
     change = on(backend, lambda *a: backend.newton(*newton).step(*a), coefficients, times, 1 / peaks, errors, ridge)
     achieved = peaks_of(coefficients * (1 + change))[0] / peaks - 1
     np.testing.assert_allclose(achieved[:, 1:-1], errors[:, 1:-1], rtol=0.05)

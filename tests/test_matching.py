@@ -5,10 +5,11 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 
 import synth
+from synth.api.workload import Workload
 from synth.backends.cpu.backend import CpuBackend
+from synth.backends.workbench import Workbench
+from synth.base.blocks import indices
 from synth.recipes.defaults import complete
-from synth.synthesis.plan import Plan
-from synth.synthesis.synthesizer import Synthesizer
 from tests import reference
 from tests.support import REFERENCE, SMALL, G, assert_judge_accepts, assert_same_file, datasets, flags, may_warn, shared
 
@@ -105,14 +106,14 @@ def test_seeds(cli, make):
 
 
 def test_matching_changes_no_phase():
-    plan = Plan(complete(synth.Job(**SMALL)))
-    synthesizer = Synthesizer(plan, backend := CpuBackend())
-    start, seen, amplify = synthesizer.matchers[0].draw(np.arange(1), 0, [])[0][0], [], backend.amplify
+    workload, bench = Workload.of(SMALL), Workbench(backend := CpuBackend())
+    start = backend.draw(SMALL["seed"], np.arange(1), 0, workload.amplitudes, False)
+    seen, amplify = [], backend.amplify
     backend.amplify = lambda coefficients, *rest: (amplify(coefficients, *rest), seen.append(coefficients))
-    arrays = synthesizer.batch(range(1))
+    arrays = workload.recipe.task.stages[0](indices(range(1)), bench)
     gains = seen[-1][0, 1:] / start[0, 1:]
     assert abs(np.angle(gains)).max() < 1e-5 < np.std(np.log(abs(gains)))
-    rebuilt = reference.shaped(plan.shaping, seen[-1])[0]
+    rebuilt = reference.shaped(workload.carrier.shaping, seen[-1])[0]
     assert np.corrcoef(rebuilt, arrays["acceleration"][0, 0])[0, 1] > 1 - 1e-9
 
 

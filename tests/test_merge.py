@@ -42,7 +42,7 @@ def test_a_shard_knows_its_place():
 
 @given(st.integers(1, 50), st.integers(0, 10**10))
 def test_shards_tile_any_count(shards, extra):
-    spans = [Options(shard=(index, shards)).records(shards + extra) for index in range(shards)]
+    spans = [Options(shard=(index, shards)).records(range(shards + extra)) for index in range(shards)]
     assert [span.start for span in spans] + [shards + extra] == [0] + [span.stop for span in spans]
     assert all(spans)
 

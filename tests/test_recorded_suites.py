@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import synth
-from synth.api.select import best_set
+from synth.synthesis.selection import best_set
 from tests import invented
 from tests.support import assert_judge_accepts, may_warn, shared
 

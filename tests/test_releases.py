@@ -4,6 +4,7 @@ import csv
 import hashlib
 import re
 import shutil
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,6 +14,8 @@ import pytest
 
 import synth
 from synth.files.hdf5.layout import FIELDS
+from synth.synthesis.adjustment import Adjustment
+from synth.synthesis.tuning import Tuning
 from tests import kinds, reference
 from tests.support import ROOT, assert_same_file, datasets, may_warn
 
@@ -114,7 +117,7 @@ def test_the_changelog_says_whether_each_version_changed_the_records():
 
 
 def test_the_pins_notice_a_small_change_of_the_algorithm(tmp_path, monkeypatch, cli):
-    monkeypatch.setattr("synth.synthesis.loop._RIDGE", 0.033)
+    monkeypatch.setattr("synth.recipes.synthetic.Adjustment", partial(Adjustment, tuning=Tuning(ridge=0.033)))
     cli(*kinds.COMMANDS["plain"].split(), "-o", "plain.h5")
     pinned = np.load(kinds.PINNED_RECORDS / f"{synth.__version__}.npz")
     assert changed_kinds(kinds.records_in(tmp_path), pinned) == ["plain"]
