@@ -8,9 +8,11 @@ import shutil
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import synth
+from synth.synthesis.constraints import constraint
 from tests import invented, pages
 from tests.support import ROOT, assert_judge_accepts, assert_same_file, may_warn, run, shared
 
@@ -31,7 +33,7 @@ def on_the_cpu(monkeypatch):
     monkeypatch.setattr("synth.backends.devices._working_gpus", list)
 
 
-RUN_ELSEWHERE = "bulk", "benchmarks"  # below, and as the reference workload
+RUN_ELSEWHERE = "bulk", "development", "benchmarks"  # below, and as the reference workload
 PAGES = [
     "README.md",
     *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")) if path.stem not in RUN_ELSEWHERE),
@@ -73,6 +75,19 @@ def run_examples(page, cli):
             Path(output or "printed").write_text(result.out)
     for program in blocks(page, "python"):
         exec(program, {})
+
+
+def test_the_worked_constraint_is_one_file_and_one_test(monkeypatch):
+    source, test = blocks("docs/development.md", "python")
+    exec(test, names := {})
+    with pytest.raises(AssertionError):
+        names["test_the_peak_velocity_is_held"]()
+    with synth.open("suite.h5") as unconstrained:
+        assert np.median(unconstrained.measures["pgv"]) > 0.45
+    Path("suite.h5").unlink()
+    monkeypatch.setattr(constraint, "KINDS", list(constraint.KINDS))
+    exec(source, {"__name__": "synth.synthesis.constraints.pgv"})
+    names["test_the_peak_velocity_is_held"]()
 
 
 def test_the_job_file_example(make):

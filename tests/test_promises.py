@@ -38,6 +38,10 @@ def keys(model):
         yield key + ("!" if field.is_required() else "") + (f"={options}" if options else "")
 
 
+def _is_declared(cls, member):
+    return any(member in inspect.get_annotations(base) for base in cls.__mro__)
+
+
 def documented_members():
     """The manual's table of them is the list."""
     table = (ROOT / "docs/python.md").read_text().partition("## Members")[2]
@@ -48,7 +52,7 @@ def documented_members():
             if callable(getattr(cls, member, None)):
                 yield from signature(f"{owner}.{member}", getattr(cls, member))
             else:
-                assert hasattr(cls, member) or member in (*fields, *cls.__annotations__), (owner, member)
+                assert hasattr(cls, member) or member in fields or _is_declared(cls, member), (owner, member)
                 yield f"{owner}.{member}"
 
 

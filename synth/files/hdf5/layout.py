@@ -48,7 +48,7 @@ def _of_constraint(long_name: str, dtype: Any = _TEXT) -> Field:
     return Field(("verdicts/constraint",), dtype, "1", long_name)
 
 
-def _by_constraint(long_name: str, dtype: Any = "<f4", units: str = "those in /verdicts/units") -> Field:
+def _by_constraint(long_name: str, dtype: Any = "<f4", units: str = "/verdicts/units") -> Field:
     return Field(("record", "component", "verdicts/constraint"), dtype, units, long_name)
 
 
