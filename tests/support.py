@@ -137,7 +137,21 @@ def assert_same_file(path, other):
         assert ours[name].dtype == theirs[name].dtype, name
         assert np.array_equal(ours[name], theirs[name]), name
     with h5py.File(path) as ours, h5py.File(other) as theirs:
-        np.testing.assert_equal(dict(ours.attrs), dict(theirs.attrs))
+        np.testing.assert_equal(_attributes(ours), _attributes(theirs))
+
+
+def _attributes(file):
+    """Without the places of the inputs, and without the files into which a ground was cut."""
+    jobs = {key: _placeless(tomllib.loads(file.attrs[key])) for key in ("job", "ground_job") if key in file.attrs}
+    return dict(file.attrs) | jobs
+
+
+def _placeless(job):
+    job.get("recordings", {}).pop("paths", None)
+    job.get("selection", {}).pop("catalogue", None)
+    if ground := job.get("ground"):
+        job["ground"] = {"components": ground.get("components"), "job": _placeless(ground["job"])}
+    return job
 
 
 def command(*arguments):

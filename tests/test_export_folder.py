@@ -11,6 +11,7 @@ import pytest
 import synth
 from synth.files.exports.folder import ExportFolder
 from tests.kinds import RELEASED_FILES
+from tests.support import may_warn
 
 RELEASE = RELEASED_FILES / "0.1.0"
 THREE_AT_25_MS, TWO_AT_40_MS = RELEASE / "code.h5", RELEASE / "plain.h5"
@@ -41,6 +42,7 @@ def test_series_that_the_new_snippets_would_misread_are_removed(path, options):
     assert listed() == ["r0_H1.txt", "r1_H1.txt"]
 
 
+@may_warn("0.1.0 made this job")
 def test_a_record_has_one_file_when_the_names_grow_a_zero(make):
     export(TWO_AT_40_MS)
     with synth.open(TWO_AT_40_MS) as old, pytest.warns(synth.SynthWarning, match="r0_H1.txt, 2 in all.* are removed"):

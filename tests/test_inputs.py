@@ -87,6 +87,7 @@ def snapshot():
 
 
 @pytest.mark.parametrize(("words", "name"), CASES, ids=[" -o ".join(case) for case in CASES])
+@may_warn("--like has no effect")
 def test_an_input_is_refused_as_the_output(cli, words, name):
     suffix = Path(name).suffix
     os.symlink(name, f"soft{suffix}")
@@ -145,6 +146,7 @@ def test_python_guards_the_files_behind_its_objects():
     assert snapshot() == before
 
 
+@may_warn("0.1.0 made this job")
 def test_an_earlier_output_is_no_input(cli):
     for _ in range(2):
         result = cli(*SELECT.split(), "library", *EC8.split(), "-o", "library/s.h5", "--overwrite", warns="skipped")

@@ -137,7 +137,7 @@ def test_threads_and_dask_write_the_same_file(rock):
     assert_same_file("again.h5", "one.h5")
 
 
-@may_warn("says which")
+@may_warn("soil_converged", "soil_strain", "soil_strength")
 @pytest.mark.parametrize(
     ("changes", "flag", "value", "said"),
     [
@@ -175,9 +175,9 @@ def test_a_linear_analysis_scales_with_its_input_and_every_command_takes_its_fil
 def test_shards_merge_only_if_they_crossed_the_same_soil_or_structure(cli, make):
     first, second = (make(SMALL, count=2, components=2, shard=(at, 2)).path for at in range(2))
     synth.site(UNIFORM, first, channel="H1", output="first.h5").close()
-    for profile, channel, said in (SOFT, "H1", "profile"), (UNIFORM, "H2", "component"):
+    for profile, channel, said in (SOFT, "H1", "profile layers differs"), (UNIFORM, "H2", "components is"):
         synth.site(profile, second, channel=channel, overwrite=True).close()
-        cli("merge", "first.h5", "surface.h5", "-o", "all.h5").assert_refused(f"{said} differs")
+        cli("merge", "first.h5", "surface.h5", "-o", "all.h5").assert_refused(said)
     synth.site(UNIFORM, second, channel="H1", overwrite=True).close()
     assert cli("merge", "first.h5", "surface.h5", "-o", "all.h5").status == 0
     for at, part in enumerate((first, second)):

@@ -102,7 +102,7 @@ def test_a_signal_at_seeded_moments(start, tmp_path, monkeypatch, cli, writer):
             assert_one_export(content(output), content(old), content(whole))
         elif content(output) != content(old):
             assert_whole(output, whole)
-        if not is_kill and writer != "generate":
+        if not is_kill and writer not in ("generate", "match", "site", "floor"):
             assert not list(folder.rglob("*.partial"))
         if is_kill and writer not in ("report", "plot"):  # Those two keep nothing between runs.
             monkeypatch.chdir(folder)
@@ -155,7 +155,7 @@ def test_a_program_s_own_handler_runs_at_a_safe_point(start, monkeypatch, number
     assert not list(Path().iterdir())
 
 
-def test_a_killed_site_run_is_simply_run_again(start, cli):
+def test_a_killed_site_run_goes_on_as_its_refusal_advises(start, cli):
     program = (
         "import os, sys; from synth.cli import main; from synth.files.hdf5.writer import Writer; "
         "Writer.finish = lambda self: os.kill(os.getpid(), 9); main(sys.argv[1:])"
@@ -163,13 +163,14 @@ def test_a_killed_site_run_is_simply_run_again(start, cli):
     words = "site", start / "profile.toml", "--motion", start / "few.h5", "--method=linear"
     assert run([sys.executable, "-c", program, *words]).returncode == -9
     assert Path("surface.h5.partial").exists()
-    assert "--resume" not in cli("info", "surface.h5").err
-    assert cli(*words).status == 0
+    cli("info", "surface.h5").assert_refused("its command again with --resume")
+    cli(*words).assert_refused("its own command with --resume")
+    assert "keeping 3 of 3" in cli(*words, "--resume").err
     assert [path.name for path in Path().iterdir()] == ["surface.h5"]
 
 
 def test_a_file_that_appears_during_a_floor_is_kept(start, monkeypatch, cli):
     finish = Writer.finish
     monkeypatch.setattr(Writer, "finish", lambda self: (Path("f.h5").write_text("precious"), finish(self)))
-    cli("floor", start / "few.h5", "--mode=0.5,1,0.05", "-o", "f.h5").assert_refused("appeared", "--overwrite")
+    cli("floor", start / "few.h5", "--mode=0.5,1,0.05", "-o", "f.h5").assert_refused("appeared", "--resume")
     assert Path("f.h5").read_text() == "precious"

@@ -20,7 +20,7 @@ def test_the_layout(make):
         assert file["record"][:].tolist() == [0, 1, 2]
         assert file["time"][-1] == pytest.approx(9.98)
         assert all(file[name].attrs["units"] for name in datasets(file.filename))
-        wanted = {"format": "quakesynth", "format_version": 1, "dt": 0.02, "damping": 0.05, "fit": "each", "seed": 5}
+        wanted = {"format": "quakesynth", "format_version": 2, "dt": 0.02, "damping": 0.05, "fit": "each", "seed": 5}
         assert {key: file.attrs[key] for key in wanted} == wanted
         assert file.attrs["band"].tolist() == [1, 1.1]
         assert file.attrs["devices"].startswith(b"cpu")
@@ -40,7 +40,8 @@ def test_other_programs_open_it(make, fit):
 
 def test_the_checksum_is_as_the_manual_defines_it(make):
     arrays = datasets(make(**SMALL, count=3).path)
-    names = sorted(arrays.keys() - {"checksum", "time", "period", "component", "target"})
+    of_a_constraint = {f"verdicts/{name}" for name in ("constraint", "quantity", "units", "advice", "required")}
+    names = sorted(arrays.keys() - {"checksum", "time", "period", "component", "target"} - of_a_constraint)
     assert arrays["checksum"][2] == zlib.crc32(b"".join(arrays[name][2:3].tobytes() for name in names))
 
 

@@ -16,6 +16,7 @@ from synth.measures.record import Record
 from synth.recipes.inputs import Inputs, listed
 from synth.recipes.job import Job
 from synth.recipes.provenance import Ground
+from synth.response.soil.column import Column
 from synth.response.soil.profile import Profile
 from synth.response.soil.reading import ProfileSource, named_file, read_profile
 
@@ -51,6 +52,7 @@ def site(
     )
     soil, named = read_profile(profile)
     soil = Profile.load(**dict(soil) | {"method": method or soil.method})
+    Column(soil)  # A fault in the profile is told before a library is read.
     job = Job.load(kind="site", profile=soil.to_table(), periods=periods, damping=damping)
     sources = list(listed(named_file(profile, named) if motion is None else motion))
     with Inputs() as inputs:
