@@ -24,10 +24,14 @@ def stored_job(layout: Layout) -> Job:
     return Job.from_toml(tomli_w.dumps(settings_of(layout)))
 
 
+def names_no_motions(job: Job) -> bool:
+    return not (job.kind or job.target or job.psd)
+
+
 def continued_job(given: Job, stored: Layout, name: str) -> Job:
     """What `given` means for the output `name`: it inherits the seed and the count, or, if it names no motions, all."""
     old = stored_job(stored).model_copy(update={"version": None})
-    if not (given.kind or given.target or given.psd):
+    if names_no_motions(given):
         return Job.load(old, **dict(given))
     if given.kind != old.kind:
         raise InputError(f"can't resume {name}: it holds {_HOLDINGS[old.kind]}. Choose another output.")
