@@ -2,7 +2,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import bulk, gpu_model, hazard, headline, reading, yielding
+from benchmarks import bulk, gpu_model, hazard, headline, library, reading, release, tuning, yielding
 from synth.backends.cpu.backend import CpuBackend
 from synth.base.system import usable_cores
 
@@ -13,6 +13,9 @@ PARTS = [
     headline.length,
     headline.peak,
     headline.start,
+    release.release,
+    tuning.tuning,
+    library.library,
     yielding.inelastic,
     reading.measuring,
     reading.refusals,

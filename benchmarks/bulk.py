@@ -1,6 +1,7 @@
 """Long runs: memory, the writer, and Dask."""
 
 import time
+from collections.abc import Callable
 from pathlib import Path
 from unittest import mock
 
@@ -27,8 +28,8 @@ def million(folder: Path) -> None:
 def writer(folder: Path) -> None:
     spent = 0.0
 
-    def timed(method):
-        def wrapper(*arguments):
+    def timed(method: Callable[..., None]) -> Callable[..., None]:
+        def wrapper(*arguments: object) -> None:
             nonlocal spent
             start = time.perf_counter()
             method(*arguments)

@@ -15,8 +15,8 @@ import numpy as np
 import synth
 from benchmarks.sass import Kernel
 from benchmarks.workload import REFERENCE
+from synth.api.workload import Workload
 from synth.backends.plans import STRIDE, TILE, Oscillators
-from synth.synthesis.plan import Plan
 
 EFFICIENCY = 0.6
 SECONDS_A_LAUNCH = 15e-6  # CuPy's call and the driver's, assumed never to overlap the GPU's work
@@ -71,16 +71,17 @@ def refinement(bank: Oscillators, motions: np.ndarray) -> float:
     return total / len(motions)
 
 
-def work_of(plan: Plan, motions: np.ndarray) -> dict[str, Work]:
-    samples, bins, sensitivity = plan.samples, plan.shaping.bins, plan.sensitivity
-    lanes, size, exact = len(plan.rows.padded(32)), TILE * len(sensitivity.grid), sensitivity.grid > 0
+def work_of(workload: Workload, motions: np.ndarray) -> dict[str, Work]:
+    shaping, jacobian = workload.carrier.shaping, workload.jacobian
+    samples, bins, sensitivity, rows = shaping.samples, shaping.bins, jacobian.sensitivity, jacobian.rows.oscillators
+    lanes, size, exact = len(rows.padded(32)), TILE * len(sensitivity.grid), sensitivity.grid > 0
     first, end = sensitivity.first_bin // 64 * 64, -(-sensitivity.end_bin // 64) * 64
     entries, points = TILE * (end - first), TILE * sensitivity.grid.sum()
     overlaps = np.triu(np.maximum(np.minimum.outer(end, end) - np.maximum.outer(first, first), 0))
     pairs, tops = len(end) * (len(end) + 1) / 2, np.arange(0, size, TILE)
     columns = np.ceil((size + 1 - tops) / 32) * 32
-    steps, refined = lanes * samples, refinement(plan.rows, motions)
-    probes = 32 * (plan.rows.padded(32).sweep(32).counts - 1).sum() * samples / STRIDE
+    steps, refined = lanes * samples, refinement(rows, motions)
+    probes = 32 * (rows.padded(32).sweep(32).counts - 1).sum() * samples / STRIDE
     return {
         "draw": Work(128, [("FFMA", 0, 0, bins / 4)], 8 * bins),
         "carrier_spectrum": Work(256, [("LDG", 0, 1, bins)], 16 * bins),
@@ -136,7 +137,7 @@ def seconds(gpu: Gpu, counts: Counter[str], moved: float) -> tuple[float, str]:
 
 def gpu_model(folder: Path) -> None:
     with synth.generate(**REFERENCE, count=512, device="cpu", output=folder / "suite.h5", overwrite=True) as suite:
-        plan, motions = Plan(suite.job), suite.acceleration[:4, 0]
+        motions = suite.acceleration[:4, 0]
         updates, attempts = suite["matching/iterations"][:], suite["matching/attempts"][:]
     passes, newton = (updates + attempts).mean(), (updates - attempts).mean()
     runs = {
@@ -147,11 +148,13 @@ def gpu_model(folder: Path) -> None:
         "shape": passes,
     }
     runs["oscillators"] = passes + attempts.mean() + 1  # also between the periods, and on the stored samples
-    work, length, points = work_of(plan, motions), plan.shaping.carrier_length, TILE * plan.sensitivity.grid.sum()
+    workload = Workload.of(REFERENCE)
+    shaping, jacobian = workload.carrier.shaping, workload.jacobian
+    work, length, points = work_of(workload, motions), shaping.carrier_length, TILE * jacobian.sensitivity.grid.sum()
     others = {  # No instructions to count: 2.5 n log2 n operations an FFT, and bytes alone for CuPy's copies.
         "cuFFT, carriers": (passes, Counter(FFMA=2.5 * length * math.log2(length)), 16 * length),
         "cuFFT, long periods": (newton, Counter(FFMA=2.5 * points * 10), 16 * points),
-        "CuPy's own kernels": (passes, Counter(), 40 * plan.samples + 16 * plan.shaping.bins + 600 * len(plan.rows)),
+        "CuPy's own kernels": (passes, Counter(), 40 * shaping.samples + 16 * shaping.bins + 600 * len(jacobian.rows)),
     }
     # A larger batch than the sample has a slower slowest record.
     launching = 2 * (updates + attempts).max() * LAUNCHES_A_PASS * SECONDS_A_LAUNCH / BATCH

@@ -11,11 +11,11 @@ import numpy as np
 
 import synth
 from benchmarks.workload import REFERENCE, command, generating, in_turns, one_core, show, times_of
+from synth.api.workload import Workload
 from synth.backends.cpu.backend import CpuBackend
 from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, kernel
 from synth.backends.cpu.lanes import fma, load, store
 from synth.backends.plans import STRIDE, TILE
-from synth.synthesis.plan import Plan
 from tests.judge import judge
 
 CHAIN = 64 if HAS_WIDE_REGISTERS else 32  # Three of these keep twelve registers busy.
@@ -95,7 +95,8 @@ def _multiply_adds(values: np.ndarray, rounds: int) -> None:
 def peak(folder: Path) -> None:
     """Only the sweep's multiply-adds count, against the time of the whole kernel."""
     batch = next(synth.batches(**REFERENCE, count=32, device="cpu"))
-    rows, motions, values = Plan(batch.job).rows, batch.acceleration[:, 0].copy(), np.ones(3 * CHAIN, np.float32)
+    rows = Workload.of(REFERENCE).jacobian.rows.oscillators
+    motions, values = batch.acceleration[:, 0].copy(), np.ones(3 * CHAIN, np.float32)
     bank, rounds, probes = CpuBackend.bank(rows), 10**6, rows.padded(TILE).sweep(TILE).counts - 1
     work = (2 * STRIDE + 5 + (STRIDE + 3) * probes).sum() * TILE * motions.size / STRIDE
     with one_core():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import synth
 from benchmarks.workload import generating, in_turns, one_core, show
-from synth.cli.records import AS_THEY_ARE, channels
+from synth.api.records import channels
 
 
 def measuring(folder: Path) -> None:
@@ -18,7 +18,7 @@ def measuring(folder: Path) -> None:
             suite.verify()
 
     def measure() -> None:
-        for _, record in channels(str(path), AS_THEY_ARE):
+        for _, record in channels(str(path)):
             synth.measure(record)
 
     with one_core():

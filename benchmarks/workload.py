@@ -11,7 +11,14 @@ from pathlib import Path
 import numpy as np
 
 import synth
-from synth.api.doctor import REFERENCE_WORKLOAD as REFERENCE
+from synth.api.workload import REFERENCE_WORKLOAD as REFERENCE
+
+# A child's peak memory starts from its parent's, so this small process stands between.
+_PEAK_MEMORY = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def in_turns(*works: Callable[[], object], turns: int) -> np.ndarray:
@@ -40,12 +47,15 @@ def command(
 ) -> tuple[float, float]:
     """Seconds and peak memory in MB of `synth generate` in a process of its own."""
     flags = [f"--{key}={value}" for key, value in (REFERENCE | settings).items()]
-    words = [sys.executable, "-m", "synth", "generate", *flags, "-n", str(count), "--device=cpu", "--overwrite"]
-    # A child's peak memory starts from its parent's, so a small process stands between.
-    report = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
-    report += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    return cost_of(["generate", *flags, "-n", str(count), "--device=cpu", "--overwrite"], folder, environment)
+
+
+def cost_of(words: list[str], folder: Path, environment: dict[str, str] | None = None) -> tuple[float, float]:
+    """Seconds and peak memory in MB of any `synth` command, in a process of its own."""
     start = time.perf_counter()
-    kilobytes = subprocess.check_output([sys.executable, "-c", report, *words], cwd=folder, env=environment)
+    kilobytes = subprocess.check_output(
+        [sys.executable, "-c", _PEAK_MEMORY, sys.executable, "-m", "synth", *words], cwd=folder, env=environment
+    )
     return time.perf_counter() - start, int(kilobytes) / 1000
 
 
@@ -57,6 +67,10 @@ def one_core() -> Iterator[None]:
         yield
     finally:
         os.sched_setaffinity(0, cores)
+
+
+def show_at_most(measure: str, ratio: float, detail: str, most: float) -> None:
+    show(measure, ratio, f"{detail}; must be at most {most:g}: {'met' if ratio <= most else 'MISSED'}")
 
 
 def show(measure: str, ratio: float, detail: str, must: float | None = None, aim: float | None = None) -> None:

@@ -1,0 +1,57 @@
+"""The reference workload against the last release's, in one run."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from benchmarks.workload import REFERENCE, in_turns, one_core, show_at_most
+
+RELEASED_COMMIT = "6b4f676"
+_ROOT = Path(__file__).parents[1]
+_COUNT, _TURNS = 1000, 9
+
+# Two versions can't share a process. Each stays warm in its own, and makes a file for every line that it is sent.
+_SERVE = """
+import json, sys, synth
+for line in sys.stdin:
+    synth.generate(**json.loads(line)).close()
+    print(synth.__file__, flush=True)
+"""
+
+
+def release(folder: Path) -> None:
+    (released := folder / RELEASED_COMMIT).mkdir()
+    archive = subprocess.run(["git", "archive", RELEASED_COMMIT, "synth"], cwd=_ROOT, stdout=subprocess.PIPE)
+    if archive.returncode:
+        sys.exit(f"this needs a clone that has commit {RELEASED_COMMIT}.")
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=released, check=True)
+    with one_core(), _generating(_ROOT, folder / "ours.h5") as now, _generating(released, folder / "theirs.h5") as then:
+        ours, theirs = in_turns(now, then, turns=_TURNS)
+    detail = f"{_COUNT / ours:.0f} and {_COUNT / theirs:.0f} records a second"
+    show_at_most(f"time of the reference workload over {RELEASED_COMMIT}'s", ours / theirs, detail, 1.05)
+
+
+@contextmanager
+def _generating(tree: Path, output: Path) -> Iterator[Callable[[], None]]:
+    """A whole `synth.generate` by the package in `tree`."""
+    options = {"count": _COUNT, "output": str(output), "overwrite": True, "device": "cpu", "threads": 1}
+    with subprocess.Popen(
+        [sys.executable, "-c", _SERVE],
+        cwd=tree,
+        env=os.environ | {"PYTHONPATH": str(tree)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as server:
+
+        def generate() -> None:
+            assert server.stdin and server.stdout
+            print(json.dumps(REFERENCE | options | {"progress": False}), file=server.stdin, flush=True)
+            if not Path(server.stdout.readline().strip()).is_relative_to(tree.resolve()):
+                sys.exit(f"the package in {tree} did not make the records.")
+
+        yield generate
