@@ -58,6 +58,7 @@ def _advance(given: Job, inputs: Inputs, claim: Claim, options: Options, observe
     compiled = _compile(
         continuing.continued_job(given, sink.stored, claim.name) if sink.stored else given, inputs, options
     )
+    claim.refuse_inputs()  # A stored job's are known only now.
     if sink.stored and not options.shard and continuing.names_no_motions(given) and given.count is None:
         compiled = Compiled(compiled.job, compiled.recipe.of_records(sink.stored.records))  # It may be a shard.
     recipe, wanted = compiled.recipe, compiled.recipe.layout.records

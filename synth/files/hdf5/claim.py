@@ -40,8 +40,8 @@ def is_unfinished(path: Path) -> bool:
 class Claim:
     """A context in which this process alone writes `output`, and signals wait for a safe point.
 
-    The old file stays until `publish`. Enter the claim once the command's inputs are open or read, so that an output
-    which is one of them is refused before any work. `publish` looks again.
+    The old file stays until `publish`. An output that is one of the command's inputs is refused on entry, and by
+    `publish`. A caller that opens inputs in between calls `refuse_inputs` before any work.
 
     Args:
         overwrite: Whether an old output may be replaced.
@@ -67,7 +67,7 @@ class Claim:
         self._is_published = False
 
     def __enter__(self) -> Self:
-        self._refuse_inputs()
+        self.refuse_inputs()
         with ExitStack() as stack:
             stack.enter_context(holding_signals())
             with writing(self.name):
@@ -94,7 +94,7 @@ class Claim:
         with suppress(OSError):
             os.close(self.descriptor)
 
-    def _refuse_inputs(self) -> None:
+    def refuse_inputs(self) -> None:
         refuse_input(self._partial, is_ensemble=True)
         if not self._reads_output:
             refuse_input(self.path, self.name, is_ensemble=True)
@@ -162,7 +162,7 @@ class Claim:
     def publish(self, replaces_output: bool = False) -> None:
         """Make the complete partial file the output, in one step."""
         safe_point()
-        self._refuse_inputs()
+        self.refuse_inputs()
         may_replace = replaces_output or self._overwrite or self._mark in (_REPLACING, HDF5_SIGNATURE)
         if self.path.exists() and not may_replace:
             cure = "Move it away, and add --resume." if self._is_resumable else "Move it away, or add --overwrite."
