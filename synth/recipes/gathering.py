@@ -65,7 +65,15 @@ def gather_again(
         if not found:
             raise lost_input(path)
         for record in found:
-            library.add(record.process(*reading.process))
+            library.add(_as_named(record, path).process(*reading.process))
+
+
+def _as_named(record: Record, path: str) -> Record:
+    """Under the name that its file had at `path`, since the output keeps that name."""
+    name = PureWindowsPath(path).name
+    if record.path is None or record.name != record.path.name:
+        return record
+    return replace(record, name=name, path=record.path.with_name(name))
 
 
 def stored_path(path: str | os.PathLike[str]) -> str:
