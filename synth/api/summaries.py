@@ -23,7 +23,9 @@ def describe(ensemble: Ensemble) -> Description:
 
 def own_shard(ensemble: Ensemble) -> str | None:
     """For a file with only some of its job's records, a --shard that gives just those, if there is one."""
-    held, count = ensemble.layout.records, ensemble.count
+    first, last = ensemble.settings.get("ground", {}).get("held", (0, ensemble.count - 1))
+    records, count = ensemble.layout.records, last + 1 - first
+    held = range(records.start - first, records.stop - first)
     if len(held) == count:
         return None
     for shards in range(count // (len(held) + 1) + 1, min(count // max(len(held) - 1, 1), count) + 1):

@@ -67,8 +67,10 @@ class Inputs(ExitStack):
         digest = _digest_of_ensemble(ensemble)
         self._ensembles[digest] = ensemble
         labels = [ensemble.component_labels[index] for index in components]
+        records = ensemble.layout.records
+        held = (records[0], records[-1]) if len(records) < ensemble.count else None
         return Ground.load(
-            paths=[stored_path(ensemble.path)], digests=[digest], components=labels, job=ensemble.settings
+            paths=[stored_path(ensemble.path)], digests=[digest], components=labels, held=held, job=ensemble.settings
         )
 
     def ensembles(self, ground: Ground) -> list[Ensemble]:

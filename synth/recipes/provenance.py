@@ -29,6 +29,7 @@ class Ground(InputFiles):
     """The ensemble under a soil column or a structure. It has several files if it was in shards."""
 
     components: tuple[str, ...] = parameter("the labels of those that were taken", default=())
+    held: tuple[int, int] | None = parameter("its first and last record, if it is only a shard", default=None)
     job: dict[str, Any] = parameter("its own job, and so on down")
 
 

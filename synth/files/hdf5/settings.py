@@ -39,7 +39,7 @@ def difference(ours: Settings, theirs: Settings) -> str | None:
 
 def _difference(ours: Any, theirs: Any, name: str) -> str | None:
     if isinstance(ours, dict) and isinstance(theirs, dict):
-        skipped = (*_INCIDENTAL, "digests") if name.endswith("ground") else _INCIDENTAL
+        skipped = (*_INCIDENTAL, "digests", "held") if name.endswith("ground") else _INCIDENTAL
         keys = (key for key in ours | theirs if key not in skipped)
         found = (_difference(ours.get(key), theirs.get(key), f"{name} {key}".strip()) for key in keys)
         return next(filter(None, found), None)
@@ -59,6 +59,7 @@ def with_inputs_of(ours: Settings, theirs: Settings) -> Settings:
         return ours
     grounds = ours["ground"], theirs["ground"]
     joined = grounds[0] | {"job": with_inputs_of(grounds[0]["job"], grounds[1]["job"])}
+    joined.pop("held", None)  # Together, the parts have every record.
     if "digests" in joined:
         files = dict(pair for ground in grounds for pair in zip(ground["digests"], ground["paths"], strict=True))
         joined |= {"paths": list(files.values()), "digests": list(files)}
