@@ -1,4 +1,4 @@
-"""Run the command in many processes, and kill -9 each at another moment: FOLDER OLD_FILE COMMAND...
+"""Run the command in many processes, and kill -9 each at another moment: FOLDER OLD_FILE KILLS COMMAND...
 
 A moment is a call that changes the disk, and a write gets partway. Forking spares each process the start-up.
 """
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from synth.cli import main
 
-folder, old, *words = sys.argv[1:]
+folder, old, kills, *words = sys.argv[1:]
 calls, fatal_call, chance = 0, None, random.Random(1)
 
 
@@ -43,8 +43,9 @@ assert run_in("warm") == 0
 for name in ("pwrite", "fsync", "ftruncate", "replace"):
     watch(name)
 assert run_in("counted") == 0
-total = calls
-for fatal_call in {1, 2, *chance.sample(range(3, total - 8), 20), *range(total - 7, total + 1)}:
+moments = range(1, calls + 1)
+first, last = int(kills) // 15, int(kills) // 4 + 1  # These claim the output and publish it, so none is left to chance.
+for fatal_call in [*moments[:first], *chance.sample(moments[first:-last], int(kills) - first - last), *moments[-last:]]:
     calls = 0
     if not (child := os.fork()):
         os._exit(run_in(f"killed-{fatal_call}"))

@@ -9,7 +9,9 @@ import pytest
 from distributed import Client, LocalCluster
 
 import synth
+from synth.engine.cluster import Dask
 from synth.files.hdf5.writer import Writer
+from tests.commands import COUNT, every_command, prepared, whole_run
 from tests.support import SMALL, assert_same_file, command, flags, run
 
 JOB = SMALL | {"count": 120}
@@ -22,32 +24,52 @@ def client():
         yield client
 
 
-def test_a_killed_worker_costs_only_a_retry(make, client, monkeypatch):
-    whole, write, written = make(**JOB).path, Writer.write, []
-    victim = min(client.run(os.getpid).values())
+@pytest.fixture
+def scheduler(client, monkeypatch):
+    """The flag for that cluster, which then gets a task for each record."""
+    monkeypatch.setattr(Dask, "_block_size", lambda self, task: 1)
+    return f"--scheduler={client.scheduler.address}"
+
+
+@every_command
+def test_tasks_in_flight_are_bounded(cli, scheduler, monkeypatch, name):
+    words, write, held = prepared(name), Writer.write, []
+    whole, submit, clients = whole_run(words), Client.submit, []
+
+    def submit_and_note(self, *arguments, **options):
+        clients.append(self)
+        return submit(self, *arguments, **options)
+
+    def write_and_count(self, arrays):
+        held.append((len(clients) - len(held), len(clients[0].futures)))
+        write(self, arrays)
+
+    monkeypatch.setattr(Client, "submit", submit_and_note)
+    monkeypatch.setattr(Writer, "write", write_and_count)
+    assert cli(*words, scheduler, "-o", "suite.h5").status == 0
+    unwritten, futures = zip(*held, strict=True)
+    assert len(held) == COUNT
+    assert max(unwritten) == 4  # two for each worker
+    assert 0 < max(futures) <= 8
+    assert_same_file("suite.h5", whole)
+
+
+@every_command
+def test_a_killed_worker_costs_only_a_retry(cli, client, scheduler, monkeypatch, name):
+    words, write, written = prepared(name), Writer.write, []
+    whole, victim = whole_run(words), min(client.run(os.getpid).values())
 
     def write_and_kill(self, arrays):
         written.append(write(self, arrays))
-        if len(written) == 5:
+        if len(written) == 3:
             os.kill(victim, signal.SIGKILL)
 
     monkeypatch.setattr(Writer, "write", write_and_kill)
-    assert_same_file(make(**JOB, scheduler=client, batch=4).path, whole)
+    assert cli(*words, scheduler, "-o", "suite.h5").status == 0
+    assert len(written) == COUNT
+    assert_same_file("suite.h5", whole)
     client.wait_for_workers(2)
     assert victim not in client.run(os.getpid).values()
-
-
-def test_tasks_in_flight_are_bounded(make, client, monkeypatch):
-    write, held = Writer.write, []
-
-    def write_and_count(self, arrays):
-        held.append(len(client.futures))
-        write(self, arrays)
-
-    monkeypatch.setattr(Writer, "write", write_and_count)
-    make(**JOB, scheduler=client, batch=2)
-    assert len(held) == 60
-    assert 0 < max(held) <= 8
 
 
 def test_a_mean_is_the_same_across_workers(make, client):

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import h5py
@@ -15,9 +16,11 @@ import pytest
 
 import synth
 from synth.backends.cpu.backend import CpuBackend
+from synth.cli import main
+from synth.engine.worker import Worker
 from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.writer import Writer
-from synth.synthesis.synthesizer import Synthesizer
+from tests.commands import COUNT, FROM_INPUTS, contents, damage, every_command, prepared, whole_run
 from tests.support import ROOT, SMALL, assert_same_file, command, flags, run
 
 JOB = SMALL | {"count": 24, "batch": 4, "threads": 2, "device": "cpu"}
@@ -27,23 +30,43 @@ UNSEEDED = {key: value for key, value in JOB.items() if key != "seed"}
 @pytest.fixture
 def made(monkeypatch):
     """The records that this process computes."""
-    records, batch = [], Synthesizer.batch
-    monkeypatch.setattr(Synthesizer, "batch", lambda self, span, fit: records.extend(span) or batch(self, span, fit))
+    records, batches = [], Worker.batches
+
+    def noted(self, task, inputs):
+        records.extend(inputs["record"].tolist())
+        return batches(self, task, inputs)
+
+    monkeypatch.setattr(Worker, "batches", noted)
     return records
+
+
+@contextmanager
+def stopping_after(batches):
+    """As by Ctrl-C. It gives the list of the records that were written."""
+    written, write, turns = [], Writer.write, iter(range(batches))
+
+    def write_then_stop(self, arrays):
+        if next(turns, None) is None:
+            raise KeyboardInterrupt
+        write(self, arrays)
+        written.extend(arrays["record"].tolist())
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Writer, "write", write_then_stop)
+        yield written
 
 
 def interrupt(settings, batches=3):
     """Leave an unfinished run with this many batches in it."""
-    written, write = [], Writer.write
-
-    def write_then_stop(self, arrays):
-        if len(written) == batches:
-            raise KeyboardInterrupt
-        written.append(write(self, arrays))
-
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Writer, "write", write_then_stop)
+    with stopping_after(batches), pytest.raises(KeyboardInterrupt):
         synth.generate(**settings)
+
+
+def interrupt_command(words):
+    """Leave an unfinished run of suite.h5, and return the records that it lacks."""
+    with stopping_after(1) as written:
+        assert main([*words, "-o", "suite.h5", "--threads=4"]) == 130
+    return sorted(set(range(COUNT)) - set(written))
 
 
 def assert_unreadable():
@@ -54,29 +77,101 @@ def assert_unreadable():
         h5py.File("suite.h5.partial")
 
 
-@pytest.mark.parametrize("kind", ["new", "mean", "overwrite", "extend"])
-def test_kill_9_at_seeded_moments(make, tmp_path, kind):
-    job = JOB | ({"fit": "mean"} if kind == "mean" else {})
-    whole = make(**job).path
-    old = (
-        make(**job | {"count": 9, "seed": 5 if kind == "extend" else 6}).path
-        if kind in ("overwrite", "extend")
-        else None
-    )
-    again = {"overwrite": ["--overwrite"], "extend": ["--resume"]}.get(kind, [])
-    killed = run([sys.executable, "-m", "tests.killer", tmp_path, old or "", "generate", *flags(job), *again], cwd=ROOT)
-    folders = sorted(tmp_path.glob("killed-*"))
-    assert (killed.returncode, len(folders) >= 25) == (0, True), killed.stderr
+def assert_every_kill_resumes(cli, words, whole, kills, old=None, again=None):
+    """`old` is a file that the command, with the flag `again`, extends or replaces."""
+    killer = [sys.executable, "-m", "tests.killer", Path.cwd(), old or "", str(kills)]
+    killed = run([*killer, *words, "-o", "suite.h5", *filter(None, [again])], cwd=ROOT)
+    folders = sorted(Path().glob("killed-*"))
+    assert (killed.returncode, len(folders)) == (0, kills), killed.stderr
     for folder in folders:
         output, partial = folder / "suite.h5", folder / "suite.h5.partial"
         if partial.exists() and h5py.is_hdf5(partial):
             assert_same_file(partial, whole)
         if partial.exists():
             assert output.read_bytes() == old.read_bytes() if old else not output.exists()
-        never_began = kind == "overwrite" and partial.exists() and not partial.read_bytes()[:8].strip(b"\0")
-        make(**job, output=output, **{"overwrite" if never_began else "resume": True}).close()
+        never_began = again == "--overwrite" and partial.exists() and not partial.read_bytes()[:8].strip(b"\0")
+        assert cli(*words, "-o", output, "--overwrite" if never_began else "--resume").status == 0
         assert_same_file(output, whole)
         assert [path.name for path in folder.iterdir()] == ["suite.h5"]
+
+
+@pytest.mark.parametrize("kind", ["new", "mean", "overwrite", "extend"])
+def test_kill_9_at_seeded_moments(make, cli, kind):
+    job = JOB | ({"fit": "mean"} if kind == "mean" else {})
+    again = {"overwrite": "--overwrite", "extend": "--resume"}.get(kind)
+    old = make(**job | {"count": 9, "seed": 5 if kind == "extend" else 6}).path if again else None
+    assert_every_kill_resumes(cli, ["generate", *flags(job)], make(**job).path, 30, old, again)
+
+
+@pytest.mark.parametrize("name", FROM_INPUTS)
+def test_kill_9_of_the_other_commands(cli, name):
+    words = prepared(name)
+    assert_every_kill_resumes(cli, [*words, "--threads=3"], whole_run(words), 7)
+
+
+@pytest.mark.parametrize("name", FROM_INPUTS)
+def test_the_other_commands_resume_and_redo_nothing(cli, made, name):
+    words = prepared(name)
+    whole, lacking = whole_run(words), interrupt_command(words)
+    assert_unreadable()
+    cli(*words, "-o", "suite.h5").assert_refused("unfinished run", "--resume", "--overwrite")
+    for expected in lacking, []:
+        made.clear()
+        assert cli(*words, "--resume", "-o", "suite.h5").status == 0
+        assert sorted(made) == expected
+        assert_same_file("suite.h5", whole)
+
+
+@every_command
+def test_generate_with_no_job_finishes_and_repairs_a_shard_of_any_command(cli, made, name):
+    words = [*prepared(name), "--shard=1/2"]
+    whole, lacking = whole_run(words), interrupt_command(words)
+    made.clear()
+    assert cli("generate", "--resume").status == 0
+    assert sorted(made) == [record for record in lacking if record >= COUNT // 2]
+    assert_same_file("suite.h5", whole)
+
+    damage("suite.h5", -2)
+    advice = cli("info", "suite.h5", "--verify").err.partition("To make them again: synth ")[2]
+    made.clear()
+    assert cli(*advice.split()).status == 0
+    assert made == [COUNT - 2]
+    assert_same_file("suite.h5", whole)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "difference", "other_inputs"),
+    [
+        ("match", "--method=rascal", "its method is gauss-newton, not rascal", "its recordings are other ones"),
+        ("site", "--method=linear", "its profile method is", "its ground job seed is 5, not 6"),
+        ("site-recordings", "--process=baseline", "its recordings reading", "its recordings are other ones"),
+        ("floor", "--damping=0.02", "its damping is 0.05, not 0.02", "its ground job seed is 5, not 6"),
+    ],
+)
+def test_another_job_or_input_of_the_other_commands(cli, name, change, difference, other_inputs):
+    words = prepared(name)
+    cli(*words, "-o", "suite.h5") if name == "site" else interrupt_command(words)
+    before = {path: path.read_bytes() for path in Path().glob("suite.h5*")}
+    resume = "--resume", "-o", "suite.h5"
+    cli(*words, change, *resume).assert_refused(difference)
+    cli(*words, "--shard=0/2", *resume).assert_refused("another --shard")
+    cli("generate", *flags(JOB), *resume).assert_refused("can't resume suite.h5: it holds")
+    cli(*prepared(name, seed=6), *resume).assert_refused(other_inputs)
+    cli("generate", *resume).assert_refused(str(Path("inputs").absolute()), "has changed")
+    assert {path: path.read_bytes() for path in Path().glob("suite.h5*")} == before
+
+
+@pytest.mark.parametrize("name", FROM_INPUTS)
+def test_shards_merge_to_the_file_of_a_whole_run(cli, name):
+    words, parts = prepared(name), [f"part-{index}.h5" for index in (2, 0, 1)]
+    whole = whole_run(words)
+    with h5py.File(whole) as file:
+        assert name != "match" or file["statistics/median"][...].all()
+    for part in parts:
+        assert cli(*words, f"--shard={part[5]}/3", "-o", part).status == 0
+    for way in [], ["--virtual"], ["--compress"]:
+        assert cli("merge", *parts, *way, "-o", "merged.h5", "--overwrite").status == 0
+        assert_same_file("merged.h5", whole)
 
 
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
@@ -135,14 +230,14 @@ def test_resuming_needs_no_job_and_mends_a_torn_record(make, cli):
 )
 def test_another_job_is_named_and_changes_nothing(cli, tmp_path, finished, change, words):
     cli("generate", *flags(JOB)) if finished else interrupt(JOB)
-    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    before = contents(tmp_path)
     cli("generate", *flags(JOB | change), "--resume").assert_refused(words)
-    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    assert contents(tmp_path) == before
 
 
 def test_another_version_is_refused(cli, monkeypatch):
     interrupt(JOB)
-    monkeypatch.setattr("synth.engine.resuming.__version__", "99")
+    monkeypatch.setattr("synth.recipes.continuing.__version__", "99")
     cli("generate", *flags(JOB), "--resume").assert_refused(synth.__version__, "99")
 
 
