@@ -25,7 +25,7 @@ for line in sys.stdin:
 
 def release(folder: Path) -> None:
     (released := folder / RELEASED_COMMIT).mkdir()
-    archive = subprocess.run(["git", "archive", RELEASED_COMMIT, "synth"], cwd=_ROOT, stdout=subprocess.PIPE)
+    archive = subprocess.run(["git", "archive", RELEASED_COMMIT], cwd=_ROOT, stdout=subprocess.PIPE)
     if archive.returncode:
         sys.exit(f"this needs a clone that has commit {RELEASED_COMMIT}.")
     subprocess.run(["tar", "-x"], input=archive.stdout, cwd=released, check=True)
