@@ -203,5 +203,6 @@ handlers: dict[str, Callable[..., Any]] = {
     "eventRecord": _do_nothing,
     "eventQuery": lambda event: 0,
     "eventSynchronize": _do_nothing,
+    "eventElapsedTime": lambda start, end: 0,
     "eventDestroy": _do_nothing,
 }
