@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.backends.interface import Bank
 from synth.backends.workbench import Workbench
-from synth.base.arrays import DeviceArray, Floats
+from synth.base.arrays import Bools, DeviceArray, Floats
 from synth.base.blocks import Block
 from synth.files.hdf5.layout import Contents
 from synth.files.hdf5.ratios import ratios_of
@@ -78,14 +78,18 @@ class Between(Screen):
     )
 
     def applies(self) -> bool:
-        return bool(self.suite.band) and self.suite.grid.midpoints is not None and self.population.has_one_target
+        is_dense = self.suite.grid.midpoints is not None
+        return bool(self.suite.band and is_dense and self.population.has_one_target and self._is_alone.any())
+
+    @property
+    def _is_alone(self) -> Bools:
+        """Which components it binds. A pair's RotD is not looked at between the periods."""
+        return np.array([len(group.channels) == 1 for group in self.suite.groups for _ in group.channels])
 
     def limits(self, block: Block) -> Limits:
-        """A pair's RotD is not looked at there."""
         assert self.suite.band
-        is_alone = np.array([len(group.channels) == 1 for group in self.suite.groups for _ in group.channels])
         low, high = np.multiply(self.suite.band, _ROOM_BETWEEN)
-        return np.where(is_alone, low, -np.inf), np.where(is_alone, high, np.inf)
+        return np.where(self._is_alone, low, -np.inf), np.where(self._is_alone, high, np.inf)
 
     def measure(self, bench: Workbench, motions: DeviceArray, channels: slice) -> DeviceArray:
         bank, targets = bench.once(self._bank_and_targets)
