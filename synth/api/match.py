@@ -8,11 +8,16 @@ from synth.api.ensemble import Ensemble
 from synth.api.running import make_ensemble
 from synth.base.inputs import guarding_inputs
 from synth.engine.options import Options
+from synth.errors import InputError
 from synth.files.records.reading import Reading, RecordSource
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 
 _SETTINGS = "periods", "damping", "band", "method", "components", "vertical_target", "rotd"
+_DRAWN_ONLY = (
+    "psd", "vertical_psd", "envelope", "duration", "like", "seed", "count", "fit", "sigma", "tau", "event_size",
+    "pulse", "stations", "coherency",
+)  # fmt: skip
 
 
 @guarding_inputs()
@@ -37,6 +42,7 @@ def match(
     vertical_target and rotd; those of `read_record`; and `process`, a list of steps. `generate` explains the
     settings, and the keywords that say how to run.
     """
+    _refuse_settings_of_generate(options)
     job = Job.load(kind="matched", target=target, **{key: options.pop(key, None) for key in _SETTINGS})
     running = Options.load(
         device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
@@ -45,3 +51,13 @@ def match(
     with Inputs() as inputs:
         job = Job.load(job, recordings=inputs.gather(records, Reading(**options)))
         return make_ensemble(job, inputs, output, running)
+
+
+def _refuse_settings_of_generate(options: dict[str, Any]) -> None:
+    if key := next((key for key in ("code", "t1") if key in options), None):
+        raise InputError(f"match takes no {key}. Give it the standard's periods and band, and then use check.")
+    if key := next((key for key in _DRAWN_ONLY if key in options), None):
+        raise InputError(
+            f"{key} is for motions that are drawn at random, and match fits each recording to the target as it comes. "
+            "Leave it out, or use generate."
+        )
