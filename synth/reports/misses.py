@@ -10,6 +10,7 @@ from synth.reports.columns import blocks_of, extremes, ratio_range, rounded_outw
 from synth.reports.verdicts import mean_ratios
 
 _MOST_SAMPLED = 500
+_NARROW_BAND = 1.1  # its top over its bottom; a narrower one is missed even with no scatter
 _BEND_WIDTH = 1.2  # a factor in period, about twice a resonance's width at 5% damping
 _SHARP_BEND = 0.1  # of ln(target) from its chord over that factor each way; a code's corner has 0.09
 _CLEAR_OF_THE_PGA = 1.5  # A spectrum follows its target where that is this many times the motion's own PGA.
@@ -66,7 +67,7 @@ def _likely_cause(ensemble: Ensemble, ratios: Floats, duration: float) -> str:
     if not stuck.any():
         return (
             drawn
-            if ensemble.fit == "scatter"
+            if ensemble.fit == "scatter" and band[1] / band[0] >= _NARROW_BAND
             else "A spectrum at this damping and duration is rougher than the band allows."
         )
     for gap in list(runs(~stuck, 0)):  # The offset passes through zero between a notch and its shoulders.

@@ -89,7 +89,7 @@ def _constraints(ensemble: Ensemble) -> Iterator[str]:
     rows = [
         (
             rule.name,
-            rule.quantity.rstrip(",") or "A fault of the soil's analysis",
+            rule.quantity or "A fault of the soil's analysis",
             "yes" if rule.is_required else "no",
             f"{broken.get(rule.name, 0):,}",
         )

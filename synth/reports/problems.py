@@ -91,35 +91,40 @@ def _in_words(ensemble: Ensemble, breach: Breach) -> str:
         lowest = min(breach.components[component][0] for component in components)
         highest = max(breach.components[component][1] for component in components)
         where = f" in {', '.join(labels[component] for component in components)}" if len(labels) > 1 else ""
-        clauses.append(_against_limits(lowest, highest, lower, upper, rule.units) + where)
-    subject = (
-        f"{rule.quantity} (of the pair's RotD{ensemble.rotd}, for horizontals)"
-        if _is_of_a_pair(ensemble, breach)
-        else rule.quantity
-    )
+        clauses.append(_against_limits(lowest, highest, lower, upper, rule.units, where))
+    subject = rule.quantity if rule.quantity[:2].isupper() else rule.quantity[0].lower() + rule.quantity[1:]
+    if _is_of_a_pair(ensemble, breach):
+        subject += f" (the pair's RotD{ensemble.rotd}, for horizontals)"
+    is_ignored = ensemble.settings.get("method") == "rascal" and not rule.is_required
+    advice = "--method rascal aims at the band alone: leave it out." if is_ignored else rule.advice
     if ensemble.fit == "mean" and rule.name in ("pga", "pgd"):
-        return f"the mean {subject} {', and '.join(clauses)}. {rule.advice}"
-    return f"{subject} {', and '.join(clauses)}, in {who}. {rule.advice} {_which(ensemble, breach)}"
+        return f"the mean {subject} {', and '.join(clauses)}. {advice}"
+    return f"{subject} {', and '.join(clauses)}, in {who}. {advice} {_which(ensemble, breach)}"
 
 
 def _is_of_a_pair(ensemble: Ensemble, breach: Breach) -> bool:
     return bool(ensemble.rotd) and breach.rule.name in ("pga", "pgd") and min(breach.components) < 2
 
 
-def _against_limits(lowest: float, highest: float, lower: float, upper: float, units: str) -> str:
+def _against_limits(lowest: float, highest: float, lower: float, upper: float, units: str, where: str) -> str:
+    """With as many digits as tell each value from its limit."""
     unit = "" if units == "1" else f" {units}"
+    for digits in range(3, 8):
+        least, most, floor, ceiling = (f"{number:.{digits}g}" for number in (lowest, highest, lower, upper))
+        if (least != floor or lowest > lower) and (most != ceiling or highest < upper):
+            break
     if not np.isfinite(lower):
-        return f"reaches {highest:.3g}{unit}, over {upper:.3g}{unit}"
+        return f"reaches {most}{unit}{where}, over its limit of {ceiling}{unit}"
     if not np.isfinite(upper):
-        return f"falls to {lowest:.3g}{unit}, under {lower:.3g}{unit}"
-    return f"runs from {lowest:.3g} to {highest:.3g}{unit}, outside {lower:.3g} to {upper:.3g}{unit}"
+        return f"falls to {least}{unit}{where}, under its limit of {floor}{unit}"
+    found = f"is {most}" if least == most else f"runs from {least} to {most}"
+    return f"{found}{unit}{where}, outside its limits of {floor} to {ceiling}{unit}"
 
 
 def _which(ensemble: Ensemble, breach: Breach) -> str:
-    if breach.count == len(ensemble):
-        return f"Its verdict is {breach.rule.name}."
     numbers = ", ".join(str(ensemble.layout.records[row]) for row in breach.first_rows[:5])
-    return f"The verdict {breach.rule.name} is false for {numbers}{' and others' if breach.count > 5 else ''}."
+    records = f"record{'s' if breach.count > 1 else ''} {numbers}{' and others' if breach.count > 5 else ''}"
+    return f"The verdict '{breach.rule.name}' is false for {'all' if breach.count == len(ensemble) > 1 else records}."
 
 
 def _poor_starts(ensemble: Ensemble) -> Iterator[str]:
@@ -138,4 +143,4 @@ def _poor_starts(ensemble: Ensemble) -> Iterator[str]:
             name, channel = (ensemble[f"original/{key}"][span[row], component].decode() for key in ("name", "channel"))
             yield f"{name} ({channel}) is a poor start for this target: {faults}."
     if count > _MOST_NAMED:
-        yield f"{count - _MOST_NAMED:,} more channels are poor starts. The verdicts {', '.join(_POOR_STARTS)} say which."
+        yield f"{count - _MOST_NAMED:,} more channels are poor starts: see the verdicts {', '.join(_POOR_STARTS)}."

@@ -72,9 +72,9 @@ class Between(Screen):
 
     rule = Rule(
         "between",
-        "Halfway between the periods, the spectrum over its target",
+        "Halfway between the periods, the ratio of spectrum to target",
         "1",
-        "The band holds at the periods themselves. Match more --periods, or leave those records out.",
+        "Only the periods themselves are held to the band. Match more --periods, or leave those records out.",
     )
 
     def applies(self) -> bool:

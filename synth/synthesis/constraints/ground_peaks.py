@@ -37,7 +37,12 @@ class GroundPeak(Constraint):
 
 
 class Pga(GroundPeak):
-    rule = Rule("pga", "PGA", "g", "No match was found with the target's own PGA. Check the target's short periods.")
+    rule = Rule(
+        "pga",
+        "PGA",
+        "g",
+        "No match was found with the target's own PGA. Check the target's short periods, or widen --band.",
+    )
 
     def applies(self) -> bool:
         return (

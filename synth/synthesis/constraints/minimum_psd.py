@@ -22,7 +22,7 @@ _OVERSHOOT, _MOST_POWER_GAIN = 1.2, 9
 class EnoughPower(Constraint):
     rule = Rule(
         "minimum_psd",
-        "The PSD over the standard's target PSD",
+        "The ratio of the PSD to the standard's target PSD",
         "1",
         "synth check names the frequency. Use a shorter envelope, or raise --band.",
         is_required=True,

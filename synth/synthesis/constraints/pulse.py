@@ -43,7 +43,7 @@ class PulseKept(_OnPulse):
 
     rule = Rule(
         "pulse",
-        "The size of the pulse in the motion, over its own,",
+        "The ratio of the pulse in the motion to the one asked for",
         "1",
         "The rest of the motion cancels it or adds to it. Raise its pgv, or leave those records out.",
     )
@@ -59,7 +59,7 @@ class PulseKept(_OnPulse):
 class PulseStandsOut(_OnPulse):
     rule = Rule(
         "pulse_pgv",
-        "PGV over the pulse's own",
+        "The ratio of PGV to the pulse's own",
         "1",
         "The pulse doesn't stand out from this target. Raise its pgv.",
     )
