@@ -74,7 +74,7 @@ def _adjust_and_repair(
         draft = repaired(constraints, records, trial.take(broken))
         trial.revise(broken, adjustment.run(records, draft, goal.take(broken)))
     trial.misfit[broken] = np.maximum(trial.misfit[broken], population.narrowing) + 1e-3
-    return trial
+    return adjustment.confirmed(cohort, trial, goal)
 
 
 def sample(cohort: Cohort, source: Source, constraints: Sequence[Constraint]) -> Made:
