@@ -61,15 +61,14 @@ def _likely_cause(ensemble: Ensemble, ratios: Floats, duration: float) -> str:
     if ensemble.settings.get("method") == "rascal":
         return "The classic ratio update stalls before it gets this close: leave out --method rascal."
     drawn = "Some drawn targets are steeper or more jagged than a motion's spectrum can be. Lower --sigma."
+    rough = "A spectrum at this damping and duration is rougher than the band allows."
+    if band[1] / band[0] < _NARROW_BAND:
+        drawn = rough
     typical = np.log(np.median(ratios, axis=0))
     offset = typical - np.median(typical)
     stuck = abs(offset) > max(np.log(band[1] / band[0]) / 2, 0.4 * abs(offset).max())
     if not stuck.any():
-        return (
-            drawn
-            if ensemble.fit == "scatter" and band[1] / band[0] >= _NARROW_BAND
-            else "A spectrum at this damping and duration is rougher than the band allows."
-        )
+        return drawn if ensemble.fit == "scatter" else rough
     for gap in list(runs(~stuck, 0)):  # The offset passes through zero between a notch and its shoulders.
         stuck[gap] = len(gap) <= 2 and gap.start > 0 and gap.stop < len(stuck)
     worst = int(abs(offset).argmax())
