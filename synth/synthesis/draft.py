@@ -8,6 +8,7 @@ from synth.backends.interface import Newton
 from synth.backends.plans import Shaping
 from synth.backends.workbench import Workbench
 from synth.base.arrays import DeviceArray, Floats, Ints
+from synth.synthesis.correlated import complex_product
 from synth.synthesis.jacobian import Jacobian
 
 
@@ -54,6 +55,15 @@ class Draft:
 
     def with_coefficients(self, coefficients: DeviceArray) -> "Draft":
         return replace(self, coefficients=coefficients)
+
+    def turned(self, degrees: float) -> "Draft":
+        """With this angle added to every phase of its last channel."""
+        if not degrees:
+            return self
+        coefficients = self.coefficients.copy()
+        factor = self.linear_map.bench.xp.asarray(np.exp(1j * np.radians([degrees])), np.complex64)
+        coefficients[:, -1] = complex_product(coefficients[:, -1], factor)
+        return self.with_coefficients(coefficients)
 
     def take(self, rows: Ints) -> "Draft":
         """A copy of some of its records."""

@@ -5,6 +5,7 @@ the record is inside the limits that its constraints set. A record that stalls i
 """
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -80,13 +81,14 @@ def _adjust_and_repair(
 def sample(cohort: Cohort, source: Source, constraints: Sequence[Constraint]) -> Made:
     """Each record's first draw that breaks no constraint, with nothing adjusted.
 
-    A repair would bias the sample's power, so it is only for a record that many draws have failed.
+    To draw again favours weak records, so a draw is first tried in each of its forms that keep its power. A repair
+    biases the power most, and is only for a record that many draws have failed.
     """
     best = Made.nothing_yet(len(cohort))
     waiting = np.arange(len(cohort))
-    for attempt in range(MOST_DRAWS):
+    for attempt, turn in product(range(MOST_DRAWS), source.turns):
         records = cohort.take(waiting)
-        draft = source.draft(records, attempt, None)
+        draft = source.draft(records, attempt, None).turned(turn)
         trial = Trial.unadjusted(draft if attempt < PLAIN_DRAWS else prepared(constraints, records, draft))
         best.keep(waiting, np.ones(len(waiting), bool), trial, trial.misfit, {})
         waiting = waiting[is_broken(constraints, records, trial.motions)]

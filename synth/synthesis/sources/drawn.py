@@ -1,8 +1,10 @@
 """Sources that draw each attempt afresh from Philox, with a sampler for each channel."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 from synth.backends.workbench import Workbench
 from synth.base.arrays import DeviceArray
@@ -14,12 +16,17 @@ from synth.synthesis.sources.amplitudes import Amplitudes
 from synth.synthesis.sources.carrier import Carrier
 from synth.synthesis.sources.source import Source
 
+_TURNS = range(0, 900, 75)  # degrees: every 15 of half a turn. One leaves a correlation under sin 7.5, which is 0.13.
+
 
 @dataclass(frozen=True, eq=False)
 class Sampler(PickledLean, ABC):
     carrier: Carrier
     peak_psa: float
     """The highest of the target that it will be matched to, in g."""
+
+    has_free_phases: ClassVar[bool] = False
+    """Whether its phases owe nothing to a source's timing or to another support."""
 
     @cached_property
     def amplitudes(self) -> Amplitudes:
@@ -38,6 +45,10 @@ class Drawn(Source):
     @property
     def strong_duration(self) -> float:
         return self.samplers[0].carrier.strong_duration
+
+    @property
+    def turns(self) -> Sequence[float]:
+        return _TURNS if self.samplers[-1].has_free_phases else super().turns
 
     @property
     def contents(self) -> Contents:

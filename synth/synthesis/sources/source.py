@@ -1,6 +1,7 @@
 """What the method asks of a source."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar
 
 from synth.base.arrays import Floats
@@ -30,6 +31,11 @@ class Source(ABC):
     @abstractmethod
     def strong_duration(self) -> float:
         """That of its envelope, in s, or 0 if the envelope isn't smooth."""
+
+    @property
+    def turns(self) -> Sequence[float]:
+        """Angles in degrees that may be added to every phase of a draft, and leave it as likely as it was."""
+        return (0,)
 
     def rank(self, cohort: Cohort, trial: Trial) -> Floats:
         """(record,). Lower is better, and 1 or less is inside the required limits."""

@@ -1,6 +1,7 @@
 """Samples of one PSD."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from synth.synthesis.sources.drawn import Sampler
 class Stationary(Sampler):
     is_gaussian: bool = True
     """Scatter in the amplitudes makes a sample Gaussian, but matching each record would only have to undo it."""
+
+    has_free_phases: ClassVar[bool] = True
 
     def draw(self, cohort: Cohort, attempt: int) -> tuple[DeviceArray, DeviceArray]:
         coefficients = self._at_random_phases(cohort, attempt, self._amplitudes_of(cohort), self.is_gaussian)
