@@ -54,18 +54,29 @@ class EnoughPower(Constraint):
     def repaired(self, cohort: Cohort, draft: Draft, motions: DeviceArray) -> Draft:
         return draft.with_coefficients(draft.coefficients * cohort.bench.upload(self._gains(cohort, motions)))
 
-    def _densities(self, motions: np.ndarray, minimum: MinimumPsd) -> Floats:
+    def _densities(self, motions: np.ndarray, minimum: MinimumPsd, is_rough: bool = False) -> Floats:
         """In g2/Hz, (record, frequency), of one channel's motions."""
         return np.array(
-            [averaged_psd(motion.astype(float), self.suite.grid.dt, minimum.frequencies) for motion in motions]
+            [
+                averaged_psd(motion.astype(float), self.suite.grid.dt, minimum.frequencies, is_rough)
+                for motion in motions
+            ]
         )
+
+    def _lacks(self, motions: np.ndarray, minimum: MinimumPsd) -> Floats:
+        """The PSD that is due over each motion's own. The rough PSD sizes a repair, and the exact one ends them."""
+        due = minimum.fraction * minimum.density
+        lacks = due / np.maximum(self._densities(motions, minimum, is_rough=True), 1e-300)
+        if (seems_met := lacks.max(axis=1) <= _NEARLY).any():
+            lacks[seems_met] = due / self._densities(motions[seems_met], minimum)
+        return np.asarray(lacks)
 
     def _gains(self, cohort: Cohort, motions: DeviceArray) -> Floats:
         """Those (record, channel, bin) that would lift the amplitudes to the minimum. 1 where none is due."""
         frequencies = carrier_frequencies(cohort.jacobian.samples, self.suite.grid.dt)
         on_host, gains = cohort.bench.to_host(motions), np.ones((*motions.shape[:2], len(frequencies)))
         for index, minimum in enumerate(self._minima[cohort.group.places]):
-            lacks = minimum.fraction * minimum.density / np.maximum(self._densities(on_host[:, index], minimum), 1e-300)
+            lacks = self._lacks(on_host[:, index], minimum)
             below, above = minimum.frequencies[0] / 0.3, minimum.frequencies[-1] / 24
             knots = [0.2 * below, 0.24 * below, *minimum.frequencies, 29 * above, 32 * above]
             for record in np.flatnonzero(lacks.max(axis=1) > _NEARLY):
