@@ -1,9 +1,12 @@
 """Each feature, made on the GPU at a small size, and checked by the judge from the samples in its file."""
 
+import numpy as np
 import pytest
 
 import synth
-from tests.support import EC8_TABLE, assert_judge_accepts
+from tests import invented
+from tests.judge.verdicts import disagreements
+from tests.support import EC8_TABLE, assert_judge_accepts, may_warn
 
 EC8 = "ec8:ag=0.3,ground=B"
 NARROW = {"target": EC8, "periods": "0.25:0.7", "dt": 0.04, "duration": 8, "seed": 5, "count": 2}
@@ -25,6 +28,17 @@ SUITES = {  # the job, the judge's options, and the features that it must check
     ),
     "matched point source": (NARROW | {"psd": "brune:mag=5.5,dist=15,kappa=0.1", "duration": None}, {}, ["each"]),
     "matched fault": (NARROW | {"psd": "fault:mag=5.5,dist=15,kappa=0.1,sub_size=2", "duration": None}, {}, ["each"]),
+}
+PULSE = "mavroeidis-papageorgiou:period=3,pgv=1.3,time=3.5"
+TWO_DAMPINGS = FEW_PERIODS | {"damping": [0.05, 0.1]}
+PAIRS = {
+    "pulse and mean": NARROW | {"pulse": PULSE, "fit": "mean", "count": 3, "batch": 2},
+    "pulse and scatter": NARROW | {"pulse": PULSE, "fit": "scatter", "sigma": 0.3},
+    "components unmatched": {"psd": "clough-penzien:site=soft,rms=0.1", "components": 2, "count": 6}
+    | {"periods": [0.5], "dt": 0.04, "duration": 5, "seed": 5},
+    "rotd50 and dampings": TWO_DAMPINGS | {"rotd": 50, "count": 1},
+    "rotd100 and dampings": TWO_DAMPINGS | {"rotd": 100, "count": 1},
+    "scatter and dampings": TWO_DAMPINGS | {"fit": "scatter", "sigma": 0.3},
 }
 CODES = {  # the job, and the top of its band
     "srp-3.7.1": ({"target": "rg160:pga=0.3", "envelope": "fitted:d595=10", "duration": 20, "dt": 0.008}, 1.25),
@@ -55,7 +69,17 @@ def test_a_matched_suite(make_on_gpu, name):
     assert_judge_accepts(make_on_gpu(job).path, *features, table=EC8_TABLE, **options)
 
 
-@pytest.mark.filterwarnings("ignore:PGA runs from:synth.errors.SynthWarning")  # This method keeps no limit on it.
+def assert_all_hold(suite):
+    assert disagreements(suite.path) == []
+    assert [name for name, holds in suite.verdicts.items() if not holds.all()] == []
+
+
+@pytest.mark.parametrize("name", PAIRS)
+def test_a_pair_of_features(make_on_gpu, name):
+    assert_all_hold(make_on_gpu(PAIRS[name]))
+
+
+@may_warn("rascal aims at the band alone")
 def test_rascal_s_method(make_on_gpu):
     suite = make_on_gpu(NARROW | {"method": "rascal", "band": "1:1.4"})
     assert_judge_accepts(suite.path, "each", table=EC8_TABLE, upper=1.4)
@@ -87,3 +111,33 @@ def test_a_matched_recording(gpu, make, options, dense, feature):
     with synth.match(records, target=EC8, device="cuda:0", **options) as suite:
         assert suite.attrs["devices"].startswith("cuda")
     assert_judge_accepts("suite.h5", "recording", feature, table=EC8_TABLE, dense=dense)
+
+
+def recordings(*lengths):
+    return [synth.Record(invented.motion(length, 0.35, 0.04, length), 0.04) for length in lengths]
+
+
+@pytest.mark.parametrize("damping", [0.05, [0.05, 0.1]], ids=["one damping", "two dampings"])
+def test_recordings_of_different_lengths_in_one_batch(gpu, damping):
+    options = {"target": EC8, "periods": "0.3,0.45,0.6", "damping": damping, "device": "cuda:0", "batch": 3}
+    with synth.match(recordings(200, 290, 215), **options) as suite:
+        assert suite.attrs["devices"].startswith("cuda")
+        assert_all_hold(suite)
+    assert_judge_accepts("suite.h5", "recording", upper=1.35, dense=False)
+
+
+@pytest.mark.parametrize("device", ["cpu", "cuda"])
+def test_a_matched_recording_has_the_same_bits_alone_and_in_any_batch(request, device):
+    """200 and 215 samples are worked on at one length, and 290 at another."""
+    if device == "cuda":
+        device = request.getfixturevalue("gpu") and "cuda:0"
+
+    def matched(lengths, batch):
+        options = {"target": EC8, "periods": "0.3,0.45,0.6", "device": device, "batch": batch, "overwrite": True}
+        with synth.match(recordings(*lengths), **options) as suite:
+            return {length: suite.acceleration[row, 0, :length] for row, length in enumerate(lengths)}
+
+    alone = matched([200], 1) | matched([215], 1) | matched([290], 1)
+    for lengths, batch in ([200, 290, 215], 3), ([215, 200, 290], 2), ([290, 200], 1):
+        for length, motion in matched(lengths, batch).items():
+            assert np.array_equal(motion, alone[length]), (length, lengths, batch)

@@ -16,25 +16,33 @@ _ANGLES = np.radians(np.arange(180))
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
-def response_spectrum(motions: np.ndarray, dt: float, periods: np.ndarray, damping: float = 0.05) -> np.ndarray:
+def response_spectrum(
+    motions: np.ndarray, dt: float, periods: np.ndarray, damping: float = 0.05, points: int = POINTS_PER_CYCLE
+) -> np.ndarray:
     """Pseudo-acceleration (..., period) in the unit of `motions` (..., sample). `dt` and `periods` are in s."""
-    peaks = [np.maximum(each.max(axis=-1), -each.min(axis=-1)) for each in responses(motions, dt, periods, damping)]
+    histories = responses(motions, dt, periods, damping, points)
+    peaks = [np.maximum(each.max(axis=-1), -each.min(axis=-1)) for each in histories]
     return np.stack(peaks, axis=-1)
 
 
-def rotd_spectra(pairs: np.ndarray, dt: float, periods: np.ndarray, damping: float = 0.05) -> dict[int, np.ndarray]:
+def rotd_spectra(
+    pairs: np.ndarray, dt: float, periods: np.ndarray, damping: float = 0.05, points: int = POINTS_PER_CYCLE
+) -> dict[int, np.ndarray]:
     """RotD50 and RotD100 (record, period) of horizontal pairs (record, 2, sample), by their percentiles.
 
     They are the median and the largest of the peaks along each whole degree of half a turn (Boore 2010).
     """
-    peaks = [[_directional_peaks(orbit) for orbit in orbits] for orbits in responses(pairs, dt, periods, damping)]
+    histories = responses(pairs, dt, periods, damping, points)
+    peaks = [[_directional_peaks(orbit) for orbit in orbits] for orbits in histories]
     return {percentile: np.percentile(peaks, percentile, axis=-1).T for percentile in (50, 100)}
 
 
-def responses(motions: np.ndarray, dt: float, periods: np.ndarray, damping: float) -> Iterator[np.ndarray]:
-    """Each period's history of pseudo-acceleration (..., point), at `POINTS_PER_CYCLE` or more."""
+def responses(
+    motions: np.ndarray, dt: float, periods: np.ndarray, damping: float, points: int = POINTS_PER_CYCLE
+) -> Iterator[np.ndarray]:
+    """Each period's history of pseudo-acceleration (..., point), at `points` a cycle or more."""
     motions = np.asarray(motions, float)
-    all_substeps = np.ceil(POINTS_PER_CYCLE * dt / np.asarray(periods)).astype(int)
+    all_substeps = np.ceil(points * dt / np.asarray(periods)).astype(int)
     ground, ground_substeps = None, 0
     for period, substeps in zip(periods, all_substeps, strict=True):
         if substeps != ground_substeps:  # Neighbouring periods mostly share a subdivision.

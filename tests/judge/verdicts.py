@@ -1,0 +1,264 @@
+"""Every constraint that a file should have, with its values and limits, found afresh and held against `/verdicts`.
+
+The values come from the stored samples. The limits come from the stored job, the closed forms in `targets.py` and the
+manual's rules. Only a scatter's drawn targets, which no formula gives, are taken from the file.
+"""
+
+import functools
+import itertools
+import os
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import h5py
+import numpy as np
+
+from .motion import GRAVITY, correlation, displacement, integral
+from .oscillator import response_spectrum, rotd_spectra
+from .suite import log_interpolate
+from .targets import pulse_acceleration, target_spectrum
+
+_POINTS_PER_CYCLE = 160
+_OF_A_SPECTRUM = 8e-4
+"""A tolerance. It is under the 0.1% that a match keeps from its band's edges, so a match's verdict is never open."""
+_OF_A_SUM = 1e-4
+_OF_A_PSD = 3e-3
+_NEAR_ZERO = 1e-5
+
+_REQUIRED = "band", "correlation", "minimum_psd"
+_ANGLES = np.radians(np.arange(180))
+_PSD_FREQUENCIES = np.geomspace(0.3, 24, 192)  # Hz
+_LONGEST_USUAL_PERIOD = {"ec8": 4, "rg160": 10}  # s
+
+
+@dataclass(frozen=True)
+class Expected:
+    """One constraint."""
+
+    values: np.ndarray
+    """(record, component, any), or with one row for all the records."""
+    lower: Any = -np.inf
+    upper: Any = np.inf
+    """Each limit broadcasts to (record, component)."""
+    tolerance: float = _OF_A_SUM
+    """Relative, on values and limits."""
+
+
+def disagreements(path: str | os.PathLike[str]) -> list[str]:
+    """Each way in which the stored verdicts of a synthetic or a matched file differ from the judge's."""
+    expected = dict(_File(path).constraints())
+    with h5py.File(path) as file:
+        stored = {name: dataset[...] for name, dataset in file.get("verdicts", {}).items()}
+        matched = file["matched"][...] if "matched" in file else None
+    names = [name.decode() for name in stored.get("constraint", [])]
+    if sorted(names) != sorted(expected):
+        return [f"the constraints are {sorted(names)}, not {sorted(expected)}"]
+    found = []
+    for index, name in enumerate(names):
+        own = {key: values[..., index] for key, values in stored.items()}
+        found += (f"{name}: {fault}" for fault in _faults(own, expected[name]))
+        if own["required"] != (name in _REQUIRED):
+            found.append(f"{name}: required is {own['required']}")
+        if name == "band" and not np.array_equal(matched, own["holds"].all(axis=1)):
+            found.append("band: /matched is not its verdict")
+    return found
+
+
+def _faults(stored: dict[str, np.ndarray], expected: Expected) -> Iterator[str]:
+    extremes = expected.values.min(axis=2), expected.values.max(axis=2)
+    columns = [np.broadcast_to(each, stored["holds"].shape) for each in (*extremes, expected.lower, expected.upper)]
+    for key, ours in zip(("lowest", "highest", "lower_limit", "upper_limit"), columns, strict=True):
+        for place in np.argwhere(~np.isclose(stored[key], ours, expected.tolerance, _NEAR_ZERO)).tolist():
+            yield f"{key} of {place} is {stored[key][*place]:.6g}, not {ours[*place]:.6g}"
+    lowest, highest, lower, upper = columns
+    more, less = 1 + expected.tolerance, 1 - expected.tolerance
+    must_hold = (lowest >= lower * more) & (highest <= upper * less)
+    may_hold = (lowest >= lower * less) & (highest <= upper * more)
+    for place in np.argwhere(np.where(stored["holds"], ~may_hold, must_hold)).tolist():
+        yield f"holds of {place} is {stored['holds'][*place]}, for {lowest[*place]:.6g} to {highest[*place]:.6g}"
+
+
+class _File:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        with h5py.File(path) as file:
+            self.job = job = tomllib.loads(file.attrs["job"])
+            self.motions, self.periods = file["acceleration"][...].astype(float), file["period"][...]
+            self.originals = file["original/acceleration"][...].astype(float) if "original" in file else None
+            self.lengths = file["npts"][...] if "npts" in file else None
+            if job["fit"] == "scatter":
+                self.drawn_targets = file.get("by_damping/record_target", file["record_target"][...][:, :, None])[...]
+        self.dt, self.rotd = job["dt"], job.get("rotd")
+        self.dampings = [job["damping"], *job.get("other_dampings", [])]
+        self.places, self.directions = np.array(
+            list(itertools.product(job.get("stations", [0]), range(job.get("components", 1))))
+        ).T
+        self.is_paired = (self.directions < 2) & bool(self.rotd)
+
+    def constraints(self) -> Iterator[tuple[str, Expected]]:
+        job, is_recorded = self.job, self.job.get("kind") == "matched"
+        if self.directions.any() and not is_recorded:
+            yield "correlation", self._correlation()
+        if job["fit"] == "none":
+            return
+        yield "band", self._band()
+        if job["fit"] != "scatter":
+            yield "pga", self._pga()
+        if "pulse" in job:
+            yield from self._of_the_pulse()
+        elif job["fit"] != "scatter":
+            yield "pgd", self._pgd()
+        is_dense = len(self.periods) > 1 and np.diff(np.log10(self.periods)).max() <= 0.0101
+        if job["fit"] == "each" and is_dense and not self.is_paired.all():
+            yield "between", self._between()
+        if job["fit"] == "each" and job.get("code", {}).get("name") == "srp-3.7.1":
+            yield "minimum_psd", self._minimum_psd()
+        if is_recorded:
+            yield from self._of_the_start()
+
+    @functools.cached_property
+    def _targets(self) -> list[dict[str, Any]]:
+        """One table for each component."""
+        horizontal = self.job["target"]
+        scaled = horizontal | {"scale": horizontal["scale"] * self.job.get("vertical_ratio", 1)}
+        return [self.job.get("vertical_target", scaled) if each == 2 else horizontal for each in self.directions]
+
+    @functools.cached_property
+    def _pulses(self) -> np.ndarray:
+        """In g, (component, sample): the pulse at each one's station."""
+        times = np.arange(self.motions.shape[-1]) * self.dt
+        delays = (self.places - self.places.min()) / self.job.get("coherency", {}).get("velocity", np.inf)
+        return np.array([pulse_acceleration(self.job["pulse"], times - delay) for delay in delays])
+
+    def _targets_at(self, periods: np.ndarray) -> np.ndarray:
+        """In g, (component, damping, period), raised to the spectrum of a pulse that the component or its pair has."""
+        targets = np.array([[target_spectrum(it, periods, each) for each in self.dampings] for it in self._targets])
+        if "pulse" in self.job:
+            raised = (self.directions == 0) | self.is_paired
+            targets[raised] = np.maximum(targets[raised], self._spectra(self._pulses[raised], periods))
+        return targets
+
+    def _spectra(self, motions: np.ndarray, periods: np.ndarray) -> np.ndarray:
+        """PSA in g, (..., damping, period)."""
+        spectra = [response_spectrum(motions, self.dt, periods, each, _POINTS_PER_CYCLE) for each in self.dampings]
+        return np.stack(spectra, axis=-2)
+
+    def _fitted_spectra(self, motions: np.ndarray) -> np.ndarray:
+        """PSA in g, (record, component, damping, period), with a pair's RotD in place of its components'."""
+        spectra = self._spectra(motions, self.periods)
+        for index, damping in enumerate(self.dampings if self.rotd else []):
+            of_the_pair = rotd_spectra(motions[:, :2], self.dt, self.periods, damping, _POINTS_PER_CYCLE)
+            spectra[:, :2, index] = of_the_pair[self.rotd][:, None]
+        return spectra
+
+    def _pooled(self, values: np.ndarray) -> np.ndarray:
+        """Values (record, component, ...) as `Expected` takes them: their mean, if that is what was fitted."""
+        values = values.reshape(*values.shape[:2], -1)
+        return values.mean(axis=0, keepdims=True) if self.job["fit"] == "mean" else values
+
+    def _peaks(self, histories: np.ndarray) -> np.ndarray:
+        """(record, component), with a pair's percentile over whole degrees in place of its components'."""
+        peaks = abs(histories).max(axis=-1)
+        if self.rotd:
+            turned = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]) @ histories[:, :2]
+            peaks[:, :2] = np.percentile(abs(turned).max(axis=-1), self.rotd, axis=1)[:, None]
+        return peaks
+
+    def _band(self) -> Expected:
+        targets = self.drawn_targets if self.job["fit"] == "scatter" else self._targets_at(self.periods)
+        return Expected(self._pooled(self._fitted_spectra(self.motions) / targets), *self.job["band"], _OF_A_SPECTRUM)
+
+    def _between(self) -> Expected:
+        """Against the target itself, and against a straight line on logarithmic axes between its neighbours."""
+        between = np.sqrt(self.periods[1:] * self.periods[:-1])
+        both = self._targets_at(between), log_interpolate(between, self.periods, self._targets_at(self.periods))
+        ratios = self._spectra(self.motions, between)[:, :, None] / np.stack(both, axis=1)
+        low, high = self.job["band"]
+        limits = np.where(self.is_paired, -np.inf, 0.94 * low), np.where(self.is_paired, np.inf, 1.04 * high)
+        return Expected(self._pooled(ratios), *limits, _OF_A_SPECTRUM)
+
+    def _pga(self) -> Expected:
+        """From 1 to 1.2 times the target's in a band of 1 to 1.1, and in proportion in another."""
+        own = np.array([target_spectrum(target, np.zeros(1), self.dampings[0])[0] for target in self._targets])
+        low, high = self.job["band"]
+        return Expected(self._pooled(self._peaks(self.motions)), low * own, 1.2 * high / 1.1 * own)
+
+    def _pgd(self) -> Expected:
+        """Under 1.5 times the target's largest Sd, or 1.2 times the displacement of a recording as it was scaled."""
+        largest = []
+        for target in self._targets:
+            periods = np.append(self.periods, np.geomspace(0.02, _LONGEST_USUAL_PERIOD[target["name"]], 1000))
+            spectrum = target_spectrum(target, periods, self.dampings[0])
+            largest.append((spectrum * GRAVITY * (periods / (2 * np.pi)) ** 2).max())
+        limits, values = 1.5 * self.job["band"][0] * np.array(largest), self._peaks(displacement(self.motions, self.dt))
+        if self.originals is None:
+            return Expected(self._pooled(values), upper=limits)
+        is_inside = np.arange(self.motions.shape[-1]) < self.lengths[:, None, None]
+        own = abs(displacement(self.originals, self.dt) * is_inside).max(axis=-1) * self._scales
+        own[:, self.is_paired] = own[:, self.is_paired].max(axis=1, keepdims=True, initial=0)
+        return Expected(self._pooled(values), upper=np.maximum(limits, 1.2 * own), tolerance=_OF_A_SPECTRUM)
+
+    def _correlation(self) -> Expected:
+        sizes = abs(correlation(self.motions[:, :, None], self.motions[:, None]))
+        is_beside = (self.places[:, None] == self.places) & (self.directions[:, None] != self.directions)
+        return Expected((sizes * is_beside).max(axis=2, keepdims=True), upper=0.16)
+
+    def _of_the_pulse(self) -> Iterator[tuple[str, Expected]]:
+        """The velocity's projection on the pulse's, and its peak over the pulse's. Velocities are running sums."""
+        velocities, own = np.cumsum(self.motions, axis=-1), np.cumsum(self._pulses, axis=-1)
+        no_limit = np.where(self.directions == 0, 0, np.inf)
+        projections = (velocities * own).sum(axis=-1) / (own**2).sum(axis=-1)
+        yield "pulse", Expected(projections[..., None], 0.8 - no_limit, 1.2 + no_limit)
+        peaks = abs(velocities).max(axis=-1) / abs(own).max(axis=-1)
+        yield "pulse_pgv", Expected(peaks[..., None], upper=1.25 + no_limit)
+
+    def _minimum_psd(self) -> Expected:
+        """SRP 3.7.1: 70% of the user's table, or 80% of Appendix A's PSD."""
+        densities = np.apply_along_axis(exact_psd, -1, self.motions, self.dt)
+        if table := self.job["code"].get("psd"):
+            due = log_interpolate(_PSD_FREQUENCIES, np.array(table["frequencies"]), np.array(table["densities"]))
+        else:
+            due = np.array([_appendix_a_psd(target) for target in self._targets])
+        return Expected((densities / due).min(axis=2, keepdims=True), 0.7 if table else 0.8, tolerance=_OF_A_PSD)
+
+    @functools.cached_property
+    def _scales(self) -> np.ndarray:
+        """(record, component): the factors that take the originals nearest to their targets, on logarithmic axes."""
+        return np.exp(np.log(self._targets_at(self.periods) / self._fitted_spectra(self.originals)).mean(axis=(2, 3)))
+
+    def _of_the_start(self) -> Iterator[tuple[str, Expected]]:
+        after, before = (
+            np.diff(np.apply_along_axis(_arias_samples, -1, motions, [0.05, 0.95]))
+            for motions in (self.motions, self.originals)
+        )
+        yield "seed_correlation", Expected(correlation(self.motions, self.originals)[..., None], lower=0.6)
+        yield "seed_duration", Expected(after / before, 0.85, 1.15)
+        yield "seed_scale", Expected(self._scales[..., None], 0.2, 5, _OF_A_SPECTRUM)
+
+
+def _arias_samples(motion: np.ndarray, fractions: list[float]) -> np.ndarray:
+    """When the Arias intensity reaches these fractions of its total, in samples and parts of one."""
+    build_up = integral(motion**2, 1)
+    return np.interp(fractions, build_up / build_up[-1], np.arange(len(motion)))
+
+
+def exact_psd(motion: np.ndarray, dt: float) -> np.ndarray:
+    """One-sided, in g2/Hz, over the 5-75% window, and averaged over 20% to each side of 192 from 0.3 to 24 Hz.
+
+    The average is in closed form: the cosine transform of the autocorrelation, under a sinc.
+    """
+    first, last = np.round(_arias_samples(motion, [0.05, 0.75])).astype(int)
+    window = motion[first : last + 1]
+    phases = np.outer(_PSD_FREQUENCIES, np.arange(1 - len(window), len(window)) * dt)
+    kernel = np.cos(2 * np.pi * phases) * np.sinc(0.4 * phases)
+    return 2 * dt / len(window) * kernel @ np.correlate(window, window, "full")
+
+
+def _appendix_a_psd(target: dict[str, Any]) -> np.ndarray:
+    """In g2/Hz. The appendix has it in m2/s3 per rad/s, for the horizontal spectrum of RG 1.60 at 1 g."""
+    assert (target["name"], target["component"]) == ("rg160", "horizontal")
+    f = _PSD_FREQUENCIES
+    branches = 0.419 * (f / 2.5) ** 0.2, 0.419 * (2.5 / f) ** 1.8, 0.0418 * (9 / f) ** 3
+    at_one_g = np.select([f < 2.5, f < 9, f < 16], branches, 0.00742 * (16 / f) ** 8)
+    return at_one_g * 2 * np.pi * (target["pga"] * target["scale"] / GRAVITY) ** 2
