@@ -54,8 +54,8 @@ def match(
 
 
 def _refuse_settings_of_generate(options: dict[str, Any]) -> None:
-    if key := next((key for key in ("code", "t1") if key in options), None):
-        raise InputError(f"match takes no {key}. Give it the standard's periods and band, and then use check.")
+    if of_a_code := sorted({"code", "t1"} & options.keys()):
+        raise InputError(f"match takes no {of_a_code[0]}. Give it the standard's periods and band, and then use check.")
     if key := next((key for key in _DRAWN_ONLY if key in options), None):
         raise InputError(
             f"{key} is for motions that are drawn at random, and match fits each recording to the target as it comes. "

@@ -1,6 +1,6 @@
 """What went wrong in a file, in words. It reads the stored verdicts, and derives none."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +13,7 @@ from synth.reports.verdicts import StoredVerdicts
 
 _MOST_NAMED = 20
 _STRICT_ATTEMPTS_OF_FORMAT_1 = 6
-_POOR_STARTS = {
+_POOR_STARTS: dict[str, Callable[[float], str]] = {
     "seed_correlation": lambda value: f"its correlation with the original is {value:.2f}",
     "seed_duration": lambda value: f"its duration changed by {value - 1:+.0%}",
     "seed_scale": lambda value: f"it was scaled by {value:.3g}",
