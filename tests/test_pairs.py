@@ -119,8 +119,14 @@ def _completed(job, missing, rng):
 
 
 def random_jobs(count):
-    rng = random.Random(1)
-    return [frozenset((key, rng.choice(list(values))) for key, values in OPTIONS.items()) for _ in range(count)]
+    """Half of the recorded starts keep to the options that match takes, since by chance hardly any would."""
+    rng, jobs = random.Random(1), []
+    for _ in range(count):
+        job = {option: rng.choice(list(values)) for option, values in OPTIONS.items()}
+        if job["start"] == "recorded" and len(jobs) % 2:
+            job |= {option: next(iter(OPTIONS[option])) for option in ("fit", "pulse", "stations", "psd", "code")}
+        jobs.append(frozenset(job.items()))
+    return jobs
 
 
 def label(features):
