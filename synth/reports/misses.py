@@ -10,6 +10,7 @@ from synth.reports.columns import blocks_of, extremes, ratio_range, rounded_outw
 from synth.reports.verdicts import mean_ratios
 
 _MOST_SAMPLED = 500
+_NARROW_BAND = 1.1  # its top over its bottom; a narrower one is missed even with no scatter
 _BEND_WIDTH = 1.2  # a factor in period, about twice a resonance's width at 5% damping
 _SHARP_BEND = 0.1  # of ln(target) from its chord over that factor each way; a code's corner has 0.09
 _CLEAR_OF_THE_PGA = 1.5  # A spectrum follows its target where that is this many times the motion's own PGA.
@@ -60,15 +61,14 @@ def _likely_cause(ensemble: EnsembleFile, ratios: Floats, duration: float) -> st
     if ensemble.settings.get("method") == "rascal":
         return "The classic ratio update stalls before it gets this close: leave out --method rascal."
     drawn = "Some drawn targets are steeper or more jagged than a motion's spectrum can be. Lower --sigma."
+    rough = "A spectrum at this damping and duration is rougher than the band allows."
+    if band[1] / band[0] < _NARROW_BAND:
+        drawn = rough
     typical = np.log(np.median(ratios, axis=0))
     offset = typical - np.median(typical)
     stuck = abs(offset) > max(np.log(band[1] / band[0]) / 2, 0.4 * abs(offset).max())
     if not stuck.any():
-        return (
-            drawn
-            if ensemble.fit == "scatter"
-            else "A spectrum at this damping and duration is rougher than the band allows."
-        )
+        return drawn if ensemble.fit == "scatter" else rough
     for gap in list(runs(~stuck, 0)):  # The offset passes through zero between a notch and its shoulders.
         stuck[gap] = len(gap) <= 2 and gap.start > 0 and gap.stop < len(stuck)
     worst = int(abs(offset).argmax())

@@ -37,7 +37,12 @@ class GroundPeak(Constraint):
 
 
 class Pga(GroundPeak):
-    rule = Rule("pga", "PGA", "g", "No match was found with the target's own PGA. Check the target's short periods.")
+    rule = Rule(
+        "pga",
+        "PGA",
+        "g",
+        "No match was found with the target's own PGA. Check the target's short periods, or widen --band.",
+    )
 
     def applies(self) -> bool:
         return bool(self.suite.band and self.population.has_known_ground_peaks and np.isfinite(self._limits).any())
