@@ -14,7 +14,7 @@ from tests.judge.oscillator import response_spectrum, rotd_spectra
 from tests.support import EC8_TABLE, ROOT, SMALL, assert_judge_accepts, run
 
 # RASCAL's ratio update keeps no limit on the PGA, and whichever test comes first makes its file.
-pytestmark = pytest.mark.filterwarnings("ignore:PGA runs from:synth.errors.SynthWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:PGA (is|runs from):synth.errors.SynthWarning")
 
 FEW = SMALL | {"periods": "0.2:0.6", "count": 3}
 SOURCE = {"dt": 0.02, "periods": [0.5], "count": 30, "seed": 1}

@@ -165,7 +165,7 @@ def test_the_band_that_a_miss_names_works(cli, tmp_path):
     assert cli(*words, "--band", missed.err.split("--band ")[-1].strip().rstrip(".")).status == 0
 
 
-@may_warn("missed the band", "PGA runs from", "Halfway between")
+@may_warn("missed the band", "PGA (is|runs from)", "halfway between")
 def test_matched_says_exactly_which_records_meet_a_hard_band(make):
     suite = make(**SMALL, band="1:1.012", count=30)
     ratios = (suite.psa[:] / suite.target)[:, 0]
@@ -175,7 +175,7 @@ def test_matched_says_exactly_which_records_meet_a_hard_band(make):
 
 def test_a_pga_that_the_band_forbids_is_reported(make, tmp_path):
     (tmp_path / "low.csv").write_text("T (s),Sa (g)\n0,0.05\n0.1,1\n1,1\n")
-    with pytest.warns(synth.SynthWarning, match="PGA runs from"):
+    with pytest.warns(synth.SynthWarning, match="PGA (is|runs from)"):
         assert make(**SMALL | {"target": "low.csv"}, count=2).matched.all()
 
 

@@ -27,7 +27,7 @@ DIGESTS = {
     "records/0.2.0.npz": "b78a419a9d2a86e6",
 }
 TOLERANCE = 1e-3  # of a file's largest acceleration; other instruction sets and FFTs moved them by under 1e-4
-pytestmark = may_warn("PGA runs from", "the pulse exceeds the target")
+pytestmark = may_warn("PGA (is|runs from)", "the pulse exceeds the target")
 
 
 def digest(path):

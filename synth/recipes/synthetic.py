@@ -31,6 +31,7 @@ from synth.synthesis.stage import Synthesis
 from synth.synthesis.suite import Channel, Suite
 
 _STREAMS_A_STATION = 4
+_STRICT_ATTEMPTS = 6
 _VERTICAL = 2  # its place among a station's components
 
 
@@ -111,10 +112,11 @@ def _sources(job: Job, suite: Suite, carriers: Sequence[Carrier]) -> tuple[Sourc
     samplers = list(map(partial(_sampler, job), carriers, peaks, stations))
     for sampler in samplers:
         _ = sampler.amplitudes  # Now, so that their errors and warnings reach the user from no worker.
+    strict = 0 if job.method == "rascal" else _STRICT_ATTEMPTS  # The ratio update can steer only the spectrum.
     sources: list[Source] = []
     for group in suite.groups:
         own, pulse = tuple(samplers[group.places]), suite.channels[group.channels.start].offset
-        sources.append(Drawn(own) if pulse is None else DrawnWithPulse(own, pulse))
+        sources.append(Drawn(own, strict) if pulse is None else DrawnWithPulse(own, strict, pulse, job.fit == "mean"))
     return tuple(sources)
 
 

@@ -63,7 +63,7 @@ def problems_of(ensemble: EnsembleFile) -> list[str]:
     for breach in breaches:
         if breach.rule.name == "band":
             problems.append(explain_misses(ensemble, breach.count))
-        elif breach.rule.name not in _POOR_STARTS:
+        elif breach.rule.name not in _POOR_STARTS and not _follows_from_misses(ensemble, breach):
             problems.append(_in_words(ensemble, breach))
     if any(breach.rule.name in _POOR_STARTS for breach in breaches):
         problems += _poor_starts(ensemble)
@@ -76,6 +76,16 @@ def problems_of(ensemble: EnsembleFile) -> list[str]:
             "periods, but were not checked between them."
         )
     return problems
+
+
+def _follows_from_misses(ensemble: EnsembleFile, breach: Breach) -> bool:
+    """A record that leaves the band at the periods leaves it between them too, which needs no second warning."""
+    if breach.rule.name != "between":
+        return False
+    verdicts = StoredVerdicts(ensemble)
+    band, between = ([rule.name for rule in verdicts.rules].index(name) for name in ("band", "between"))
+    by_record = (rows["verdicts/holds"].all(axis=1) for _, rows in verdicts.blocks())
+    return not any((holds[:, band] & ~holds[:, between]).any() for holds in by_record)
 
 
 def _in_words(ensemble: EnsembleFile, breach: Breach) -> str:
@@ -143,8 +153,4 @@ def _poor_starts(ensemble: EnsembleFile) -> Iterator[str]:
             name, channel = (ensemble[f"original/{key}"][span[row], component].decode() for key in ("name", "channel"))
             yield f"{name} ({channel}) is a poor start for this target: {faults}."
     if count > _MOST_NAMED:
-<<<<<<< HEAD
-        yield f"{count - _MOST_NAMED:,} more are poor starts. The verdicts {', '.join(_POOR_STARTS)} say which."
-=======
         yield f"{count - _MOST_NAMED:,} more channels are poor starts: see the verdicts {', '.join(_POOR_STARTS)}."
->>>>>>> he

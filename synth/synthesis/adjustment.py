@@ -20,7 +20,6 @@ from synth.synthesis.tuning import Tuning
 
 _NO_LIMIT = 1e6  # g
 _LARGEST_RATIO = 1e4
-_ROUNDING = 1.00001
 _OFFSET_LEEWAY = 1.05  # The final scale applies to an offset too, so it must be near 1.
 
 
@@ -115,21 +114,6 @@ class Adjustment:
                 _ratio_step(cohort, draft, state.centre / spectra)
         motions = start.with_coefficients(best).motions() * best_scale
         return Trial(replace(start, coefficients=best * best_scale, is_close=True), motions, least_misfit, passes)
-
-    def confirmed(self, cohort: Cohort, trial: Trial, goal: Goal) -> Trial:
-        """The trial, in which a record has stalled if the file's own measure would put it outside its limits.
-
-        Records with targets of their own are judged in the middle of the band, or together, and so have room.
-        """
-        if goal.target_scale is not None:
-            return trial
-        bench, direction = cohort.bench, cohort.group.direction
-        peaks = direction.stored_peaks(bench, bench.once(cohort.jacobian.bank), trial.motions)
-        if peaks is None:
-            return trial
-        under = goal.low / (1 + direction.margin) / np.maximum(peaks, 1e-30)
-        excess = np.maximum(under, peaks * (1 - direction.margin) / goal.high).max(axis=1) * _ROUNDING
-        return replace(trial, misfit=np.where((trial.misfit <= 1) & (excess > 1), excess, trial.misfit))
 
     def _state_of(self, bench: Workbench, goal: Goal) -> _RowState:
         tuning, has_floor = self.tuning, goal.low > 0

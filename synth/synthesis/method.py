@@ -34,7 +34,7 @@ def match(
     for attempt in population.attempts(source.most_attempts):
         records = cohort.take(waiting)
         has_met_the_band = best.rank[waiting] <= 1
-        is_strict = adjustment.is_precise & (has_met_the_band | (attempt < source.strict_attempts))
+        is_strict = has_met_the_band | (attempt < source.strict_attempts)
 
         draft = source.draft(records, attempt, last_trial)
         trial = _adjust_and_repair(records, draft, population, constraints, adjustment, is_strict)
@@ -75,7 +75,7 @@ def _adjust_and_repair(
         draft = repaired(constraints, records, trial.take(broken))
         trial.revise(broken, adjustment.run(records, draft, goal.take(broken)))
     trial.misfit[broken] = np.maximum(trial.misfit[broken], population.narrowing) + 1e-3
-    return adjustment.confirmed(cohort, trial, goal)
+    return trial
 
 
 def sample(cohort: Cohort, source: Source, constraints: Sequence[Constraint]) -> Made:

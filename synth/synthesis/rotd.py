@@ -7,8 +7,8 @@ import numpy as np
 
 from synth.backends.interface import Bank
 from synth.backends.workbench import Workbench
-from synth.base.arrays import DeviceArray, Floats
-from synth.measures.rotation import governing_peaks, rotd_spectra
+from synth.base.arrays import DeviceArray
+from synth.measures.rotation import governing_peaks
 from synth.measures.stored import measures_of
 
 _WHOLE_DEGREES = np.radians(np.arange(180))
@@ -43,10 +43,6 @@ class Direction:
         """Of the bank's oscillators under `motions` (record, channel, sample)."""
         return Peaks(*bank.peaks(motions[:, 0]), None)
 
-    def stored_peaks(self, bench: Workbench, bank: Bank, motions: DeviceArray) -> Floats | None:
-        """Their sizes (record, row) as the file will have them, if `peaks` can be out by more than the margin."""
-        return None
-
     def ground_peaks(
         self, bench: Workbench, motions: DeviceArray, dt: float, name: str, own: DeviceArray
     ) -> DeviceArray:
@@ -69,9 +65,6 @@ class RotD(Direction):
     def peaks(self, bench: Workbench, bank: Bank, motions: DeviceArray) -> Peaks:
         assert self.percentile
         return Peaks(*governing_peaks(bench.backend, bank, motions, self.percentile))
-
-    def stored_peaks(self, bench: Workbench, bank: Bank, motions: DeviceArray) -> Floats | None:
-        return rotd_spectra(bench.backend, bank, motions)[0] if self.percentile == 50 else None
 
     def ground_peaks(
         self, bench: Workbench, motions: DeviceArray, dt: float, name: str, own: DeviceArray

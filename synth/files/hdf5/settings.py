@@ -1,6 +1,7 @@
 """A file's job as plain TOML tables: what made the file, and what made its inputs."""
 
 import json
+from pathlib import PureWindowsPath
 from typing import Any
 
 from synth.files.hdf5.layout import Layout
@@ -41,6 +42,12 @@ def _difference(ours: Any, theirs: Any, name: str) -> str | None:
     if isinstance(ours, dict) and isinstance(theirs, dict):
         skipped = (*_INCIDENTAL, "digests", "held") if name.endswith("ground") else _INCIDENTAL
         keys = (key for key in ours | theirs if key not in skipped)
+        if (
+            name.endswith("recordings")
+            and ours.get("digests") == theirs.get("digests")
+            and _names(ours) != _names(theirs)
+        ):
+            return f"{name} have other names"
         found = (_difference(ours.get(key), theirs.get(key), f"{name} {key}".strip()) for key in keys)
         return next(filter(None, found), None)
     if ours == theirs:
@@ -51,6 +58,11 @@ def _difference(ours: Any, theirs: Any, name: str) -> str | None:
         ours, theirs = ours or "synthetic", theirs or "synthetic"
     shown = ["unset" if value is None else str(value) for value in (ours, theirs)]
     return f"{name} is {shown[0]}, not {shown[1]}" if max(map(len, shown)) < 60 else f"{name} differs"
+
+
+def _names(recordings: Settings) -> list[str]:
+    """Those of their files, which the output keeps."""
+    return [PureWindowsPath(path).name for path in recordings.get("paths", ())]
 
 
 def with_inputs_of(ours: Settings, theirs: Settings) -> Settings:

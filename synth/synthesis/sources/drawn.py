@@ -41,6 +41,7 @@ class Sampler(PickledLean, ABC):
 class Drawn(Source):
     samplers: tuple[Sampler, ...]
     """They share one envelope."""
+    strict_attempts: int
 
     @property
     def strong_duration(self) -> float:

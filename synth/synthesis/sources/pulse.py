@@ -13,11 +13,13 @@ from synth.measures.history import integral
 from synth.measures.spectra import response_spectrum
 from synth.models import Pulse
 from synth.synthesis.cohort import Cohort
-from synth.synthesis.draft import Draft, Trial
+from synth.synthesis.draft import Draft, LinearMap, Trial
 from synth.synthesis.grid import Grid
 from synth.synthesis.sources.carrier import Carrier
 from synth.synthesis.sources.drawn import Drawn
 from synth.synthesis.suite import Suite
+
+_QUIETEST = 0.1  # of the envelope's peak, where a carrier is the pulse over the envelope
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,16 +28,36 @@ class DrawnWithPulse(Drawn):
 
     pulse: Floats
     """In g, (sample,)."""
+    is_drawn_once: bool
+    """Whether each record must do with one draw, so that one which hides its pulse can't be replaced."""
 
     @property
     def contents(self) -> Contents:
         return super().contents | Contents.of(constants={"pulse": self.pulse})
 
     def draft(self, cohort: Cohort, attempt: int, last_trial: Trial | None) -> Draft:
-        return replace(super().draft(cohort, attempt, last_trial), offset=cohort.bench.once(self._offset))
+        draft = super().draft(cohort, attempt, last_trial)
+        if self.is_drawn_once:
+            draft = self._without_a_part_along_the_pulse(cohort.bench, draft)
+        return replace(draft, offset=cohort.bench.once(self._offset))
 
     def _offset(self, bench: Workbench) -> DeviceArray:
         return bench.upload(np.pad(self.pulse[None], [(0, len(self.samplers) - 1), (0, 0)]))
+
+    def _without_a_part_along_the_pulse(self, bench: Workbench, draft: Draft) -> Draft:
+        """The draw's velocity then neither adds to the pulse's nor takes from it."""
+        gauge, pulse_like = bench.once(self._gauge_and_coefficients, draft.linear_map)
+        coefficients = draft.coefficients.copy()
+        coefficients[:, 0] -= (draft.motions()[:, 0] * gauge).sum(axis=1)[:, None] * pulse_like
+        return draft.with_coefficients(coefficients)
+
+    def _gauge_and_coefficients(self, bench: Workbench, linear_map: LinearMap) -> tuple[DeviceArray, DeviceArray]:
+        """Weights (sample,) that project a motion's velocity on the pulse's, and coefficients (1, bin) that read 1."""
+        velocity = np.cumsum(self.pulse)
+        gauge = bench.upload(np.cumsum(velocity[::-1])[::-1] / (velocity**2).sum())
+        carrier = self.pulse / np.maximum(linear_map.shaping.envelope, _QUIETEST)
+        coefficients = linear_map.shaper.coefficients(bench.upload(carrier))
+        return gauge, coefficients / (linear_map.shaper.motions(coefficients) * gauge).sum(axis=1)[:, None]
 
 
 def pulse_acceleration(pulse: Pulse, carrier: Carrier) -> Floats:

@@ -28,7 +28,7 @@ _NEIGHBOURING_BINS = 12
 class Recorded(Source):
     """It reads a block's `input`, `npts` and `original/scale`."""
 
-    strict_attempts: ClassVar[int] = 12
+    strict_attempts: int = 12
     most_attempts: ClassVar[int] = 24
     good_rank: ClassVar[float] = 0.02
     tolerable_rank: ClassVar[float] = 0.06

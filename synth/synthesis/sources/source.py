@@ -15,7 +15,7 @@ from synth.synthesis.grid import Grid
 class Source(ABC):
     """Drafts one group of channels."""
 
-    strict_attempts: ClassVar[int] = 6
+    strict_attempts: int
     """Those in which a record must keep every constraint, and not only the required ones."""
     most_attempts: ClassVar[int] = 12
     good_rank: ClassVar[float] = 1.0
