@@ -196,19 +196,16 @@ def test_a_scatter_s_sigma_is_not_blamed_for_a_narrow_band(cli):
     assert "--sigma" not in cli("generate", *flags(job), warns="rougher than the band allows").err
 
 
-@may_warn("/target is raised", "the pulse in the motion", "PGV to the pulse's")
-@pytest.mark.parametrize(
-    ("fit", "leeway"), [({"fit": "mean"}, 0.5), ({"fit": "scatter", "sigma": 0.4}, 0.2)], ids=["mean", "scatter"]
-)
-def test_a_pulse_survives_in_records_that_differ(make, fit, leeway):
-    """Under a mean no record is drawn again, so the rest of a motion adds to its pulse, or takes from it, by chance."""
+@may_warn("/target is raised", "PGV to the pulse's")
+@pytest.mark.parametrize("fit", [{"fit": "mean"}, {"fit": "scatter", "sigma": 0.4}], ids=["mean", "scatter"])
+def test_a_pulse_survives_in_records_that_differ(make, fit):
     suite = make(**TINY | fit | {"periods": "0.1:3:60", "dt": 0.02, "duration": 12, "count": 20}, pulse=PULSE)
     assert disagreements(suite.path) == []
     assert suite.verdicts["band"].all()
     shape = np.cumsum(pulse_acceleration(suite.settings["pulse"], suite.time[:]))
     sizes = np.cumsum(suite.acceleration[:, 0], axis=1, dtype=float) @ shape / (shape @ shape)
     assert sizes.mean() == pytest.approx(1, abs=0.1)
-    assert abs(sizes - 1).max() <= leeway
+    assert abs(sizes - 1).max() <= 0.2
     assert np.log(suite["psa"][:, 0, suite.period < 0.5]).std(axis=0).min() > 0.05  # A band leaves room for 0.048.
 
 
