@@ -25,6 +25,7 @@ DIGESTS = {
     "released/0.1.0": "8dd0e6fecdbc9c2d",
     "records/0.1.0.npz": "b78a419a9d2a86e6",
     "records/0.2.0.npz": "b78a419a9d2a86e6",
+    "records/0.3.0.npz": "5d7cd2d3d211eb9c",
 }
 TOLERANCE = 1e-3  # of a file's largest acceleration; other instruction sets and FFTs moved them by under 1e-4
 pytestmark = may_warn("PGA (is|runs from)", "the pulse exceeds the target")
@@ -114,6 +115,11 @@ def test_the_changelog_says_whether_each_version_changed_the_records():
     for old, new in pairwise(versions):
         changed = changed_kinds(*(np.load(kinds.PINNED_RECORDS / f"{each}.npz") for each in (old, new)))
         assert f"A seed's records {'change' if changed else 'are the same'}" in sections[new]
+
+
+def test_0_3_0_kept_every_synthetic_kind_of_0_1_0_bit_for_bit():
+    old, new = (np.load(kinds.PINNED_RECORDS / f"{version}.npz") for version in ("0.1.0", "0.3.0"))
+    assert [kind for kind in old if not np.array_equal(old[kind], new[kind])] == ["matched"]
 
 
 def test_the_pins_notice_a_small_change_of_the_algorithm(tmp_path, monkeypatch, cli):

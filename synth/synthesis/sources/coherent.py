@@ -1,4 +1,4 @@
-"""A support's motion, which takes part of its noise from the supports before it (Hao et al. 1989)."""
+"""A support's motion, which takes part of its noise from the supports before it."""
 
 from dataclasses import dataclass
 
