@@ -60,7 +60,7 @@ def named(words):
 
 def _each(patterns, reason):
     """Refusals, from words that may give several values, as in 'rotd=50|100 components=1'."""
-    options = [[(key, value) for value in values.split("|")] for key, values in named(patterns)]
+    options = [[(key, value) for value in values.split("|")] for key, values in sorted(named(patterns))]
     return {frozenset(features): reason for features in itertools.product(*options)}
 
 
