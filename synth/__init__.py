@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from synth.api.batches import Batch, batches
     from synth.api.check import Verdict, check
     from synth.api.ensemble import Ensemble, merge, open
+    from synth.api.export import export
     from synth.api.floor import floor
     from synth.api.generate import generate
     from synth.api.match import match
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from synth.api.reporting import plot, report
     from synth.api.select import select
     from synth.api.site import site
-    from synth.files.exports.export import export
     from synth.measures.description import measure
     from synth.measures.inelastic import inelastic_spectrum
     from synth.measures.spectra import response_spectrum, rotd_spectrum
@@ -79,7 +79,7 @@ _HOMES = {
     "batches": "api.batches",
     "Ensemble": "api.ensemble",
     "Job": "recipes.job",
-    "export": "files.exports.export",
+    "export": "api.export",
     "floor": "api.floor",
     "bias": "api.records",
     "dispersion": "residuals.dispersion",

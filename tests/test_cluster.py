@@ -5,6 +5,7 @@ import signal
 import socket
 from pathlib import Path
 
+import dask
 import pytest
 from distributed import Client, LocalCluster
 
@@ -20,7 +21,12 @@ JOB = SMALL | {"count": 120}
 @pytest.fixture(scope="module")
 def client():
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
+    with (
+        # By default a worker is dropped for good if it is down 15 s after a death, though that be from a second kill.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1 hour"}),
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
 
 
@@ -68,7 +74,7 @@ def test_a_killed_worker_costs_only_a_retry(cli, client, scheduler, monkeypatch,
     assert cli(*words, scheduler, "-o", "suite.h5").status == 0
     assert len(written) == COUNT
     assert_same_file("suite.h5", whole)
-    client.wait_for_workers(2)
+    client.wait_for_workers(2, timeout=120)
     assert victim not in client.run(os.getpid).values()
 
 

@@ -1,5 +1,6 @@
 """The CUDA backend end to end: on a real GPU if there is one, and otherwise on the emulated pair."""
 
+import gc
 import os
 import sys
 import threading
@@ -125,6 +126,7 @@ def test_the_batch_follows_free_memory_and_halves_when_it_runs_out(gpu, make, mo
         "__call__",
         lambda self, block, bench: sizes.append(len(block["record"])) or batch(self, block, bench),
     )
+    gc.collect()  # Earlier tests' arrays must not be freed between the two readings.
     gpu.release()
     try:
         pool.set_limit(pool.total_bytes() + 2**29)

@@ -133,6 +133,7 @@ def test_fit_mean_ignores_batch_and_threads(make):
     assert_same_file(one.path, other.path)
 
 
+@may_warn("rascal aims at the band alone")
 def test_rascal_gets_near_but_not_inside(make):
     wide = make(**REFERENCE, method="rascal", band="1:1.6", count=4)
     with pytest.warns(synth.SynthWarning, match="leave out --method rascal"):
@@ -165,7 +166,7 @@ def test_the_band_that_a_miss_names_works(cli, tmp_path):
     assert cli(*words, "--band", missed.err.split("--band ")[-1].strip().rstrip(".")).status == 0
 
 
-@may_warn("missed the band", "PGA (is|runs from)", "halfway between")
+@may_warn("missed the band", "PGA (is|runs from)", "PGD reaches", "halfway between")
 def test_matched_says_exactly_which_records_meet_a_hard_band(make):
     suite = make(**SMALL, band="1:1.012", count=30)
     ratios = (suite.psa[:] / suite.target)[:, 0]

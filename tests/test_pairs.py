@@ -186,6 +186,7 @@ ON_THE_JOB = (
     "has no effect: with --fit none",
     "so --periods becomes",
     "/target is raised",
+    "scatter is less than sigma",
     "has no vertical",
     "cuts off",
 )
@@ -215,6 +216,8 @@ def assert_all_agree(result):
     warned = re.findall(r"^warning: (.*)", result.err, re.MULTILINE)
     for name, pattern in ON_A_VERDICT.items():
         broken = ~verdicts.get(name, np.ones((1, 1), bool))
+        if name == "between" and not (broken.any(axis=1) & verdicts.get("band", broken).all(axis=1)).any():
+            broken = np.zeros_like(broken)  # The warning on the band covers those records.
         said = [message for message in warned if re.search(pattern, message)]
         assert len(said) == (broken.sum() if name.startswith("seed") else broken.any()), (name, result.err)
         if said and not name.startswith("seed"):

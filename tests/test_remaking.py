@@ -131,6 +131,9 @@ def test_an_input_that_has_changed_or_is_missing_is_named(cli, job_of, chain, so
     path.write_bytes(Path("kept").read_bytes())
     changes[path.suffix]()
     cli("generate", "job.toml").assert_refused(f"{path} has changed")
+    Path("away").mkdir()
+    moved = path.rename(Path("away", path.name))
+    cli("generate", "job.toml", "--inputs", "away").assert_refused(f"{moved} differs from it")
     assert not list(Path().glob("suite.h5*"))
     assert cli("generate", "job.toml", "--inputs", "kept").status == 0
     assert_same_file("suite.h5", "made.h5")

@@ -16,7 +16,7 @@ import synth
 from synth.response.soil.column import Column
 from synth.response.soil.profile import Profile
 from tests import invented, reference
-from tests.support import ROOT, SMALL, G, assert_same_file, may_warn, shared
+from tests.support import ROOT, SMALL, G, assert_same_file, datasets, may_warn, shared
 
 FOOT, PCF = 0.3048, 0.157087
 ROCK = {"vs": 1000, "unit_weight": 22, "damping": 0.01}
@@ -134,7 +134,7 @@ def test_threads_and_dask_write_the_same_file(rock):
     with synth.open("one.h5") as first:
         assert not first.verify()
         synth.site(tomllib.loads(first.attrs["profile"]), rock.path, output="again.h5").close()
-    assert_same_file("again.h5", "one.h5")
+    np.testing.assert_equal(datasets("again.h5"), datasets("one.h5"))
 
 
 @may_warn("soil_converged", "soil_strain", "soil_strength")

@@ -2,6 +2,7 @@
 
 import html
 import re
+import shutil
 from pathlib import Path
 
 import h5py
@@ -15,7 +16,7 @@ from tests.judge.motion import GRAVITY, correlation
 from tests.judge.oscillator import response_spectrum
 from tests.judge.targets import pulse_acceleration, target_spectrum
 from tests.judge.verdicts import disagreements, exact_psd
-from tests.support import datasets, flags, may_warn, reseal
+from tests.support import ROOT, datasets, flags, may_warn, reseal
 
 EC8 = "ec8:ag=0.3,ground=B"
 EC8_JOB = {"name": "ec8", "ag": 0.3, "ground": "B", "type": 1, "component": "horizontal", "scale": 1}
@@ -66,10 +67,11 @@ def test_a_vertical_s_broken_pga_limit_is_reported(cli):
     assert f"runs from {least:.3g} to {most:.3g} g in V, outside its limits of 0.05 to 0.06 g, in 2 of 2" in message
 
 
-def test_a_rotd50_that_only_the_adjustment_s_few_directions_put_in_the_band_is_drawn_again(make):
-    suite = make(**TINY | {"periods": "0.2:1", "count": 60, "seed": 2}, rotd=50)
-    assert suite["matching/attempts"][:].max() > 1
-    assert suite["matched"][:].all()
+def test_a_rotd50_that_only_the_adjustment_s_few_directions_put_in_the_band_is_marked(make):
+    with pytest.warns(synth.SynthWarning, match="missed the band"):
+        suite = make(**TINY | {"periods": "0.2:1", "count": 60, "seed": 2}, rotd=50)
+    ratios = suite["rotd50"][:] / target_spectrum(EC8_JOB, suite.period, 0.05)
+    assert suite["matched"][:].tolist() == ((ratios >= 1) & (ratios <= 1.1)).all(axis=1).tolist()
 
 
 def test_unmatched_components_are_uncorrelated_and_equally_strong(make):
@@ -185,6 +187,44 @@ def test_info_says_the_stored_verdict_and_derives_none(cli):
     assert "'pgd' is false for record 1." in result.err
 
 
+@pytest.mark.parametrize(
+    ("words", "tally"),
+    [
+        ("export suite.h5 --format=csv -o out", "2 of 4 break pgd"),
+        ("export suite.h5 --format=csv --records=4,7 -o out", "1 of 2 break pgd"),
+        ("export suite.h5 --format=csv --records=4,6 -o out", None),
+        ("floor suite.h5 --mode=0.5,1,0.05", "2 of 4 break pgd"),
+        ("floor suite.h5 --mode=0.5,1,0.05 --shard=1/2", "1 of 2 break pgd"),
+        ("site soil.toml --motion=suite.h5", "2 of 4 break pgd"),
+    ],
+)
+def test_a_command_tells_of_breaches_among_the_records_that_it_takes(cli, words, tally):
+    cli("generate", *flags(TINY | {"count": 8}), "--shard=1/2")
+    for row in 1, 3:
+        alter_verdict("pgd", row, holds=False)
+    shutil.copy(ROOT / "tests/fixtures/inputs/profile.toml", "soil.toml")
+    result = cli(*words.split(), warns=tally and f"taken from suite.h5, {tally}")
+    assert result.status == 0
+
+
+def test_a_limit_that_format_1_never_set_has_no_verdict():
+    with synth.open(kinds.RELEASED_FILES / "0.1.0/matched.h5") as suite:
+        assert suite.attrs["pgd_limit"] == np.inf
+        assert "pgd" not in suite.verdicts
+
+
+@may_warn("/target is raised", "PGV to the pulse's", "missed the band")
+def test_the_periods_at_which_a_pulse_takes_the_scatter_are_named(make):
+    job = TINY | {"periods": "0.1:3:30", "dt": 0.02, "duration": 12, "count": 40, "fit": "scatter", "sigma": 0.4}
+    with pytest.warns(synth.SynthWarning, match="scatter is less than sigma") as caught:
+        suite = make(**job, pulse=PULSE)
+    ((low, high),) = re.findall(r"sigma from ([\d.]+) to ([\d.]+) s", " ".join(str(each.message) for each in caught))
+    is_named = (suite.period > 0.99 * float(low)) & (suite.period < 1.01 * float(high))
+    with_pulse, without = (np.log(each["record_target"][:, 0]).std(axis=0) for each in (suite, make(**job)))
+    assert (with_pulse / without)[~is_named].min() > 0.8
+    assert (with_pulse / without)[is_named].max() < 0.95
+
+
 def test_a_narrow_breach_is_told_from_its_limit(cli):
     cli("generate", *flags(TINY))
     alter_verdict("pgd", 0, holds=False, highest=2.5002, upper_limit=2.5)
@@ -196,7 +236,7 @@ def test_a_scatter_s_sigma_is_not_blamed_for_a_narrow_band(cli):
     assert "--sigma" not in cli("generate", *flags(job), warns="rougher than the band allows").err
 
 
-@may_warn("/target is raised", "PGV to the pulse's")
+@may_warn("/target is raised", "PGV to the pulse's", "scatter is less than sigma")
 @pytest.mark.parametrize("fit", [{"fit": "mean"}, {"fit": "scatter", "sigma": 0.4}], ids=["mean", "scatter"])
 def test_a_pulse_survives_in_records_that_differ(make, fit):
     suite = make(**TINY | fit | {"periods": "0.1:3:60", "dt": 0.02, "duration": 12, "count": 20}, pulse=PULSE)

@@ -23,7 +23,7 @@ from synth.recipes.assembly import Compiled
 from synth.recipes.compile import compile_job
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
-from synth.reports.problems import problems_of
+from synth.reports.problems import problems_of, warn_of_breaches_taken
 
 _Path = str | os.PathLike[str]
 
@@ -33,6 +33,8 @@ def make_ensemble(job: Job, inputs: Inputs, output: _Path, options: Options) -> 
     observer = Console(options.progress)
     write_file(job, inputs, output, options, observer)
     ensemble = Ensemble(output)
+    for below in inputs.ensembles(job.ground) if job.ground else ():
+        warn_of_breaches_taken(below, [ensemble.layout.records])
     for problem in problems_of(ensemble):
         observer.notice(Notice(problem, is_problem=True))
     return ensemble

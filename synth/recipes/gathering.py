@@ -58,12 +58,13 @@ def gather_again(
     for index, (path, digest) in enumerate(zip(recordings.paths, recordings.digests, strict=True)):
         found = given_by_digest.get(digest) or _first_with(digest, places(path), reading, named)
         if not found and index in objects:
+            searched = "file or given record" if given else "file"
             raise InputError(
-                f"the job's input {path} was given in Python as a Record, and no file holds it as it was. "
-                "Give it again: synth.generate(job, inputs=records)."
+                f"the job's input {path} was given in Python as a Record, and no {searched} holds it as it was. "
+                "Give it again, with the same processing: synth.generate(job, inputs=records)."
             )
         if not found:
-            raise lost_input(path)
+            raise lost_input(path, places(path))
         for record in found:
             library.add(_as_named(record, path).process(*reading.process))
 
@@ -81,9 +82,16 @@ def stored_path(path: str | os.PathLike[str]) -> str:
     return os.fsencode(os.path.abspath(os.path.expanduser(path))).decode("utf-8", "replace")
 
 
-def lost_input(path: str) -> InputError:
-    state = "has changed since the job was made" if os.path.exists(path) else "is missing"
-    return InputError(f"the job's input {path} {state}. Put it back, or name its new place with --inputs.")
+def lost_input(path: str, tried: Iterable[Path]) -> InputError:
+    """For an input that none of the files `tried` holds."""
+    namesake = next((place for place in tried if place.name == PureWindowsPath(path).name), None)
+    if namesake is None:
+        state = "is missing"
+    elif namesake == Path(path):
+        state = "has changed since the job was made"
+    else:
+        state = f"is missing, and {namesake} differs from it"
+    return InputError(f"the job's input {path} {state}. Put it back, or name an unchanged copy with --inputs.")
 
 
 def _first_with(digest: str, places: Iterable[Path], reading: Reading, named: NamedMotion | None) -> list[Record]:

@@ -82,7 +82,7 @@ class Inputs(ExitStack):
                         self.push(opened.pop_all())
                         break
             if digest not in self._ensembles:
-                raise lost_input(path)
+                raise lost_input(path, self._places(path))
         return [self._ensembles[digest] for digest in ground.digests]
 
     def file(self, path: str, digest: str | None) -> Path:
@@ -90,7 +90,7 @@ class Inputs(ExitStack):
         for place in self._places(path):
             if digest_of_file(place) == digest:
                 return place
-        raise lost_input(path)
+        raise lost_input(path, self._places(path))
 
     def _new_library(self) -> Library:
         self.callback((library := Library()).close)

@@ -44,7 +44,9 @@ def compile_synthetic(given: Job) -> Compiled:
     if job.fit == "mean":
         return Compiled(job, with_survey(build, suite))
     if job.fit == "scatter":
-        return Compiled(job, build(Scatter(suite, job.seed, job.sigma, job.tau, job.event_size or 1)))
+        scatter = Scatter(suite, job.seed, job.sigma, job.tau, job.event_size or 1)
+        scatter.warn_of_lost_scatter()
+        return Compiled(job, build(scatter))
     return Compiled(job, build(Population(suite)))
 
 

@@ -1,11 +1,12 @@
 """What went wrong in a file, in words. It reads the stored verdicts, and derives none."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from synth.base.blocks import Block
+from synth.errors import warn
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verdicts import ROW_NAMES, Rule
 from synth.reports.misses import explain_misses
@@ -14,7 +15,7 @@ from synth.reports.verdicts import StoredVerdicts
 _MOST_NAMED = 20
 _STRICT_ATTEMPTS_OF_FORMAT_1 = 6
 _POOR_STARTS: dict[str, Callable[[float], str]] = {
-    "seed_correlation": lambda value: f"its correlation with the original is {value:.2f}",
+    "seed_correlation": lambda value: f"its correlation with the original is {np.floor(100 * value) / 100:.2f}",
     "seed_duration": lambda value: f"its duration changed by {value - 1:+.0%}",
     "seed_scale": lambda value: f"it was scaled by {value:.3g}",
 }
@@ -76,6 +77,21 @@ def problems_of(ensemble: EnsembleFile) -> list[str]:
             "periods, but were not checked between them."
         )
     return problems
+
+
+def warn_of_breaches_taken(ensemble: EnsembleFile, spans: Sequence[range]) -> None:
+    """For a command that takes these records, by their indices in the job, into an output that has no such verdicts."""
+    verdicts, first = StoredVerdicts(ensemble), ensemble.layout.records.start
+    counts, total = np.zeros(len(verdicts.rules), int), 0
+    for rows, block in verdicts.blocks():
+        is_broken, start = ~block["verdicts/holds"].all(axis=1), first + rows.start
+        for span in spans:
+            taken = is_broken[max(span.start - start, 0) : max(span.stop - start, 0)]
+            counts, total = counts + taken.sum(axis=0), total + len(taken)
+    broken = {rule.name: count for rule, count in zip(verdicts.rules, counts, strict=True) if count}
+    if broken:
+        tally = ", ".join(f"{count:,} of {total:,} break {name}" for name, count in broken.items())
+        warn(f"of the records taken from {ensemble.path}, {tally}. synth info on that file says which, and why.")
 
 
 def _follows_from_misses(ensemble: EnsembleFile, breach: Breach) -> bool:

@@ -51,8 +51,10 @@ class StoredVerdicts:
         if ensemble.fit == "mean":
             readings[Band.rule] = Reading(*self._range_of_the_mean, *ensemble.band)
         if not ensemble.rotd and ensemble.fit != "scatter":  # Its limits are those of the first component alone.
-            readings[Pga.rule] = self._on_the_first_component(block, "pga", *ensemble.attrs["pga_limits"])
-            readings[Pgd.rule] = self._on_the_first_component(block, "pgd", -np.inf, ensemble.attrs["pgd_limit"])
+            limits = {Pga.rule: ensemble.attrs["pga_limits"], Pgd.rule: (-np.inf, ensemble.attrs["pgd_limit"])}
+            for rule, (low, high) in limits.items():
+                if np.isfinite(high):  # A limit that was never set was not kept.
+                    readings[rule] = self._on_the_first_component(block, rule.name, low, high)
         if pulse := ensemble.settings.get("pulse"):
             over_own = block["measures/pgv"] / pulse["pgv"]
             limit = np.where(np.array(ensemble.component) == ensemble.component[0], MOST_PGV, np.inf)

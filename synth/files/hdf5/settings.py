@@ -57,7 +57,8 @@ def _difference(ours: Any, theirs: Any, name: str) -> str | None:
     if name.endswith("kind"):
         ours, theirs = ours or "synthetic", theirs or "synthetic"
     shown = ["unset" if value is None else str(value) for value in (ours, theirs)]
-    return f"{name} is {shown[0]}, not {shown[1]}" if max(map(len, shown)) < 60 else f"{name} differs"
+    is_brief = all(len(text) < 60 and "{" not in text for text in shown)
+    return f"{name} is {shown[0]}, not {shown[1]}" if is_brief else f"{name} differs"
 
 
 def _names(recordings: Settings) -> list[str]:

@@ -70,8 +70,11 @@ class Pga(GroundPeak):
 
 class Pgd(GroundPeak):
     rule = Rule("pgd", "PGD", "m", "No match was found within 1.5 times the target's largest Sd. End --periods sooner.")
+    is_for_recordings: ClassVar[bool] = False
 
     def applies(self) -> bool:
+        if self.population.is_recorded != self.is_for_recordings:
+            return False
         has_own_displacement = any(channel.offset is not None for channel in self.suite.channels)
         return bool(self.suite.band) and self.population.has_known_ground_peaks and not has_own_displacement
 
@@ -86,9 +89,29 @@ class Pgd(GroundPeak):
         return np.asarray(_PGD_OVER_SD * self.suite.band[0] * np.array(largest))
 
     def limits(self, block: Block) -> Limits:
-        """A recording may keep its own displacement, as scaled, and a little more."""
-        if not self.population.is_recorded:
-            return -np.inf, self._of_the_targets[None]
+        return -np.inf, self._of_the_targets[None]
+
+    @property
+    def contents(self) -> Contents:
+        return Contents.of(attributes={"pgd_limit": self._of_the_targets[0]})
+
+    def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
+        most = self.limits(cohort.block)[1][:, cohort.group.channels.start, None]
+        return {"pgd": (0, cohort.jacobian.as_row_value("pgd", _FREE_MASS_MARGIN * most))}
+
+
+class PgdOfARecording(Pgd):
+    """It may keep its own displacement, as scaled, and a little more."""
+
+    rule = Rule(
+        "pgd",
+        "PGD",
+        "m",
+        "The match added a slow swing. End --periods later, which holds the long periods too, or use another record.",
+    )
+    is_for_recordings = True
+
+    def limits(self, block: Block) -> Limits:
         dt, is_inside = self.suite.grid.dt, np.arange(block["input"].shape[-1]) < block["npts"][:, None, None]
         displacements = integral(integral(block["input"] * GRAVITY, dt), dt) * is_inside
         own = abs(displacements).max(axis=2) * block["original/scale"]
@@ -98,8 +121,4 @@ class Pgd(GroundPeak):
 
     @property
     def contents(self) -> Contents:
-        return Contents.of(attributes={} if self.population.is_recorded else {"pgd_limit": self._of_the_targets[0]})
-
-    def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
-        most = self.limits(cohort.block)[1][:, cohort.group.channels.start, None]
-        return {"pgd": (0, cohort.jacobian.as_row_value("pgd", _FREE_MASS_MARGIN * most))}
+        return Contents.of()

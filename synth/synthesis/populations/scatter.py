@@ -12,7 +12,7 @@ from synth.backends.workbench import Workbench
 from synth.base.arrays import DeviceArray, Floats
 from synth.base.blocks import Block
 from synth.base.resources import columns
-from synth.errors import InputError
+from synth.errors import InputError, warn
 from synth.files.hdf5.layout import Contents
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.correlated import lower_factor
@@ -70,6 +70,17 @@ class Scatter(Population):
         least = suite.least_spectra(periods) / min(suite.band[0], 1)
         return suite.named_targets(periods) / suite.targets, least / suite.targets
 
+    def warn_of_lost_scatter(self) -> None:
+        """Where over a sixth of the draws, those a sigma or more below the median, are raised to a least spectrum."""
+        median, least = self._median_and_least
+        sigma = np.array([spread.sigma for spread in self.spreads])[..., None]
+        if len(periods := self.suite.grid.periods[(least > median * np.exp(-sigma)).any(axis=(0, 2))]):
+            warn(
+                f"the scatter is less than sigma from {periods[0]:.3g} to {periods[-1]:.3g} s, and may vanish: every "
+                "record holds the same pulse, and no drawn target may lie under its spectrum. Lower the pulse's pgv, "
+                "or make several suites with different pulses."
+            )
+
     def describe(self, block: Block, bench: Workbench) -> Block:
         records, events = block["record"], block["record"] // self.event_size
         within, between = (
@@ -110,6 +121,7 @@ class _Spread:
         self._most_amplification = max(_MOST_AMPLIFICATION, 1.5 * median.max() / median[0])
         sigma = _sigma(target, periods, scatter.sigma)
         self._factors = sigma[:, None] * _correlation_factors(target, periods)
+        self.sigma: Floats = np.sqrt((self._factors**2).sum(axis=1))
         self._between_events = _tau_over_sigma(target, periods, sigma, scatter.tau)
 
     def over_median(self, within: Floats, between: Floats) -> Floats:

@@ -19,6 +19,7 @@ from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import Rows, verified_records
 from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
 from synth.measures.history import integral
+from synth.reports.problems import warn_of_breaches_taken
 
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 _UNITS = {  # each in g, g s or g s2, with the default first
@@ -73,7 +74,6 @@ def export(
             destination.check([INDEX, *extras])
             destination.check(name + suffix for span in spans for record in span for name in names(record))
             records_read = (stored for span in spans for stored in verified_records(ensemble, span))
-            missed = 0
             with writing(folder), (destination.drafts / INDEX).open("w", encoding="utf-8", newline="") as file:
                 index = csv.writer(file)
                 index.writerow(_INDEX_COLUMNS)
@@ -81,7 +81,6 @@ def export(
                     safe_point()
                     record = int(stored["record"])
                     matched = bool(stored["matched"]) if "matched" in stored else None
-                    missed += matched is False
                     for at, (series, source) in enumerate(_series(ensemble, stored, names(record), quantity, units)):
                         text = "\n".join([*FORMATS[format].lines(series), ""])
                         (destination.drafts / (series.name + suffix)).write_text(text, "ascii")
@@ -90,8 +89,7 @@ def export(
                         size = quantity, units, series.dt, len(series.values), f"{abs(series.values).max():.7g}"
                         index.writerow([*place, *size, matched, as_cell(source)])
             destination.publish(extras, suffix)
-    if missed:
-        warn(f"{missed:,} of these records missed their band. See the column matched in {INDEX}.")
+        warn_of_breaches_taken(ensemble, spans)
     return folder / INDEX
 
 
