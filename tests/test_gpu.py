@@ -1,6 +1,5 @@
 """The CUDA backend end to end: on a real GPU if there is one, and otherwise on the emulated pair."""
 
-import gc
 import os
 import sys
 import threading
@@ -126,12 +125,11 @@ def test_the_batch_follows_free_memory_and_halves_when_it_runs_out(gpu, make, mo
         "__call__",
         lambda self, block, bench: sizes.append(len(block["record"])) or batch(self, block, bench),
     )
-    gc.collect()  # Earlier tests' arrays must not be freed between the two readings.
     gpu.release()
     try:
-        pool.set_limit(pool.total_bytes() + 2**29)
+        pool.set_limit(pool.used_bytes() + 2**29)
         roomy = gpu.batch_size(workload.carrier.shaping, workload.jacobian.sensitivity)
-        pool.set_limit(pool.total_bytes() + 2**27)
+        pool.set_limit(pool.used_bytes() + 2**27)
         assert gpu.batch_size(workload.carrier.shaping, workload.jacobian.sensitivity) == roomy // 4 > 1
         pool.set_limit(pool.total_bytes() + 2**23)
         squeezed = make(**settings, batch=128, device="cuda:0")

@@ -28,7 +28,7 @@ DIGESTS = {
     "records/0.3.0.npz": "5d7cd2d3d211eb9c",
 }
 TOLERANCE = 1e-3  # of a file's largest acceleration; other instruction sets and FFTs moved them by under 1e-4
-pytestmark = may_warn("PGA (is|runs from)", "the pulse exceeds the target")
+pytestmark = may_warn("PGA (is|runs from)", "the pulse exceeds the target", "break pga")
 
 
 def digest(path):

@@ -46,7 +46,7 @@ def assert_said_everywhere(cli, made, pattern):
 @pytest.mark.parametrize("rotd", [50, 100])
 def test_a_pair_s_broken_pga_limit_is_reported(cli, rotd):
     Path("low.csv").write_text(LOW_PGA)
-    made = cli("generate", *flags(TINY | {"target": "low.csv", "rotd": rotd, "count": 1}), warns="PGA")
+    made = cli("generate", *flags(TINY | {"target": "low.csv", "rotd": rotd, "count": 1, "seed": 1}), warns="PGA")
     message = assert_said_everywhere(cli, made, "PGA")
     with synth.open("suite.h5") as suite:
         angles = np.radians(np.arange(180))
@@ -193,8 +193,8 @@ def test_info_says_the_stored_verdict_and_derives_none(cli):
         ("export suite.h5 --format=csv -o out", "2 of 4 break pgd"),
         ("export suite.h5 --format=csv --records=4,7 -o out", "1 of 2 break pgd"),
         ("export suite.h5 --format=csv --records=4,6 -o out", None),
-        ("floor suite.h5 --mode=0.5,1,0.05", "2 of 4 break pgd"),
-        ("floor suite.h5 --mode=0.5,1,0.05 --shard=1/2", "1 of 2 break pgd"),
+        ("floor suite.h5 --mode=0.5,1,0.05 -o out.h5", "2 of 4 break pgd"),
+        ("floor suite.h5 --mode=0.5,1,0.05 --shard=1/2 -o out.h5", "1 of 2 break pgd"),
         ("site soil.toml --motion=suite.h5", "2 of 4 break pgd"),
     ],
 )

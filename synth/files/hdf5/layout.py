@@ -214,18 +214,20 @@ class Layout:
         file.attrs.update({"format": FORMAT, "format_version": self.format_version} | self.attributes)
         file.attrs["records"] = [self.records.start, self.records.stop]
         file.attrs.create("devices", b"", dtype=_DEVICE_LIST)
+        datasets = {}
         for name, field in self.fields.items():
             if name in self.constants:
-                file.create_dataset(name, data=self.constants[name], dtype=field.dtype, track_times=False)
+                dataset = file.create_dataset(name, data=self.constants[name], dtype=field.dtype, track_times=False)
             else:
-                make_dataset(file, name, (len(self.records), *self.row_shape(name)), np.dtype(field.dtype))
-            file[name].attrs.update(units=field.units, long_name=field.long_name)
+                dataset = make_dataset(file, name, (len(self.records), *self.row_shape(name)), np.dtype(field.dtype))
+            dataset.attrs.update(units=field.units, long_name=field.long_name)
             if field.dimensions == (name,):
-                file[name].make_scale(name.rpartition("/")[2])
+                dataset.make_scale(name.rpartition("/")[2])
+            datasets[name] = dataset
         for name, field in self.fields.items():
             for axis, dimension in enumerate(field.dimensions):
                 if dimension != name:
-                    file[name].dims[axis].attach_scale(file[dimension])
+                    datasets[name].dims[axis].attach_scale(datasets[dimension])
 
     @classmethod
     def read(cls, file: Any, path: object) -> "Layout":
