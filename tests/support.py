@@ -9,10 +9,12 @@ import sys
 import tomllib
 import zlib
 from pathlib import Path
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
 import pytest
+from scipy import signal
 
 from tests.judge import judge
 
@@ -110,7 +112,16 @@ def _outside_judge():
     spec = importlib.util.spec_from_file_location("outside_judge", OUTSIDE_JUDGE)
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
+    module.signal = SimpleNamespace(**vars(signal) | {"cont2discrete": _discretized_once})
     return module
+
+
+_cont2discrete = functools.cache(signal.cont2discrete)
+
+
+def _discretized_once(system, step, method):
+    """SciPy's `cont2discrete` takes most of that judge's time, on oscillators that most tests share."""
+    return _cont2discrete(tuple(map(tuple, system)), step, method)
 
 
 def datasets(path):

@@ -20,7 +20,7 @@ from synth.cli import main
 from synth.engine.worker import Worker
 from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.writer import Writer
-from tests.commands import COUNT, FROM_INPUTS, contents, damage, every_command, prepared, whole_run
+from tests.commands import COUNT, FROM_INPUTS, TINY, contents, damage, every_command, prepared, whole_run
 from tests.support import ROOT, SMALL, assert_same_file, command, flags, run
 
 JOB = SMALL | {"count": 24, "batch": 4, "threads": 2, "device": "cpu"}
@@ -97,7 +97,7 @@ def assert_every_kill_resumes(cli, words, whole, kills, old=None, again=None):
 
 @pytest.mark.parametrize("kind", ["new", "mean", "overwrite", "extend"])
 def test_kill_9_at_seeded_moments(make, cli, kind):
-    job = JOB | ({"fit": "mean"} if kind == "mean" else {})
+    job = JOB | TINY | ({"fit": "mean"} if kind == "mean" else {})
     again = {"overwrite": "--overwrite", "extend": "--resume"}.get(kind)
     old = make(**job | {"count": 9, "seed": 5 if kind == "extend" else 6}).path if again else None
     assert_every_kill_resumes(cli, ["generate", *flags(job)], make(**job).path, 30, old, again)
@@ -177,7 +177,8 @@ def test_shards_merge_to_the_file_of_a_whole_run(cli, name):
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
 def test_signals_to_the_real_command(make, cli, made, number, status):
     job = JOB | {"count": 1500}
-    whole = make(**job).path
+    in_large_batches = SMALL | {"count": 1500}
+    whole = make(**in_large_batches).path
     process = subprocess.Popen(command("generate", *flags(job)), stderr=subprocess.PIPE, text=True)
     partial, deadline = Path("suite.h5.partial"), time.monotonic() + 120
     while not (partial.exists() and partial.read_bytes().count(b"cpu: ") > 20) and time.monotonic() < deadline:
@@ -191,7 +192,7 @@ def test_signals_to_the_real_command(make, cli, made, number, status):
     assert "Traceback" not in said and ("--resume" in said or number == signal.SIGKILL)
     assert_unreadable()
     made.clear()
-    assert cli("generate", *flags(job), "--resume").status == 0
+    assert cli("generate", *flags(in_large_batches), "--resume").status == 0
     assert 0 < len(made) <= 1500 - 16
     assert_same_file("suite.h5", whole)
 
