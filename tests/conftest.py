@@ -11,6 +11,7 @@ import synth
 from synth.backends.cpu.backend import CpuBackend
 from synth.backends.cuda.probe import open_gpu
 from synth.cli import main
+from tests import kinds
 from tests.support import emulator_module, has_real_gpu, need
 
 settings.register_profile(
@@ -36,6 +37,13 @@ def make(tmp_path):
     yield generate
     for ensemble in opened:
         ensemble.close()
+
+
+@pytest.fixture(scope="session")
+def fresh_files(tmp_path_factory):
+    """A folder with a file of each kind, as this version makes it. The xdist group "remaking" makes it once."""
+    kinds.make_files(folder := tmp_path_factory.mktemp("kinds"))
+    return folder
 
 
 @dataclass

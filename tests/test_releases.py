@@ -99,11 +99,11 @@ def test_a_check_says_when_a_file_s_target_has_since_been_corrected():
     assert not any("times" in note for note in synth.check(FILES["0.1.0/code"]).notes)
 
 
-def test_this_version_makes_its_pinned_records(tmp_path):
+@pytest.mark.xdist_group("remaking")
+def test_this_version_makes_its_pinned_records(fresh_files):
     pins = kinds.PINNED_RECORDS / f"{synth.__version__}.npz"
     assert pins.exists(), "pin the new version: python -m tests.kinds records"
-    kinds.make_files(tmp_path)
-    pinned, made = dict(np.load(pins)), kinds.records_in(tmp_path)
+    pinned, made = dict(np.load(pins)), kinds.records_in(fresh_files)
     assert pinned.keys() == made.keys(), "a new kind is pinned with a new version"
     assert not changed_kinds(pinned, made), "the algorithm has changed: raise the version, and pin its records"
 

@@ -77,26 +77,20 @@ def job_of(cli):
     return run
 
 
-@pytest.fixture(scope="module")
-def files(tmp_path_factory):
-    kinds.make_files(folder := tmp_path_factory.mktemp("kinds"))
-    return folder
-
-
 @pytest.mark.xdist_group("remaking")
 @pytest.mark.parametrize("kind", kinds.COMMANDS)
-def test_every_kind_is_remade(cli, files, kind):
-    shard = stored_job(cli, files / f"{kind}.h5")
+def test_every_kind_is_remade(cli, fresh_files, kind):
+    shard = stored_job(cli, fresh_files / f"{kind}.h5")
     assert main(["generate", "job.toml", *shard, "--device=cpu"]) == 0
-    assert_same_file("suite.h5", files / f"{kind}.h5")
+    assert_same_file("suite.h5", fresh_files / f"{kind}.h5")
 
 
 @pytest.mark.xdist_group("remaking")
 @pytest.mark.parametrize("kind", ["mean", "scatter", "selected"])
-def test_records_that_depend_on_each_other_are_repaired(files, kind):
-    damage(shutil.copy(files / f"{kind}.h5", "suite.h5"), 1)
+def test_records_that_depend_on_each_other_are_repaired(fresh_files, kind):
+    damage(shutil.copy(fresh_files / f"{kind}.h5", "suite.h5"), 1)
     assert main(["generate", "--resume", "--device=cpu"]) == 0
-    assert_same_file("suite.h5", files / f"{kind}.h5")
+    assert_same_file("suite.h5", fresh_files / f"{kind}.h5")
 
 
 @pytest.mark.parametrize("chain", [chain for chain in CHAINS if chain != "floor"])

@@ -238,22 +238,34 @@ class Layout:
             raise InputError(
                 f"{path} has format version {version}, and this quakesynth reads up to {FORMAT_VERSION}. Upgrade it."
             )
-        fields, constants = {}, {}
-
-        def visit(name: str, item: Any) -> None:
-            # A dataset that a user added, with no dimensions or description, is theirs and not part of the layout.
-            if isinstance(item, h5py.Dataset) and (name in FIELDS or name.startswith("parameters/")):
-                dimensions = tuple(axis[0].name[1:] if len(axis) else name for axis in item.dims)
-                fields[name] = Field(dimensions, item.dtype, item.attrs["units"], item.attrs["long_name"])
-                if dimensions[0] != "record":
-                    constants[name] = item[...]
-
         if lacking := _lacking(file):
             raise InputError(f"{path} is damaged: it has no {lacking}. {RESTORE}")
-        file.visititems(visit)
+        datasets = _our_datasets(file)
+        names = {dataset.id: name for name, dataset in datasets.items()}
+        fields, constants = {}, {}
+        for name, dataset in datasets.items():
+            dimensions = tuple(names[scale] for scale in _scales(dataset))
+            fields[name] = Field(dimensions, dataset.dtype, dataset.attrs["units"], dataset.attrs["long_name"])
+            if dimensions[0] != "record":
+                constants[name] = dataset[...]
         own = ("format", "format_version", "records", "devices")
         attributes = {key: value for key, value in file.attrs.items() if key not in own}
         return cls(attributes, range(*map(int, file.attrs["records"])), fields, constants, int(version))
+
+
+def _our_datasets(file: Any) -> dict[str, Any]:
+    """Those of an open h5py file, by name. A dataset that a user added is theirs, and not part of the layout."""
+    names: list[str] = []
+    file.visit(names.append)
+    ours = {name: file[name] for name in names if name in FIELDS or name.startswith("parameters/")}
+    return {name: item for name, item in ours.items() if isinstance(item, h5py.Dataset)}
+
+
+def _scales(dataset: Any) -> Iterator[Any]:
+    """The identifier of each axis's first dimension scale, or the dataset's own for an axis that has none."""
+    for axis in range(dataset.ndim):  # `dataset.dims` does the same in thrice the time.
+        has_scale = h5py.h5ds.get_num_scales(dataset.id, axis)
+        yield h5py.h5ds.iterate(dataset.id, axis, lambda scale: scale) if has_scale else dataset.id
 
 
 def _lacking(file: Any) -> str | None:
