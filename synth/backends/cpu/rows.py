@@ -40,6 +40,15 @@ def transfer_rows(
         work[5, i] = -2 * pole[i].real / omega if omega else 0
         work[6, i], work[7, i] = readout[i, 0], readout[i, 1]
         is_pseudo &= readout[i, 1] == 0
+    if is_pseudo:  # Each call is compiled apart, so the usual one has no test in its loop, and more registers.
+        _sweep_bins(rows, first_bin, coefficients, work, is_pseudo=True)
+    else:
+        _sweep_bins(rows, first_bin, coefficients, work, is_pseudo=False)
+
+
+@inline
+def _sweep_bins(rows: Floats32, first_bin: int, coefficients: Complexes64, work: Floats32, is_pseudo: bool) -> None:
+    """The loop of `transfer_rows`, from the values of each lane that it left in `work`."""
     turn_re, turn_im = load(work, 0, TILE), load(work, 1, TILE)
     shift_re, shift_im = load(work, 2, TILE), load(work, 3, TILE)
     ratio_step, twice_damping = load(work, 4, TILE), load(work, 5, TILE)
@@ -135,7 +144,7 @@ def _reversed_impulse_response(
         start, turn = complex(scales[i]), 0j  # a rigid oscillator's response is the impulse itself
         if pole[i].imag:
             gain = -1j * abs(pole[i]) ** 2 / pole[i].imag
-            gain *= readout[i, 0] + readout[i, 1] * pole[i] / abs(pole[i])
+            gain *= readout[i, 0] + (readout[i, 1] * pole[i] / abs(pole[i]) if readout[i, 1] else 0)
             start *= spacing * gain * np.exp(pole[i] * (times[i] - last * spacing))
             turn = np.exp(pole[i] * spacing)
         work[0, i], work[1, i], work[2, i], work[3, i], work[4, i] = turn.real, turn.imag, start.real, start.imag, last
