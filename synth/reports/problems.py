@@ -48,13 +48,14 @@ class Breach:
             )
 
 
-def breaches_of(ensemble: EnsembleFile) -> list[Breach]:
-    """One for each constraint that some record breaks."""
+def breaches_of(ensemble: EnsembleFile, among: Sequence[range] | None = None) -> list[Breach]:
+    """One for each constraint that some record breaks, `among` these rows of the file or among all."""
     verdicts = StoredVerdicts(ensemble)
     breaches = [Breach(rule) for rule in verdicts.rules]
-    for span, rows in verdicts.blocks():
-        for index, breach in enumerate(breaches):
-            breach.add(span, rows, index)
+    for wanted in [range(len(ensemble))] if among is None else among:
+        for span, rows in verdicts.blocks(wanted):
+            for index, breach in enumerate(breaches):
+                breach.add(span, rows, index)
     return [breach for breach in breaches if breach.count]
 
 
@@ -81,16 +82,11 @@ def problems_of(ensemble: EnsembleFile) -> list[str]:
 
 def warn_of_breaches_taken(ensemble: EnsembleFile, spans: Sequence[range]) -> None:
     """For a command that takes these records, by their indices in the job, into an output that has no such verdicts."""
-    verdicts, first = StoredVerdicts(ensemble), ensemble.layout.records.start
-    counts, total = np.zeros(len(verdicts.rules), int), 0
-    for rows, block in verdicts.blocks():
-        is_broken, start = ~block["verdicts/holds"].all(axis=1), first + rows.start
-        for span in spans:
-            taken = is_broken[max(span.start - start, 0) : max(span.stop - start, 0)]
-            counts, total = counts + taken.sum(axis=0), total + len(taken)
-    broken = {rule.name: count for rule, count in zip(verdicts.rules, counts, strict=True) if count}
-    if broken:
-        tally = ", ".join(f"{count:,} of {total:,} break {name}" for name, count in broken.items())
+    held = ensemble.layout.records
+    taken = [range(len(held))[max(span.start - held.start, 0) : max(span.stop - held.start, 0)] for span in spans]
+    if breaches := breaches_of(ensemble, taken):
+        total = sum(map(len, taken))
+        tally = ", ".join(f"{breach.count:,} of {total:,} break {breach.rule.name}" for breach in breaches)
         warn(f"of the records taken from {ensemble.path}, {tally}. synth info on that file says which, and why.")
 
 

@@ -25,10 +25,12 @@ class StoredVerdicts:
         self._is_format_1 = ensemble.layout.format_version == 1
         self.rules = list(self._of_format_1(slice(1))) if self._is_format_1 else stored_rules(ensemble.layout)
 
-    def blocks(self) -> Iterator[tuple[range, Block]]:
-        """Rows of the file, and their datasets in /verdicts by full name."""
+    def blocks(self, wanted: range | None = None) -> Iterator[tuple[range, Block]]:
+        """The `wanted` rows of the file, or all, in pieces, and their datasets in /verdicts by full name."""
+        if not self.rules:
+            return
         ensemble, components = self._ensemble, len(self._ensemble.component)
-        for span in pieces(range(len(ensemble) if self.rules else 0), max(_VALUES_A_BLOCK // components, 1)):
+        for span in pieces(range(len(ensemble)) if wanted is None else wanted, max(_VALUES_A_BLOCK // components, 1)):
             rows = slice(span.start, span.stop)
             if self._is_format_1:
                 yield span, verdict_rows(list(self._of_format_1(rows).values()), (len(span), components))
