@@ -135,6 +135,9 @@ def test_threads_and_dask_write_the_same_file(rock):
         assert not first.verify()
         synth.site(tomllib.loads(first.attrs["profile"]), rock.path, output="again.h5").close()
     np.testing.assert_equal(datasets("again.h5"), datasets("one.h5"))
+    # The jobs differ, since the attribute holds the profile with its layers already subdivided.
+    with synth.open("again.h5") as again, synth.open("one.h5") as first:
+        np.testing.assert_equal(again.attrs | {"job": None}, first.attrs | {"job": None})
 
 
 @may_warn("soil_converged", "soil_strain", "soil_strength")
