@@ -17,3 +17,8 @@ def check_step(rows: Rows, records: int, samples: int, series: DeviceArray | Non
         check_shape(name, array, (records, len(rows)))
     if rows.series_count or series is not None:
         check_shape("series", series, (records, rows.series_count, samples))
+
+
+def check_references(peaks: DeviceArray, references: DeviceArray) -> None:
+    """Check the arguments of `interface.Backend.extremes`."""
+    check_shape("references", references, (len(peaks) if len(references) > 1 else 1, peaks.shape[1]))

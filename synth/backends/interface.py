@@ -10,6 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
+from synth.backends.gaps import Gaps
 from synth.backends.plans import Oscillators, Sensitivity, Shaping, Yielding
 from synth.backends.rows import Rows
 from synth.base.arrays import ArrayModule, DeviceArray, Floats, Ints
@@ -32,7 +33,10 @@ class Shaper(Protocol):
 
 class Bank(Protocol):
     def peaks(self, motions: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
-        """Signed peaks and their times, each (record, oscillator), free vibration after the record included."""
+        """Signed peaks and their times, each (record, oscillator), free vibration after the record included.
+
+        The oscillators of any gaps follow the bank's own. The values for their nodes are rough, and not to be used.
+        """
 
 
 class Newton(Protocol):
@@ -45,6 +49,7 @@ class Newton(Protocol):
         ridge: DeviceArray,
         shapings: DeviceArray | None = None,
         series: DeviceArray | None = None,
+        detunings: DeviceArray | None = None,
     ) -> DeviceArray:
         """J'y, shape (record, bin), where (J J' + ridge diag(J J')) y = errors.
 
@@ -53,6 +58,7 @@ class Newton(Protocol):
 
         `coefficients` is (record, bin), and `times`, `scales`, `errors` and `ridge` are (record, row). `shapings` is as
         in `Shaper.motions`. `series`, (record, series row, sample), is needed if there are series rows.
+        `detunings`, (record, row), are factors on the oscillators' frequencies. The `Sensitivity` must allow for them.
         """
 
 
@@ -90,7 +96,16 @@ class Backend(Hashable, Protocol):
 
     def shaper(self, shaping: Shaping) -> Shaper: ...
 
-    def bank(self, oscillators: Oscillators) -> Bank: ...
+    def bank(self, oscillators: Oscillators, gaps: Gaps | None = None) -> Bank: ...
+
+    def extremes(self, peaks: DeviceArray, references: DeviceArray, cells: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
+        """The lowest and the highest of |peak| / reference in each cell, and their columns, each (2, record, cell).
+
+        `peaks` is (record, column), and `references` that or (1, column). `cells`, int32 (cell, 4), has each one's first
+        and end column, and those of the smooth curve that it is a part of. Where a curve falls and then rises, or the
+        reverse, it has a corner between two columns. Its value is where the chords on both sides meet, and its column is
+        the one on the flatter side, since that side moves it more.
+        """
 
     def newton(self, shaping: Shaping, rows: Rows, sensitivity: Sensitivity) -> Newton: ...
 

@@ -22,7 +22,7 @@ STRIDE, MOST_PROBES = 4, 8
 Readout = Literal["pseudo", "absolute", "velocity"]
 
 _LARGEST_SUBSTEP = 0.6  # radians; a cubic then finds a peak within 0.6**4 / 384 = 0.03%
-_LARGEST_PROBE_STEP = 1.0  # radians; with fewer probes, too many stretches must be run finely
+_LARGEST_PROBE_STEP = 1.15  # radians; with fewer probes, too many stretches must be run finely
 _RIGID = 1e-3  # samples; a shorter period follows the ground
 
 
@@ -189,7 +189,7 @@ class Oscillators:
     def sweep(self, group: int) -> "Sweep":
         """`group` oscillators in a row share their count of probes."""
         turning = np.where(self.rigid, _LARGEST_PROBE_STEP, self.omega).reshape(-1, group).max(axis=1) * STRIDE
-        counts = 2 ** np.ceil(np.log2(np.clip(turning / _LARGEST_PROBE_STEP, 1, MOST_PROBES))).astype(np.int64)
+        counts = np.ceil(np.clip(turning / _LARGEST_PROBE_STEP, 1, MOST_PROBES)).astype(np.int64)
         spacing = STRIDE / np.repeat(counts, group)
         growth, start, end = self.step(1.0)
         # q after 0 to STRIDE samples, as multiples of z and of each of the stride's samples.

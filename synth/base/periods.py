@@ -82,12 +82,10 @@ def parse_periods(value: object) -> Periods:
     return PeriodRange(low, high, int(count[0]) if count else None)
 
 
-def midpoints(periods: Periods, damping: float) -> Floats | None:
-    """The periods halfway between these, if they are dense enough to stand for a whole range."""
+def is_a_range(periods: Periods, damping: float) -> bool:
+    """Whether they are as close as the default ones, and so stand for every period from the first to the last."""
     values = period_values(periods, damping)
-    if len(values) < 2 or (values[1:] / values[:-1]).max() > 10**0.0101:
-        return None
-    return np.asarray(np.sqrt(values[1:] * values[:-1]))
+    return len(values) > 1 and bool(np.diff(np.log10(values)).max() * per_decade(damping) <= 1.001)
 
 
 def period_values(periods: Periods, damping: float) -> Floats:

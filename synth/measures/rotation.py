@@ -6,9 +6,9 @@ An oscillator is linear, so its response along a direction is its response to th
 import numpy as np
 
 from synth.backends.interface import Backend, Bank
-from synth.base.arrays import DeviceArray
+from synth.base.arrays import ArrayModule, DeviceArray
 
-_DIRECTIONS_IN_A_MATCH = 60  # 3 degrees apart: RotD100 is then within 0.04%
+_HALVINGS = 14  # of the span of the peaks, in the search for their median
 _SAMPLES_AT_ONCE = 2**22
 
 
@@ -34,16 +34,31 @@ def rotd_spectra(backend: Backend, bank: Bank, pairs: DeviceArray) -> tuple[np.n
     return np.median(peaks, axis=1), peaks.max(axis=1)
 
 
-def governing_peaks(backend: Backend, bank: Bank, pairs: DeviceArray, percentile: int) -> tuple[DeviceArray, ...]:
-    """The peak that sets RotD50 or RotD100, and its time, each (record, row), and its direction (record, 2, row)."""
-    xp = backend.xp
-    peaks, times, axes = directional_peaks(backend, bank, pairs, _DIRECTIONS_IN_A_MATCH - (percentile == 50))
-    sizes = abs(peaks)
-    if percentile == 50:
-        ranks = (sizes > sizes[:, :1]).astype(np.float32)
-        for other in range(1, sizes.shape[1]):
-            ranks = ranks + (sizes > sizes[:, other : other + 1]).astype(np.float32)
-        sizes = -abs(ranks - sizes.shape[1] // 2)
-    chosen = sizes.argmax(axis=1)
-    peaks, times = (xp.take_along_axis(values, chosen[:, None], axis=1)[:, 0] for values in (peaks, times))
-    return peaks, times, xp.stack([axes[0][chosen], axes[1][chosen]], axis=1)
+def governing_peaks(
+    backend: Backend, bank: Bank, pairs: DeviceArray, percentile: int, count: int
+) -> tuple[DeviceArray, ...]:
+    """RotD50 or RotD100 over `count` directions, with the sign and the time of the peak that sets it, each
+    (record, oscillator), and that peak's direction (record, 2, oscillator).
+    """
+    xp, step, found = backend.xp, max(_SAMPLES_AT_ONCE // (count * pairs.shape[-1]), 1), []
+    for first in range(0, len(pairs), step):
+        peaks, times, axes = directional_peaks(backend, bank, pairs[first : first + step], count)
+        sizes = abs(peaks)
+        chosen = (sizes.argmax(axis=1) if percentile == 100 else _middle(xp, sizes))[:, None]
+        peak, time = (xp.take_along_axis(values, chosen, axis=1)[:, 0] for values in (peaks, times))
+        if percentile == 50 and count % 2 == 0:
+            is_above = sizes > abs(peak)[:, None]
+            following = xp.where(is_above, sizes, sizes.max(axis=1, keepdims=True)).min(axis=1)
+            peak = (peak + xp.where(peak < 0, -following, following)) / 2
+        found.append((peak, time, xp.stack([axis[chosen[:, 0]] for axis in axes], axis=1)))
+    return tuple(xp.concatenate(parts) for parts in zip(*found, strict=True))
+
+
+def _middle(xp: ArrayModule, sizes: DeviceArray) -> DeviceArray:
+    """The direction with the middle size, or the lower of two, (record, oscillator). Bisection needs no sort."""
+    low, high = sizes.min(axis=1, keepdims=True), sizes.max(axis=1, keepdims=True)
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        is_too_low = (sizes > middle).sum(axis=1, keepdims=True) > sizes.shape[1] // 2
+        low, high = xp.where(is_too_low, middle, low), xp.where(is_too_low, high, middle)
+    return xp.where(sizes <= high, sizes, 0).argmax(axis=1)

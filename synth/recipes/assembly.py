@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.backends.interface import Backend
-from synth.base.periods import midpoints, period_values
+from synth.base.periods import is_a_range, period_values
 from synth.engine.recipe import Recipe, Stage, Task
 from synth.files.hdf5.layout import Contents, Layout
 from synth.recipes.job import Job
@@ -45,7 +45,7 @@ def stamped(job: Job) -> Job:
 def grid_of(job: Job) -> Grid:
     assert job.dt and job.periods and job.damping
     least_damping = min(job.dampings)
-    return Grid(job.dt, period_values(job.periods, least_damping), job.dampings, midpoints(job.periods, least_damping))
+    return Grid(job.dt, period_values(job.periods, least_damping), job.dampings, is_a_range(job.periods, least_damping))
 
 
 def groups_of(channels: int, rotd: int | None) -> tuple[Group, ...]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from synth.base.periods import STEPS_A_PERIOD, PeriodRange, Periods, default_dt, midpoints, period_values
+from synth.base.periods import STEPS_A_PERIOD, PeriodRange, Periods, default_dt, is_a_range, period_values
 from synth.errors import InputError, warn
 from synth.models import Envelope, Fault
 from synth.recipes.components import component_count
@@ -102,7 +102,7 @@ def _periods(job: Job, fit: str, code: Code) -> Periods:
         return PeriodRange(min(first, low), max(last, high))
     refuse_zero_period(job.periods)
     first, last = map(float, period_values(job.periods, min(job.dampings))[[0, -1]])
-    if _spans(first, last, low, high) and midpoints(job.periods, min(job.dampings)) is not None:
+    if _spans(first, last, low, high) and is_a_range(job.periods, min(job.dampings)):
         return job.periods
     widened = PeriodRange(min(first, low), max(last, high))
     warn(

@@ -8,7 +8,7 @@ import numpy as np
 
 from synth.backends.cpu.backend import CpuBackend
 from synth.backends.workbench import Workbench
-from synth.base.arrays import Floats
+from synth.base.arrays import GRAVITY, Floats
 from synth.base.blocks import Block
 from synth.engine.recipe import Recipe, Sweep, Task
 from synth.files.hdf5.layout import Contents, Layout
@@ -64,7 +64,7 @@ def _excess(mean: Mean, blocks: list[Block]) -> float:
     """The factor by which the mean spectrum of these records leaves the band: 1 or less if it doesn't."""
     band, bench = Band(mean), Workbench(CpuBackend())
     in_order = sorted(blocks, key=lambda block: block["record"][0])
-    ratios = np.concatenate([bench.to_host(band.values(block, bench)) for block in in_order]).mean(axis=0, dtype=float)
+    ratios = np.concatenate([bench.to_host(band.terms_of_the_mean(block, bench)) for block in in_order]).mean(axis=0, dtype=float)
     low, high = band.limits({})
     return float(np.maximum(low / ratios, ratios / high).max())
 
@@ -76,18 +76,15 @@ def _unmatched_mean(synthesis: Synthesis, attempt: int, records: range, sweep: S
 
 
 def _quanta(synthesis: Synthesis) -> Floats:
-    """In g, for each row of J."""
-    jacobian, targets = synthesis.jacobian(synthesis.samples), synthesis.suite.targets[0]
-    rows = jacobian.rows
-    free_mass_period = rows.oscillators.periods[rows.span("pgd")] * jacobian.grid.dt
-    usual = np.full(len(rows), (targets[:, 0] * (jacobian.periods / free_mass_period) ** 2).max())
-    usual[rows.span("pga")], usual[rows.span("spectrum")] = targets.max(), targets.ravel()
-    return np.asarray(usual * _QUANTUM)
+    """In g, for the ground, each of the job's periods and dampings, and a free mass."""
+    grid, targets = synthesis.suite.grid, synthesis.suite.targets[0]
+    largest_sd = (targets[:, 0] * GRAVITY * (grid.periods / (2 * np.pi)) ** 2).max()
+    return np.array([targets.max(), *targets.ravel(), grid.free_mass_peak(synthesis.samples, largest_sd)]) * _QUANTUM
 
 
 @dataclass(frozen=True, eq=False)
 class _UnmatchedSums:
-    """The sum over a block of what each row of J reads for one attempt's draws, (group, row).
+    """The sum over a block of `Cohort.peaks` for one attempt's draws, (group, row).
 
     It is in whole `quanta`, which add up alike in any order and any batches.
     """

@@ -101,7 +101,7 @@ def _suite(job: Job, carriers: Sequence[Carrier]) -> Suite:
         pulse = pulse_acceleration(job.pulse, carriers[first])
         channels[first] = replace(channels[first], offset=pulse)
         for index in group.channels if job.band else ():
-            channels[index] = replace(channels[index], least_spectrum=partial(pulse_spectra, pulse, grid))
+            channels[index] = replace(channels[index], least_spectrum=partial(pulse_spectra, pulse, grid.dt))
     suite = Suite(grid, tuple(channels), groups, job.band, job.code)
     if job.band:
         warn_of_a_raised_target(suite)

@@ -65,7 +65,7 @@ def problems_of(ensemble: EnsembleFile) -> list[str]:
     for breach in breaches:
         if breach.rule.name == "band":
             problems.append(explain_misses(ensemble, breach.count))
-        elif breach.rule.name not in _POOR_STARTS and not _follows_from_misses(ensemble, breach):
+        elif breach.rule.name not in _POOR_STARTS:
             problems.append(_in_words(ensemble, breach))
     if any(breach.rule.name in _POOR_STARTS for breach in breaches):
         problems += _poor_starts(ensemble)
@@ -88,16 +88,6 @@ def warn_of_breaches_taken(ensemble: EnsembleFile, spans: Sequence[range]) -> No
         total = sum(map(len, taken))
         tally = ", ".join(f"{breach.count:,} of {total:,} break {breach.rule.name}" for breach in breaches)
         warn(f"of the records taken from {ensemble.path}, {tally}. synth info on that file says which, and why.")
-
-
-def _follows_from_misses(ensemble: EnsembleFile, breach: Breach) -> bool:
-    """A record that leaves the band at the periods leaves it between them too, which needs no second warning."""
-    if breach.rule.name != "between":
-        return False
-    verdicts = StoredVerdicts(ensemble)
-    band, between = ([rule.name for rule in verdicts.rules].index(name) for name in ("band", "between"))
-    by_record = (rows["verdicts/holds"].all(axis=1) for _, rows in verdicts.blocks())
-    return not any((holds[:, band] & ~holds[:, between]).any() for holds in by_record)
 
 
 def _in_words(ensemble: EnsembleFile, breach: Breach) -> str:

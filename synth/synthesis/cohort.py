@@ -11,6 +11,7 @@ from synth.synthesis.draft import Trial
 from synth.synthesis.jacobian import Jacobian
 from synth.synthesis.rotd import Peaks
 from synth.synthesis.suite import Group
+from synth.synthesis.view import Scans, View
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,8 @@ class Made:
     """One group of channels of some records: the best attempt at each."""
 
     arrays: Block
-    """On the device, each (record, channel, ...): coefficients, motions, any noise, and the screens' readings."""
+    """On the device, each (record, channel, ...): coefficients, motions, any noise,
+    what the last view saw, and the screens' readings."""
     rank: Floats
     """(record,), as its source ranks an attempt."""
     passes: Ints
@@ -32,6 +34,8 @@ class Made:
     def keep(self, places: Ints, is_better: Bools, trial: Trial, rank: Floats, readings: Block) -> None:
         """Take in those of a trial at the records `places` that are better. The first trial is kept whole."""
         arrays = readings | {"coefficients": trial.draft.coefficients, "motions": trial.motions}
+        for name, values in ("held/ratios", trial.ratios), ("held/periods", trial.periods):
+            arrays[name] = trial.draft.linear_map.bench.xp.repeat(values[:, None], trial.motions.shape[1], axis=1)
         if trial.draft.noise is not None:
             arrays["noise"] = trial.draft.noise
         better = np.flatnonzero(is_better)
@@ -51,7 +55,9 @@ class Cohort:
     block: Block
     """The records' indices, and what earlier stages found."""
     group: Group
-    jacobian: Jacobian
+    scans: Scans
+    views: tuple[View, ...]
+    """As `Scans.views` gives them."""
     beside: tuple[Block, ...] = ()
     """`Made.arrays` of the same station's earlier components."""
     upstream: tuple[Block, ...] = ()
@@ -65,6 +71,10 @@ class Cohort:
         """Their indices in the job."""
         return np.asarray(self.block["record"])
 
+    @property
+    def jacobian(self) -> Jacobian:
+        return self.views[-1].jacobian
+
     def take(self, rows: Ints) -> "Cohort":
         """Some of its records, by their rising places in it."""
         if len(rows) == len(self):
@@ -73,5 +83,6 @@ class Cohort:
         return replace(self, block=rows_of(self.block, rows), beside=beside, upstream=upstream)
 
     def peaks(self, motions: DeviceArray) -> Peaks:
-        """What each row of J reads for `motions` (record, channel, sample)."""
-        return self.group.direction.peaks(self.bench, self.bench.once(self.jacobian.bank), motions)
+        """Of the ground, the job's own periods and a free mass, for `motions` (record, channel, sample)."""
+        bank = self.bench.once(self.scans.own.bank, self.jacobian.samples)
+        return self.group.direction.peaks(self.bench, bank, motions, is_final=False)

@@ -40,7 +40,13 @@ class Draft:
     shapings: Ints | None = None
     """Each record's place on the record axis of L, if it has one."""
     is_close: bool = False
-    """Whether it comes from an adjustment, and so needs no ratio pass."""
+    """Whether it comes from an adjustment, and so needs no rough steps."""
+    keeps_its_scale: bool = False
+    """Whether to scale it as little as its limits allow. Any other is scaled to touch its lower ones."""
+
+    @property
+    def has_a_free_scale(self) -> bool:
+        return self.offset is None and not self.keeps_its_scale
 
     def motions(self) -> DeviceArray:
         """In g, (record, channel, sample)."""
@@ -85,20 +91,33 @@ class Trial:
     misfit: Floats
     """(record,): its largest value over its upper limit, so that 1 or less is a match."""
     passes: Ints
+    ratios: DeviceArray
+    """(record, 2): the lowest and the highest of its spectrum over its target, at all the periods that are held."""
+    periods: DeviceArray
+    """(record, 2): where those are, in s."""
 
     @classmethod
     def unadjusted(cls, draft: Draft) -> "Trial":
         count = len(draft.coefficients)
-        return cls(draft, draft.motions(), np.zeros(count), np.zeros(count, np.int64))
+        unknown = draft.linear_map.bench.xp.zeros((count, 2), np.float32)
+        return cls(draft, draft.motions(), np.zeros(count), np.zeros(count, np.int64), unknown, unknown.copy())
+
+    def scaled(self, factors: DeviceArray) -> "Trial":
+        """With each record multiplied by its factor."""
+        by_record = factors[:, None]
+        draft = self.draft.with_coefficients(self.draft.coefficients * by_record[..., None])
+        return replace(self, draft=draft, motions=self.motions * by_record[..., None], ratios=self.ratios * by_record)
 
     def take(self, rows: Ints) -> "Trial":
         """A copy of some of its records."""
-        return Trial(self.draft.take(rows), self.motions[rows], self.misfit[rows], self.passes[rows])
+        arrays = self.motions[rows], self.misfit[rows], self.passes[rows], self.ratios[rows], self.periods[rows]
+        return Trial(self.draft.take(rows), *arrays)
 
     def revise(self, rows: Ints, again: "Trial") -> None:
         """Put in a further adjustment of the records `rows`."""
         self.draft.coefficients[rows] = again.draft.coefficients
         self.motions[rows] = again.motions
+        self.ratios[rows], self.periods[rows] = again.ratios, again.periods
         self.misfit[rows] = again.misfit
         self.passes[rows] += again.passes
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.backends.plans import Oscillators
-from synth.base.arrays import Floats
+from synth.base.arrays import GRAVITY, Floats
+
+_FREE_MASS = 200  # An undamped oscillator this many records long stays put while the ground moves.
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,8 +18,8 @@ class Grid:
     """In s, rising."""
     dampings: tuple[float, ...]
     """Ratios. The first is the main one."""
-    midpoints: Floats | None = None
-    """The periods halfway between, if `periods` are dense enough to stand for a whole range."""
+    is_a_range: bool = False
+    """Whether `periods` are dense enough to stand for every period from the first to the last."""
 
     def oscillators(self, periods: Floats) -> Oscillators:
         """Each of `periods` (s) at each damping, with a period's dampings together."""
@@ -27,3 +29,12 @@ class Grid:
     def ground(self) -> Oscillators:
         """The one rigid oscillator, whose peak is the PGA."""
         return Oscillators(np.zeros(1), np.array(self.dampings[:1]))
+
+    @staticmethod
+    def free_mass(samples: int) -> Oscillators:
+        """The one oscillator whose peak gives the PGD of a record of this length."""
+        return Oscillators(np.array([_FREE_MASS * samples], float), np.zeros(1))
+
+    def free_mass_peak(self, samples: int, pgd: Floats) -> Floats:
+        """Its peak in g, for a `pgd` in m."""
+        return np.asarray(pgd / GRAVITY * (2 * np.pi / (_FREE_MASS * samples * self.dt)) ** 2)

@@ -29,8 +29,14 @@ class Judging:
             return {}
         readings = [constraint.reading(block, bench) for constraint in self.constraints]
         rows = verdict_rows(readings, block["acceleration"].shape[:2], bench.xp)
+        for constraint, reading in zip(self.constraints, readings, strict=True):
+            rows |= constraint.own_datasets(block, bench, reading)
+        return self._with_matched(rows)
+
+    def _with_matched(self, rows: Block) -> Block:
         for index, constraint in enumerate(self.constraints):
-            rows |= constraint.own_datasets(readings[index], rows["verdicts/holds"][..., index])
+            if constraint.is_part_of_the_match:
+                rows["matched"] = rows["verdicts/holds"][..., index].all(axis=1) & rows.get("matched", True)
         return rows
 
     def settle_on_the_mean(self, blocks: Callable[[], Iterator[Block]]) -> Callable[[Block], Block]:
@@ -42,7 +48,7 @@ class Judging:
         for block in blocks():
             count += len(block["record"])
             for index, constraint in enumerate(on_the_mean):
-                totals[index] += np.asarray(constraint.values(block, bench)).sum(axis=0, dtype=float)
+                totals[index] += np.asarray(constraint.terms_of_the_mean(block, bench)).sum(axis=0, dtype=float)
         means = {constraint: np.divide(total, count) for constraint, total in zip(on_the_mean, totals, strict=True)}
 
         def revise(block: Block) -> Block:
@@ -52,8 +58,6 @@ class Judging:
                 if (mean := means.get(constraint)) is not None:
                     reading = replace(reading, lowest=mean.min(axis=-1), highest=mean.max(axis=-1))
                 readings.append(reading)
-            rows = verdict_rows(readings, block["acceleration"].shape[:2])
-            band = [constraint.rule.name for constraint in self.constraints].index("band")
-            return rows | {"matched": rows["verdicts/holds"][..., band].all(axis=1)}
+            return self._with_matched(verdict_rows(readings, block["acceleration"].shape[:2]))
 
         return revise

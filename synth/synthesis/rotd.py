@@ -7,21 +7,34 @@ import numpy as np
 
 from synth.backends.interface import Bank
 from synth.backends.workbench import Workbench
-from synth.base.arrays import DeviceArray
+from synth.base.arrays import ArrayModule, DeviceArray
 from synth.measures.rotation import governing_peaks
 from synth.measures.stored import measures_of
 
 _WHOLE_DEGREES = np.radians(np.arange(180))
 _SAMPLES_AT_ONCE = 2**22
+_FINAL_DIRECTIONS = {50: 180, 100: 60}  # The file's are whole degrees. RotD100 from every third is within 0.04%.
+_STEERING_DIRECTIONS = {50: 45, 100: 20}
 
 
 class Peaks(NamedTuple):
     signed: DeviceArray
-    """(record, row)."""
+    """(record, oscillator)."""
     times: DeviceArray
-    """(record, row), in samples."""
+    """(record, oscillator), in samples."""
     cosines: DeviceArray | None
-    """(record, channel, row): each channel's part in the peak, if there are two."""
+    """(record, channel, oscillator): each channel's part in the peak, if there are two."""
+
+    def take(self, records: DeviceArray) -> "Peaks":
+        return Peaks(self.signed[records], self.times[records], None if self.cosines is None else self.cosines[records])
+
+    def at(self, xp: ArrayModule, oscillators: DeviceArray) -> "Peaks":
+        """Those of each record's own `oscillators`, (record, any)."""
+        signed, times = (xp.take_along_axis(values, oscillators, axis=1) for values in (self.signed, self.times))
+        if self.cosines is None:
+            return Peaks(signed, times, None)
+        by_channel = [xp.take_along_axis(self.cosines[:, channel], oscillators, axis=1) for channel in range(2)]
+        return Peaks(signed, times, xp.stack(by_channel, axis=1))
 
 
 @dataclass(frozen=True)
@@ -34,13 +47,8 @@ class Direction:
     cost = 1
     """Of a record, in batch memory."""
 
-    @property
-    def margin(self) -> float:
-        """Kept inside each limit, so that rounding and other programs' spectra stay inside it too."""
-        return 1e-3
-
-    def peaks(self, bench: Workbench, bank: Bank, motions: DeviceArray) -> Peaks:
-        """Of the bank's oscillators under `motions` (record, channel, sample)."""
+    def peaks(self, bench: Workbench, bank: Bank, motions: DeviceArray, is_final: bool) -> Peaks:
+        """Of the bank's oscillators under `motions` (record, channel, sample). Only final ones need be the file's."""
         return Peaks(*bank.peaks(motions[:, 0]), None)
 
     def ground_peaks(
@@ -57,14 +65,10 @@ class RotD(Direction):
     width = 2
     cost = 16
 
-    @property
-    def margin(self) -> float:
-        """Wider, since the adjustment looks in fewer directions than the file."""
-        return 6e-3 if self.percentile == 50 else 2e-3
-
-    def peaks(self, bench: Workbench, bank: Bank, motions: DeviceArray) -> Peaks:
+    def peaks(self, bench: Workbench, bank: Bank, motions: DeviceArray, is_final: bool) -> Peaks:
         assert self.percentile
-        return Peaks(*governing_peaks(bench.backend, bank, motions, self.percentile))
+        directions = (_FINAL_DIRECTIONS if is_final else _STEERING_DIRECTIONS)[self.percentile]
+        return Peaks(*governing_peaks(bench.backend, bank, motions, self.percentile, directions))
 
     def ground_peaks(
         self, bench: Workbench, motions: DeviceArray, dt: float, name: str, own: DeviceArray

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from synth.backends.interface import Backend
 from synth.backends.workbench import Workbench
 from synth.base.arrays import Ints
-from synth.base.blocks import Block, rows_of
+from synth.base.blocks import Block, PickledLean, rows_of
 from synth.files.hdf5.layout import Contents
 from synth.synthesis import method
 from synth.synthesis.adjustment import Adjustment
@@ -19,12 +20,14 @@ from synth.synthesis.populations.population import Population
 from synth.synthesis.shaping import shaping_of
 from synth.synthesis.sources.source import Source
 from synth.synthesis.suite import Suite
+from synth.synthesis.tuning import Tuning
+from synth.synthesis.view import Scans, View
 
 _COUNTS = "matching/iterations", "matching/attempts"
 
 
 @dataclass(frozen=True, eq=False)
-class Synthesis:
+class Synthesis(PickledLean):
     suite: Suite
     population: Population
     sources: tuple[Source, ...]
@@ -40,11 +43,17 @@ class Synthesis:
         counts = _COUNTS if self.adjustment else ()
         return Contents.of("acceleration", *counts) | self.population.contents | self.sources[0].contents
 
-    def jacobian(self, samples: int) -> Jacobian:
+    @cached_property
+    def scans(self) -> Scans:
+        return Scans(self.suite, self.adjustment.tuning if self.adjustment else Tuning())
+
+    def views(self, samples: int) -> tuple[View, ...]:
         """For records of this length."""
-        source, grid = self.sources[0], self.suite.grid
-        further = tuple(name for constraint in self.constraints for name in constraint.row_blocks)
-        return Jacobian(grid, source.matched_periods(grid), samples, source.strong_duration, further)
+        gauges = tuple(gauge for constraint in self.constraints for gauge in constraint.gauges)
+        return self.scans.views(samples, self.sources[0].strong_duration, gauges)
+
+    def jacobian(self, samples: int) -> Jacobian:
+        return self.views(samples)[-1].jacobian
 
     def batch_size(self, backend: Backend) -> int:
         sensitivity = self.jacobian(self.samples).sensitivity if self.adjustment else None
@@ -67,7 +76,7 @@ class Synthesis:
         self, block: Block, bench: Workbench, samples: int, make: Callable[[Cohort, Source], Made]
     ) -> list[Made]:
         """What `make` makes of each group, which sees the earlier ones at its station and of its component."""
-        jacobian, channels = bench.once(self._jacobian_on, samples), self.suite.channels
+        views, channels = bench.once(self._views_on, samples), self.suite.channels
         made: list[Made] = []
         for group, source in zip(self.suite.groups, self.sources, strict=True):
             own = channels[group.channels.start]
@@ -76,11 +85,11 @@ class Synthesis:
             ]
             beside = tuple(arrays for channel, arrays in earlier if channel.station == own.station)
             upstream = tuple(arrays for channel, arrays in earlier if channel.name == own.name)
-            made.append(make(Cohort(bench, block, group, jacobian, beside, upstream), source))
+            made.append(make(Cohort(bench, block, group, self.scans, views, beside, upstream), source))
         return made
 
-    def _jacobian_on(self, bench: Workbench, samples: int) -> Jacobian:
-        return self.jacobian(samples)
+    def _views_on(self, bench: Workbench, samples: int) -> tuple[View, ...]:
+        return self.views(samples)
 
     def _make(self, block: Block, bench: Workbench, samples: int) -> Block:
         """The datasets of records of one length, and the readings that the screens took of them."""

@@ -1,6 +1,6 @@
 """What a run's records are to be, as plain data: their components, targets and band."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,8 +22,8 @@ class Channel:
     target: Target | None
     offset: Floats | None = None
     """An acceleration in g, (sample,), that every record has and the match doesn't change."""
-    least_spectrum: Callable[[Floats], Floats] | None = None
-    """PSA in g, (period, damping), at any periods: what the records must hold, whatever the target says."""
+    least_spectrum: Callable[[Floats, Sequence[float]], Floats] | None = None
+    """PSA in g, (period, damping), at any periods and dampings: what the records must hold, whatever the target says."""
 
 
 @dataclass(frozen=True)
@@ -48,19 +48,22 @@ class Suite:
     """The lowest and highest ratio to the target, or None if nothing is matched."""
     code: Code | None = None
 
-    def named_targets(self, periods: Floats) -> Floats:
-        """Target PSA in g, (component, period, damping), as the job names it."""
-        return np.array([self._spectra_of(channel.target, periods) for channel in self.channels])
+    def named_targets(self, periods: Floats, dampings: Sequence[float] = ()) -> Floats:
+        """Target PSA in g, (component, period, damping), as the job names it. The `dampings` are by default its own."""
+        targets = dict.fromkeys(channel.target for channel in self.channels)
+        spectra = {target: _spectra_of(target, periods, dampings or self.grid.dampings) for target in targets}
+        return np.array([spectra[channel.target] for channel in self.channels])
 
-    def least_spectra(self, periods: Floats) -> Floats:
+    def least_spectra(self, periods: Floats, dampings: Sequence[float] = ()) -> Floats:
         """PSA in g, (component, period, damping), under which no record can stay. It is mostly 0."""
-        nothing = np.zeros((len(periods), len(self.grid.dampings)))
+        dampings = dampings or self.grid.dampings
+        nothing = np.zeros((len(periods), len(dampings)))
         spectra = [channel.least_spectrum for channel in self.channels]
-        return np.array([spectrum(periods) if spectrum else nothing for spectrum in spectra])
+        return np.array([spectrum(periods, dampings) if spectrum else nothing for spectrum in spectra])
 
-    def targets_at(self, periods: Floats) -> Floats:
+    def targets_at(self, periods: Floats, dampings: Sequence[float] = ()) -> Floats:
         """Target PSA in g, (component, period, damping), raised to `least_spectra` where those are higher."""
-        return np.asarray(np.maximum(self.named_targets(periods), self.least_spectra(periods)))
+        return np.asarray(np.maximum(self.named_targets(periods, dampings), self.least_spectra(periods, dampings)))
 
     @cached_property
     def targets(self) -> Floats:
@@ -72,6 +75,7 @@ class Suite:
         """50 or 100, if the target is for the horizontal pair's RotD spectrum."""
         return self.groups[0].direction.percentile
 
-    def _spectra_of(self, target: Target | None, periods: Floats) -> Floats:
-        assert target
-        return np.stack([target.spectrum(periods, damping) for damping in self.grid.dampings], axis=1)
+
+def _spectra_of(target: Target | None, periods: Floats, dampings: Sequence[float]) -> Floats:
+    assert target
+    return np.stack([target.spectrum(periods, damping) for damping in dampings], axis=1)

@@ -4,6 +4,16 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class Mesh:
+    """How closely a range of periods is looked at. `backends.gaps` has the method."""
+
+    step: float
+    """From node to node, in ln(period), over the damping."""
+    near: float
+    """The part of its own peak that a node must reach, for the periods beside it to be looked at then."""
+
+
+@dataclass(frozen=True)
 class Tuning:
     """A change to any of these changes a seed's records."""
 
@@ -13,6 +23,17 @@ class Tuning:
     progress: float = 0.998
     """A pass makes progress if it takes the misfit below this part of its least so far."""
 
+    rough_steps: int = 2
+    rough_rows: float = 0.45
+    """The rows of J in those steps, over the later ones."""
+    row_density: float = 1.0
+    """The later ones, over the default periods."""
+    steering_mesh: Mesh = Mesh(step=0.75, near=0.95)
+    hopeless: float = 1.01
+    """A misfit at which a stalled record gets no steps through a closer view."""
+    usual_passes: int = 8
+    """Those that count as done when it starts on that view."""
+
     slack: float = 0.38
     """Of half the band: a row within this of the centre has no error."""
     edge: float = 0.86
@@ -20,11 +41,13 @@ class Tuning:
     weight_rise: float = 1.65
     weight_fall: float = 0.74
     heaviest: float = 80.0
-    ceiling_room: float = 0.26
-    """Half the notional band, in ln, of a row with only an upper limit."""
+    one_sided_room: float = 0.15
+    """Half the notional band, in ln, of a row with only one limit."""
 
+    first_ridge: float = 0.1
+    """D over the diagonal of J J', in the first Gauss-Newton step."""
     ridge: float = 0.03
-    """D over the diagonal of J J', in the first pass."""
+    """The same for later steps, before its decay."""
     ridge_decay: float = 0.945
     least_ridge: float = 2e-4
     idle_ridge: float = 1.5

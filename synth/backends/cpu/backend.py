@@ -8,12 +8,12 @@ from typing import cast
 import llvmlite.binding
 import numpy as np
 
-from synth.backends.cpu import delays, measures, newton, oscillators, sampling, yielding
+from synth.backends.cpu import delays, extremes, measures, newton, oscillators, sampling, yielding
 from synth.backends.interface import Download
 from synth.backends.plans import Sensitivity, Shaping
 from synth.base.arrays import ArrayModule, DeviceArray
 
-_SAMPLES_A_BATCH = 2**17  # enough to hide Python's share of a pass, and little enough to stay in cache
+_SAMPLES_A_BATCH = 2**18  # enough to hide Python's share of a pass, and little enough to stay in cache
 _LARGEST_BATCH = 1024
 
 
@@ -25,6 +25,7 @@ class CpuBackend:
     draw = staticmethod(sampling.draw)
     amplify = staticmethod(sampling.amplify)
     delayed_sum = staticmethod(delays.delayed_sum)
+    extremes = staticmethod(extremes.extremes)
     measures = staticmethod(measures.measures)
     yielding = staticmethod(yielding.yielding)
     shaper = staticmethod(sampling.Shaper)

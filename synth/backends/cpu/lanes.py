@@ -14,7 +14,7 @@ from typing import Any, cast
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 Vector = Any
 _Emit = Callable[..., Any]
@@ -70,6 +70,10 @@ def _llvm(name: str) -> _Emit:
     return emit
 
 
+def _maximum(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any, width: int) -> Any:
     kind, index_kind = signature.args[:2]
     array = context.make_array(kind)(context, builder, values[0])
@@ -94,6 +98,7 @@ def load(typer: Any, array: Any, index: Any, width: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.function.attributes.alignstack = 64  # or half the vectors that spill would straddle two cache lines
         pointer = _address(context, builder, signature, values, width.literal_value)
         return builder.load(pointer, align=4)
 
@@ -143,21 +148,32 @@ def if_greater(typer: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 @_intrinsic
 def larger(typer: Any, a: Any, b: Any) -> Any:
     """The lanewise maximum."""
-    return _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b), a, b)
+    return _lanewise(_maximum, a, b)
 
 
-@_intrinsic
-def total(typer: Any, vector: Any) -> Any:
-    """The sum of the lanes, whose count is a power of two."""
+def _across(emit: _Emit, vector: Any) -> Any:
+    """Signature and code of `emit` over all the lanes, whose count is a power of two."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         partial, half = values[0], vector.width // 2
         while half:
             low, high = (_shuffle(builder, partial, list(range(at, at + half))) for at in (0, half))
-            partial, half = builder.fadd(low, high), half // 2
+            partial, half = emit(builder, low, high), half // 2
         return builder.extract_element(partial, _INT(0))
 
     return types.float32(vector), generate
+
+
+@_intrinsic
+def total(typer: Any, vector: Any) -> Any:
+    """The sum of the lanes."""
+    return _across(ir.IRBuilder.fadd, vector)
+
+
+@_intrinsic
+def largest_of(typer: Any, vector: Any) -> Any:
+    """The largest of the lanes."""
+    return _across(_maximum, vector)
 
 
 @_intrinsic
@@ -171,31 +187,27 @@ def greater_bits(typer: Any, a: Any, b: Any) -> Any:
     return types.int64(a, b), generate
 
 
-def _define_binary(symbol: Any, instruction: str) -> None:
-    @_intrinsic
-    def apply(typer: Any, a: Any, b: Any) -> Any:
-        return _lanewise(lambda builder, a, b: getattr(builder, instruction)(a, b), a, b)
+def _define(symbol: Any, emit: _Emit, *operands: tuple[Any, ...]) -> None:
+    """Give an operator to vectors. Numba's `overload` would compile a function for each pair of types that it met."""
 
-    def select(a: Any, b: Any) -> Any:
-        return (lambda a, b: apply(a, b)) if isinstance(a, _Lanes) or isinstance(b, _Lanes) else None
+    def typer(*kinds: Any) -> Any:
+        return next((kind for kind in kinds if isinstance(kind, _Lanes)), None)
 
-    overload(symbol, strict=False)(select)
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _lanewise(emit, *signature.args)[1](context, builder, signature, values)
 
-
-def _define_unary(symbol: Any, emit: _Emit) -> None:
-    @_intrinsic
-    def apply(typer: Any, a: Any) -> Any:
-        return _lanewise(emit, a)
-
-    def select(a: Any) -> Any:
-        return (lambda a: apply(a)) if isinstance(a, _Lanes) else None
-
-    overload(symbol, strict=False)(select)
+    if len(operands[0]) == 1:
+        type_callable(symbol)(lambda context: lambda a: typer(a))
+    else:
+        type_callable(symbol)(lambda context: lambda a, b: typer(a, b))
+    for kinds in operands:
+        lower_builtin(symbol, *kinds)(generate)
 
 
-_define_binary(operator.add, "fadd")
-_define_binary(operator.sub, "fsub")
-_define_binary(operator.mul, "fmul")
-_define_binary(operator.truediv, "fdiv")
-_define_unary(operator.neg, lambda builder, a: builder.fneg(a))
-_define_unary(abs, _llvm("fabs"))
+_PAIRS = (_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes)
+_define(operator.add, ir.IRBuilder.fadd, *_PAIRS)
+_define(operator.sub, ir.IRBuilder.fsub, *_PAIRS)
+_define(operator.mul, ir.IRBuilder.fmul, *_PAIRS)
+_define(operator.truediv, ir.IRBuilder.fdiv, *_PAIRS)
+_define(operator.neg, ir.IRBuilder.fneg, (_Lanes,))
+_define(abs, _llvm("fabs"), (_Lanes,))

@@ -65,6 +65,7 @@ class Newton:
         ridge: DeviceArray,
         shapings: DeviceArray | None = None,
         series: DeviceArray | None = None,
+        detunings: DeviceArray | None = None,
     ) -> Floats32:
         """See `backends.interface.Newton`."""
         tables, (records, bins) = self._tables, coefficients.shape
@@ -85,7 +86,10 @@ class Newton:
             scratch(3, size),
         )
         by_row = self._tiled(times), self._tiled(scales), self._tiled(errors), self._tiled(ridge)
-        _steps(np.asarray(coefficients), *by_row, indices, adjoints, tables, *work, change)
+        poles = np.tile(tables.pole, (records, 1))
+        if detunings is not None:
+            poles[:, : len(self._rows.oscillators)] *= np.asarray(detunings[:, : len(self._rows.oscillators)])
+        _steps(np.asarray(coefficients), poles, *by_row, indices, adjoints, tables, *work, change)
         return change
 
     def _tiled(self, values: DeviceArray) -> Floats32:
@@ -123,6 +127,7 @@ def _fft_tables(length: int) -> tuple[Complexes64, Ints]:
 @kernel
 def _steps(
     coefficients: Complexes64,
+    poles: np.ndarray,
     times: Floats32,
     scales: Floats32,
     errors: Floats32,
@@ -152,12 +157,12 @@ def _steps(
                 shaping = coarse_shaping[tables.coarse_spans[tile, 0] : tables.coarse_spans[tile, 1]]
                 adjoint_rows(
                     tile_rows, first_bin[tile], z, tables.carrier_length / grid, shaping, tables.twiddles,
-                    tables.reversed_bits, tables.pole[lanes], tables.readout[lanes], time, scale, work, signal[:grid],
+                    tables.reversed_bits, poles[record][lanes], tables.readout[lanes], time, scale, work, signal[:grid],
                 )  # fmt: skip
             else:
                 transfer_rows(
                     tile_rows, first_bin[tile], z, 2 * np.pi / tables.carrier_length, envelope,
-                    tables.pole[lanes], tables.readout[lanes], time, scale, work,
+                    poles[record][lanes], tables.readout[lanes], time, scale, work,
                 )  # fmt: skip
         normal_equations.form(matrix, rows, offsets, first_bin, tables.end_bin, ridge[record])
         normal_equations.factor(matrix, inverse_pivots)

@@ -60,7 +60,7 @@ FIELDS = {
     "acceleration": Field(("record", "component", "time"), "<f4", "g", "ground acceleration"),
     "target": Field(("component", "period"), "<f8", "g", "target pseudo-acceleration"),
     "psa": Field(("record", "component", "period"), "<f4", "g", "pseudo-acceleration of the stored samples"),
-    "matched": Field(("record",), "?", "1", "whether the stored samples meet the band"),
+    "matched": Field(("record",), "?", "1", "whether the stored samples meet the band, and any --limit"),
     "device": Field(("record",), DEVICE_NAME, "1", "what made the record"),
     "checksum": Field(("record",), "<u4", "1", "CRC-32 of the record's rows in all other datasets"),
     "measures/pga": _by_component("g", "peak ground acceleration"),
@@ -73,6 +73,8 @@ FIELDS = {
     "matching/attempts": _by_component("1", "draws of the phases", "<i4"),
     "matching/lowest_ratio": _by_component("1", "lowest psa / target"),
     "matching/highest_ratio": _by_component("1", "highest psa / target"),
+    "matching/lowest_period": _by_component("s", "period of that lowest ratio"),
+    "matching/highest_period": _by_component("s", "period of that highest ratio"),
     "station": Field(("component",), "<f8", "m", "place of the support along its line"),
     "record_target": Field(("record", "component", "period"), "<f4", "g", "the record's own target"),
     "event": Field(("record",), "<i8", "1", "index of the record's earthquake"),
@@ -131,7 +133,7 @@ FIELDS |= {f"original/{name}": field for name, field in FIELDS.items() if name.s
 
 USUAL_FIELDS = "record", "acceleration", "psa", "device", "checksum", *(n for n in FIELDS if n.startswith("measures/"))
 """The per-record datasets that every kind of file has."""
-BAND_FIELDS = "matched", *(name for name in FIELDS if name.startswith("matching/"))
+BAND_FIELDS = "matched", *(f"matching/{name}" for name in ("iterations", "attempts", "lowest_ratio", "highest_ratio"))
 """Those that a file with a band adds."""
 
 MakeDataset = Callable[[Any, str, tuple[int, ...], Any], Any]

@@ -12,14 +12,18 @@ from synth.base.arrays import Bools, DeviceArray, Floats
 from synth.base.blocks import Block, PickledLean
 from synth.files.hdf5.layout import Contents
 from synth.files.hdf5.verdicts import Reading, Rule
-from synth.synthesis.adjustment import Goal
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.draft import Draft, Trial
+from synth.synthesis.gauges import Gauge
+from synth.synthesis.goal import Goal
 from synth.synthesis.populations.population import Population
 from synth.synthesis.suite import Suite
 
 Limits = tuple[Any, Any]
 """The least and the most that is allowed: numbers, or arrays on the host."""
+
+MARGIN = 1.5e-3
+"""Kept inside each limit, so that rounding and other programs' spectra stay inside it too."""
 
 KINDS: list[type["Constraint"]] = []
 """Every subclass that has a rule."""
@@ -36,10 +40,12 @@ class Constraint(PickledLean, ABC):
     population: Population
 
     rule: ClassVar[Rule]
-    row_blocks: ClassVar[tuple[str, ...]] = ()
-    """Those that it needs in J, beyond 'pga', 'spectrum' and 'pgd'."""
+    gauges: ClassVar[tuple[Gauge, ...]] = ()
+    """Those that it needs as rows of J, beyond 'pga', 'spectrum' and 'pgd'."""
     follows_the_target: ClassVar[bool] = False
     """Whether its limits go with the target, so that they bind the mean if the target does."""
+    is_part_of_the_match: ClassVar[bool] = False
+    """Whether /matched is false for a record that breaks it."""
 
     def __init_subclass__(cls) -> None:
         if "rule" in vars(cls):
@@ -65,6 +71,10 @@ class Constraint(PickledLean, ABC):
     def values(self, block: Block, bench: Workbench) -> DeviceArray:
         """What the limits bind, (record, component, any), for finished and measured records."""
 
+    def terms_of_the_mean(self, block: Block, bench: Workbench) -> DeviceArray:
+        """What is averaged over the records, if it is on the mean. It has only a finished file's datasets."""
+        return self.values(block, bench)
+
     def reading(self, block: Block, bench: Workbench) -> Reading:
         values = self.values(block, bench)
         return Reading(values.min(axis=2), values.max(axis=2), *self.limits(block))
@@ -74,12 +84,12 @@ class Constraint(PickledLean, ABC):
         """What the file keeps of it outside /verdicts."""
         return Contents.of()
 
-    def own_datasets(self, reading: Reading, holds: DeviceArray) -> Block:
+    def own_datasets(self, block: Block, bench: Workbench, reading: Reading) -> Block:
         """The rows of those."""
         return {}
 
     def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
-        """In g, for blocks of J by name. Each broadcasts to (record, row of the block)."""
+        """For blocks of J by name, as a `Goal` has them. Each broadcasts to (record,)."""
         return {}
 
     def is_broken(self, cohort: Cohort, motions: DeviceArray) -> Bools:
@@ -122,23 +132,16 @@ def goal_of(
     constraints: Sequence[Constraint], cohort: Cohort, is_strict: Bools, target_scale: DeviceArray | None
 ) -> Goal:
     """The tightest limits on each row of J. Records that are not strict have only the required ones."""
-    rows = cohort.jacobian.rows
-    low, high = np.zeros((1, len(rows))), np.full((1, len(rows)), np.inf)
+    limits: dict[str, Floats] = {}
     is_strict = is_strict[:1] if (is_strict == is_strict[0]).all() else is_strict
     for constraint in constraints:
-        binds = (is_strict | constraint.rule.is_required)[:, None]
+        binds = is_strict | constraint.rule.is_required
         for name, (least, most) in constraint.row_limits(cohort).items():
-            low = np.maximum(low, _on_all_rows(np.where(binds, least, 0), rows.span(name), len(rows), 0))
-            high = np.minimum(high, _on_all_rows(np.where(binds, most, np.inf), rows.span(name), len(rows), np.inf))
-    margin = cohort.group.direction.margin
-    low, high = np.broadcast_arrays(low * (1 + margin), high * (1 - margin))
-    return Goal(low, high, target_scale)
-
-
-def _on_all_rows(limits: Floats, span: slice, count: int, no_limit: float) -> Floats:
-    whole = np.full((len(limits), count), float(no_limit))
-    whole[:, span] = limits
-    return whole
+            low, high = limits.get(name, (0, np.inf))
+            low = np.maximum(low, np.where(binds, least, 0) * (1 + MARGIN))
+            high = np.minimum(high, np.where(binds, most, np.inf) * (1 - MARGIN))
+            limits[name] = np.stack(np.broadcast_arrays(low, high))
+    return Goal(limits, target_scale)
 
 
 def is_broken(constraints: Sequence[Constraint], cohort: Cohort, motions: DeviceArray) -> Bools:

@@ -96,8 +96,8 @@ class Pgd(GroundPeak):
         return Contents.of(attributes={"pgd_limit": self._of_the_targets[0]})
 
     def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
-        most = self.limits(cohort.block)[1][:, cohort.group.channels.start, None]
-        return {"pgd": (0, cohort.jacobian.as_row_value("pgd", _FREE_MASS_MARGIN * most))}
+        most = self.limits(cohort.block)[1][:, cohort.group.channels.start]
+        return {"pgd": (0, self.suite.grid.free_mass_peak(cohort.jacobian.samples, _FREE_MASS_MARGIN * most))}
 
 
 class PgdOfARecording(Pgd):

@@ -21,7 +21,7 @@ class Mean(Population):
     attempt: int
     """The one draw that every record uses. Another for some would change the mean."""
     unmatched: Floats
-    """In g, (group, row): the mean of what each row of J reads for those draws."""
+    """In g, (group, row): the mean of `Cohort.peaks` for those draws."""
 
     has_one_target: ClassVar[bool] = False
     is_judged_by_its_mean: ClassVar[bool] = True

@@ -48,7 +48,7 @@ class Population(PickledLean):
         return range(most)
 
     def target_scale(self, cohort: Cohort, draft: Draft) -> DeviceArray | None:
-        """Each record's own limits over the suite's, (record, row), or None if they are the same."""
+        """Each record's own limits over the suite's, as `Scan.references` takes them, or None if they are the same."""
         return None
 
     def finished(self, cohort: Cohort, trial: Trial) -> Trial:

@@ -99,16 +99,14 @@ class Scatter(Population):
         }
 
     def target_scale(self, cohort: Cohort, draft: Draft) -> DeviceArray:
-        rows = cohort.jacobian.rows
-        spectrum = rows.span("spectrum")
         scale = cohort.block["target_scale"][:, cohort.group.channels.start].reshape(len(cohort), -1)
-        return cohort.bench.upload(np.pad(scale, [(0, 0), (spectrum.start, len(rows) - spectrum.stop)], "edge"))
+        return cohort.bench.upload(np.pad(scale, [(0, 0), (1, 1)], "edge"))
 
     def finished(self, cohort: Cohort, trial: Trial) -> Trial:
         """A drawn target is a median, so the record goes in the middle of its band."""
         misfit = trial.misfit / self.narrowing
         centring = cohort.bench.upload(np.where(misfit < np.inf, misfit, 1) ** -0.5)
-        return replace(trial, motions=trial.motions * centring[:, None, None], misfit=misfit)
+        return replace(trial.scaled(centring), misfit=misfit)
 
 
 class _Spread:

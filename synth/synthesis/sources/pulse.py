@@ -1,5 +1,6 @@
 """A near-fault pulse, as an offset that the adjustment doesn't change."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +15,6 @@ from synth.measures.spectra import response_spectrum
 from synth.models import Pulse
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.draft import Draft, LinearMap, Trial
-from synth.synthesis.grid import Grid
 from synth.synthesis.sources.carrier import Carrier
 from synth.synthesis.sources.drawn import Drawn
 from synth.synthesis.suite import Suite
@@ -75,9 +75,9 @@ def pulse_acceleration(pulse: Pulse, carrier: Carrier) -> Floats:
     return np.asarray(acceleration * pulse.pgv / abs(integral(acceleration * GRAVITY, dt)).max())
 
 
-def pulse_spectra(acceleration: Floats, grid: Grid, periods: Floats) -> Floats:
+def pulse_spectra(acceleration: Floats, dt: float, periods: Floats, dampings: Sequence[float]) -> Floats:
     """PSA in g, (period, damping). No motion that holds the pulse can stay far under it."""
-    spectra = [response_spectrum(acceleration, grid.dt, periods, damping) for damping in grid.dampings]
+    spectra = [response_spectrum(acceleration, dt, periods, damping) for damping in dampings]
     return np.stack(spectra, axis=1).astype(float)
 
 

@@ -14,7 +14,6 @@ from synth.base.arrays import Floats, Ints
 from synth.measures.batched import energy_times, smoothed
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.draft import Draft, LinearMap, Trial, as_rows
-from synth.synthesis.grid import Grid
 from synth.synthesis.shaping import carrier_frequencies, shaping_of
 from synth.synthesis.sources.source import Source
 
@@ -36,10 +35,6 @@ class Recorded(Source):
     @property
     def strong_duration(self) -> float:
         return 0.0
-
-    def matched_periods(self, grid: Grid) -> Floats:
-        """The midpoints too, since no other draw could mend a dip between two periods."""
-        return grid.periods if grid.midpoints is None else np.sort(np.concatenate([grid.periods, grid.midpoints]))
 
     def draft(self, cohort: Cohort, attempt: int, last_trial: Trial | None) -> Draft:
         return _as_recorded(cohort) if last_trial is None else _corrected(cohort, last_trial)
@@ -110,7 +105,7 @@ def _corrected(cohort: Cohort, last: Trial) -> Draft:
 def _filling_gains(cohort: Cohort, amplitudes: np.ndarray) -> Floats:
     """No step lifts an amplitude of zero. These raise each, (record, channel, bin), to a part of those near it."""
     periods, frequencies = (
-        cohort.jacobian.periods,
+        cohort.jacobian.grid.periods,
         carrier_frequencies(cohort.jacobian.samples, cohort.jacobian.grid.dt),
     )
     by_row = np.maximum(amplitudes.reshape(-1, len(frequencies)).astype(float), 1e-30)

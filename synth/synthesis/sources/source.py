@@ -9,7 +9,6 @@ from synth.base.blocks import Block
 from synth.files.hdf5.layout import Contents
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.draft import Draft, Trial
-from synth.synthesis.grid import Grid
 
 
 class Source(ABC):
@@ -40,10 +39,6 @@ class Source(ABC):
     def rank(self, cohort: Cohort, trial: Trial) -> Floats:
         """(record,). Lower is better, and 1 or less is inside the required limits."""
         return trial.misfit
-
-    def matched_periods(self, grid: Grid) -> Floats:
-        """Those that have rows in J, in s."""
-        return grid.periods
 
     @property
     def contents(self) -> Contents:

@@ -1,0 +1,99 @@
+"""Intensity measures that an adjustment can steer: each one's value, and its derivative by every sample."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from synth.backends.interface import Backend
+from synth.base.arrays import GRAVITY, ArrayModule, DeviceArray
+from synth.measures.stored import measures_of
+
+_SHARPNESS = 4  # squarings. A peak's derivative is that of the 17-norm, so that its near rivals move with it.
+_WINDOW = 0.03  # of the Arias intensity, on each side of a fraction: the build-up's slope there is taken over this
+
+
+@dataclass(frozen=True)
+class Gauge:
+    name: str
+    """As --limit spells it."""
+    quantity: str
+    units: str
+    degree: int
+    """The power of a factor on the motion by which the measure grows."""
+    stored_as: str | None
+    """Its dataset, if a file has one."""
+    gradient: Callable[[ArrayModule, DeviceArray], DeviceArray]
+    """For motions (record, sample), the derivative of ln(`reading`) by each sample."""
+
+    @property
+    def row_name(self) -> str:
+        return f"limit_{self.name}"
+
+    def values(self, backend: Backend, motions: DeviceArray, dt: float) -> DeviceArray:
+        """In its units, (record, channel), of motions in g (record, channel, sample)."""
+        if self.stored_as:
+            return measures_of(backend, motions, dt)[self.stored_as]
+        sizes = abs(motions)
+        return (sizes.sum(axis=2) - (sizes[..., 0] + sizes[..., -1]) / 2) * (GRAVITY * dt)
+
+    def reading(self, value: DeviceArray) -> DeviceArray:
+        """What its row of J reads for a `value`: something in proportion to the motion, or else free of its scale."""
+        return value**0.5 if self.degree == 2 else value
+
+
+def _of_a_peak(integrals: int, xp: ArrayModule, motions: DeviceArray) -> DeviceArray:
+    """The peak of the motion, or of its first or second integral."""
+    history = motions.astype(np.float64)
+    for _ in range(integrals):
+        history = xp.cumsum(history, axis=1)
+    weights = abs(history) / (abs(history).max(axis=1, keepdims=True) + 1e-300)
+    for _ in range(_SHARPNESS):
+        weights = weights * weights
+    weights = xp.where(history < 0, -weights, weights)
+    gradient = weights / ((weights * history).sum(axis=1, keepdims=True) + 1e-300)
+    for _ in range(integrals):
+        so_far = xp.cumsum(gradient, axis=1)
+        gradient = so_far[:, -1:] - so_far + gradient
+    return gradient.astype(np.float32)
+
+
+def _of_the_root_of_energy(xp: ArrayModule, motions: DeviceArray) -> DeviceArray:
+    return motions / ((motions * motions).sum(axis=1, keepdims=True) + 1e-30)
+
+
+def _of_the_absolute_sum(xp: ArrayModule, motions: DeviceArray) -> DeviceArray:
+    inverse = 1 / (abs(motions).sum(axis=1, keepdims=True) + 1e-30)
+    return xp.where(motions < 0, -inverse, inverse)
+
+
+def _of_a_duration(end: float, xp: ArrayModule, motions: DeviceArray) -> DeviceArray:
+    """The time t at which the build-up H reaches a fraction f moves by (f dH(end) - dH(t)) / H'(t)."""
+    energy = xp.cumsum(motions * motions, axis=1, dtype=np.float64)
+    total = energy[:, -1:] + 1e-300
+    build_up = energy / total
+
+    def time_of(fraction: float) -> DeviceArray:
+        return (build_up < fraction).sum(axis=1, keepdims=True)
+
+    def delay_of(fraction: float) -> DeviceArray:
+        before = xp.minimum(xp.maximum((fraction + _WINDOW - build_up) / (2 * _WINDOW), 0), 1)
+        return (fraction - before) * (time_of(fraction + _WINDOW) - time_of(fraction - _WINDOW)) / (2 * _WINDOW)
+
+    duration = xp.maximum(time_of(end) - time_of(0.05), 1)
+    return (2 * motions / total * (delay_of(end) - delay_of(0.05)) / duration).astype(np.float32)
+
+
+GAUGES = {
+    gauge.name: gauge
+    for gauge in (
+        Gauge("pga", "PGA", "g", 1, "measures/pga", partial(_of_a_peak, 0)),
+        Gauge("pgv", "PGV", "m/s", 1, "measures/pgv", partial(_of_a_peak, 1)),
+        Gauge("pgd", "PGD", "m", 1, "measures/pgd", partial(_of_a_peak, 2)),
+        Gauge("arias", "Arias intensity", "m/s", 2, "measures/arias_intensity", _of_the_root_of_energy),
+        Gauge("cav", "CAV", "m/s", 1, None, _of_the_absolute_sum),
+        Gauge("d575", "The 5-75% duration", "s", 0, "measures/duration_5_75", partial(_of_a_duration, 0.75)),
+        Gauge("d595", "The 5-95% duration", "s", 0, "measures/duration_5_95", partial(_of_a_duration, 0.95)),
+    )
+}

@@ -1,0 +1,123 @@
+"""The periods at which a spectrum is looked at: a job's own, or so many that they stand for its whole range."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from synth.backends.gaps import Gaps, spanning
+from synth.backends.interface import Bank
+from synth.backends.plans import Oscillators
+from synth.backends.workbench import Workbench
+from synth.base.arrays import DeviceArray, Floats, Ints
+from synth.synthesis.grid import Grid
+from synth.synthesis.suite import Suite
+from synth.synthesis.tuning import Mesh
+
+_SMOOTHEST = 0.05  # A higher damping would allow wider steps, but the target's corners don't.
+FINAL_MESH = Mesh(step=0.5, near=0.95)
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Its columns are those of a bank: the ground, the periods or the nodes, a free mass, and then any gaps."""
+
+    suite: Suite
+    periods: Floats
+    """In s, rising. With a `mesh`, only the first and the last count."""
+    mesh: Mesh | None = None
+    is_final: bool = True
+    """Whether it may have the last word. One that only steers looks in fewer directions for a RotD spectrum."""
+
+    @property
+    def grid(self) -> Grid:
+        return self.suite.grid
+
+    @cached_property
+    def _swept_and_gaps(self) -> tuple[Oscillators, Gaps]:
+        """The bank, but for its free mass."""
+        grid, gaps = self.grid, Gaps.none()
+        if self.mesh is None:
+            return Oscillators.joined([grid.ground, grid.oscillators(self.periods)]), gaps
+        swept, (shortest, longest) = grid.ground, self.periods[[0, -1]] / grid.dt
+        for damping in grid.dampings:
+            nodes, more = spanning(shortest, longest, damping, self.mesh.step * min(damping, _SMOOTHEST), self.mesh.near)
+            swept, gaps = Oscillators.joined([swept, nodes]), gaps.joined(more, len(swept))
+        return swept, gaps
+
+    def bank(self, bench: Workbench, samples: int) -> Bank:
+        swept, gaps = self._swept_and_gaps
+        return bench.backend.bank(Oscillators.joined([swept, self.grid.free_mass(samples)]), gaps)
+
+    @property
+    def free_mass_column(self) -> int:
+        return len(self._swept_and_gaps[0])
+
+    @cached_property
+    def column_periods(self) -> Floats:
+        """In s, (column,). They are 0 for the ground and for the free mass."""
+        swept, gaps = self._swept_and_gaps
+        return np.concatenate([swept.periods, [0], gaps.oscillators.periods]) * self.grid.dt
+
+    @cached_property
+    def curves(self) -> list[Ints]:
+        """For each damping, the columns of its spectrum, by rising period."""
+        (swept, gaps), dampings = self._swept_and_gaps, self.grid.dampings
+        if self.mesh is None:
+            return list(np.arange(1, len(swept)).reshape(-1, len(dampings)).T)
+        return [len(swept) + 1 + np.flatnonzero(gaps.oscillators.damping == damping) for damping in dampings]
+
+    def _periods_of(self, curve: Ints) -> Floats:
+        """In s. Rounding never takes them past the range's ends, where the target may stop."""
+        return self.periods if self.mesh is None else np.clip(self.column_periods[curve], *self.periods[[0, -1]])
+
+    def cells(self, edges: Floats | None) -> np.ndarray:
+        """The table of `Backend.extremes` for the rows of J: the ground, each period's dampings, and the free mass.
+
+        A row takes the periods between two `edges`, in s, or else one of the scan's own.
+        """
+        by_damping = []
+        for curve in self.curves:
+            if edges is None:
+                by_damping.append(np.stack([curve, curve + 1] * 2, axis=1))
+                continue
+            firsts = np.minimum(np.searchsorted(self._periods_of(curve), edges[:-1]), len(curve) - 1)
+            ends = np.maximum(np.append(firsts[1:], len(curve)), firsts + 1)
+            by_damping.append(curve[0] + np.stack(np.broadcast_arrays(firsts, ends, 0, len(curve)), axis=1))
+        alone = np.array([[0, 1, 0, 1]])
+        return np.concatenate([alone, np.stack(by_damping, axis=1).reshape(-1, 4), self.free_mass_column + alone]).astype(np.int32)
+
+    @cached_property
+    def targets(self) -> Floats:
+        """In g, (component, column), and 1 in the columns that are of no spectrum."""
+        targets = np.ones((len(self.suite.channels), len(self.column_periods)))
+        for curve, damping in zip(self.curves, self.grid.dampings, strict=True):
+            targets[:, curve] = self.suite.targets_at(self._periods_of(curve), (damping,))[..., 0]
+        return targets
+
+    def references(self, bench: Workbench, channel: int, target_scale: DeviceArray | None) -> DeviceArray:
+        """What each column is held against, (record or 1, column).
+
+        `target_scale`, (record, row), has factors for the ground, the job's periods at each damping, and the free mass.
+        Between the periods they are linear in ln(period), so that factors whose mean is 1 keep it everywhere.
+        """
+        targets = bench.once(self._targets_on)[channel : channel + 1]
+        if target_scale is None:
+            return targets
+        below, above, weight = bench.once(self._interpolation)
+        lower, upper = (bench.xp.take(target_scale, rows, axis=1) for rows in (below, above))
+        return targets * (lower + weight * (upper - lower))
+
+    def _targets_on(self, bench: Workbench) -> DeviceArray:
+        return bench.upload(self.targets)
+
+    def _interpolation(self, bench: Workbench) -> tuple[DeviceArray, DeviceArray, DeviceArray]:
+        """For each column, the rows of a `target_scale` on either side of it, and the weight of the second."""
+        own, count = np.log(self.grid.periods), len(self.curves)
+        (below, above), weight = np.zeros((2, len(self.column_periods)), np.int64), np.zeros(len(self.column_periods))
+        below[self.free_mass_column] = above[self.free_mass_column] = 1 + len(own) * count
+        for index, curve in enumerate(self.curves):
+            places = np.interp(np.log(self._periods_of(curve)), own, np.arange(len(own)))
+            below[curve], above[curve] = (1 + count * rounded(places) + index for rounded in (np.floor, np.ceil))
+            weight[curve] = places % 1
+        return bench.xp.asarray(below), bench.xp.asarray(above), bench.upload(weight)
