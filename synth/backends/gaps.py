@@ -26,12 +26,14 @@ class Gaps:
     """(gap,), rising: where in the bank each one's `STENCIL` nodes start."""
     oscillators: Oscillators
     """`TILE` for each gap, with its nodes' damping."""
-    near: float
+    near: float = 1.0
     """The part of its own peak that a node must reach in a block, for its gaps to be run there."""
+    is_rough: bool = False
+    """Whether the peaks may be off by 0.3%, so that a backend may take longer steps."""
 
     @classmethod
     def none(cls) -> Self:
-        return cls(np.empty(0, np.int64), Oscillators(np.empty(0), np.empty(0)), 1.0)
+        return cls(np.empty(0, np.int64), Oscillators(np.empty(0), np.empty(0)))
 
     def __len__(self) -> int:
         return len(self.first_nodes)
@@ -39,14 +41,14 @@ class Gaps:
     def joined(self, later: Self, offset: int) -> Self:
         """These gaps and the `later` ones, whose nodes start at `offset` in this bank."""
         first_nodes = np.append(self.first_nodes, later.first_nodes + offset)
-        return replace(later, first_nodes=first_nodes, oscillators=Oscillators.joined([self.oscillators, later.oscillators]))
+        return replace(self, first_nodes=first_nodes, oscillators=Oscillators.joined([self.oscillators, later.oscillators]))
 
     def is_node(self, count: int) -> np.ndarray:
         """Which of a bank's `count` oscillators serve a gap."""
         return np.isin(np.arange(count), self.first_nodes[:, None] + np.arange(STENCIL))
 
     def weights(self, bank: Oscillators) -> Floats32:
-        """The factors that give q - end a, the state of a `Sweep`, from the nodes' and from the ground's a.
+        """The factors that give q from the nodes' q - end a, which is the state of a `Sweep`, and from the ground's a.
 
         Shape (gap, STENCIL + 1, 2, TILE), with the real part first. They have the least squared error under white
         noise: the error is then the response itself through an all-pass filter, times the product over the nodes
@@ -59,13 +61,12 @@ class Gaps:
             other, is_another = theirs[:, node, None], np.arange(STENCIL) != node
             weights *= (theirs + other.conj()) / (own + other.conj())
             weights[:, is_another] *= (own - other) / (theirs[:, is_another] - other)
-        their_ends, own_ends = bank.step(1.0)[2][nodes][..., None], self.oscillators.step(1.0)[2].reshape(-1, 1, TILE)
-        on_ground = (weights * their_ends).sum(axis=1, keepdims=True) - own_ends
+        on_ground = (weights * bank.step(1.0)[2][nodes][..., None]).sum(axis=1, keepdims=True)
         factors = np.concatenate([weights, on_ground], axis=1)
         return np.stack([factors.real, factors.imag], axis=2).astype(np.float32)
 
 
-def spanning(shortest: float, longest: float, damping: float, step: float, near: float) -> tuple[Oscillators, Gaps]:
+def spanning(shortest: float, longest: float, damping: float, step: float) -> tuple[Oscillators, Gaps]:
     """Nodes, and gaps whose oscillators run in equal ratios from the `shortest` period to the `longest`, in samples.
 
     The nodes are no more than `step` apart, in ln(period).
@@ -74,7 +75,7 @@ def spanning(shortest: float, longest: float, damping: float, step: float, near:
     periods = np.geomspace(shortest, longest, TILE * count)
     places = TILE / SPAN * (np.arange(SPAN * (count - 1) + STENCIL) - SIDE) - 0.5
     nodes = shortest * (longest / shortest) ** (places / (len(periods) - 1))
-    return _with_damping(nodes, damping), Gaps(SPAN * np.arange(count), _with_damping(periods, damping), near)
+    return _with_damping(nodes, damping), Gaps(SPAN * np.arange(count), _with_damping(periods, damping))
 
 
 def _with_damping(periods: Floats, damping: float) -> Oscillators:

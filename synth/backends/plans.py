@@ -183,8 +183,11 @@ class Oscillators:
         They are a substep's growth, start, end and pole, the whole step's `end`, and the real part of a substep's gain.
         """
         substeps = self.substeps.reshape(-1, group).max(axis=1)
-        length = 1 / np.repeat(substeps, group)
-        return _split(*self.step(length), self.pole * length, self.step(1.0)[2], self.gain * length)[:11], substeps
+        return self.fine_steps(1 / np.repeat(substeps, group)), substeps
+
+    def fine_steps(self, length: Floats) -> Floats32:
+        """The constants of `refinement` for steps of this `length` in samples, (oscillator,)."""
+        return _split(*self.step(length), self.pole * length, self.step(1.0)[2], self.gain * length)[:11]
 
     def sweep(self, group: int) -> "Sweep":
         """`group` oscillators in a row share their count of probes."""

@@ -16,6 +16,9 @@ RIGID_RESPONSE_HZ = 16
 """Above it, an oscillator also follows the slow part of the ground's motion."""
 _HIGHEST_HZ_OF_A_PGA = 50
 _COARSEST_GRID = 256
+_LONGEST_MEMORY = 0.125  # of the strong duration
+_SIDE = 0.25  # of its frequency: how far a transfer function's row goes to each side of resonance, at 5% damping
+_REACH = 3.0  # times its frequency: where an exact row ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +55,13 @@ class Jacobian:
         lowest, highest = lowest.min(axis=1), highest.max(axis=1)
 
         # The transfer function serves while the envelope changes little within an oscillator's memory.
-        is_exact = dt / (min(dampings) * lowest) > self.strong_duration / 8
+        is_exact = dt / (min(dampings) * lowest) > self.strong_duration * _LONGEST_MEMORY
         is_exact[-1] = True
 
-        bin_width, side = 2 * np.pi / length, 1 + 0.25 * np.sqrt(max(dampings) / 0.05)
+        bin_width, side = 2 * np.pi / length, 1 + _SIDE * np.sqrt(max(dampings) / 0.05)
         from_zero = is_exact | (highest > 2 * np.pi * RIGID_RESPONSE_HZ * dt)
         first = np.where(from_zero, 1, np.maximum(lowest / side / bin_width, 1)).astype(np.int64)
-        end = np.minimum(np.where(is_exact, 3.0, side) * highest / bin_width + 8, length // 2).astype(np.int64)
+        end = np.minimum(np.where(is_exact, _REACH, side) * highest / bin_width + 8, length // 2).astype(np.int64)
         points = np.maximum(2 ** np.ceil(np.log2(2 * end)), _COARSEST_GRID).astype(np.int64)
         return Sensitivity(first, end, np.where(is_exact, points, 0))
 

@@ -1,6 +1,6 @@
 """The periods at which a spectrum is looked at: a job's own, or so many that they stand for its whole range."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,7 @@ from synth.synthesis.suite import Suite
 from synth.synthesis.tuning import Mesh
 
 _SMOOTHEST = 0.05  # A higher damping would allow wider steps, but the target's corners don't.
-FINAL_MESH = Mesh(step=0.5, near=0.95)
+FINAL_MESH = Mesh(step=0.5, near=0.92)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +39,10 @@ class Scan:
         grid, gaps = self.grid, Gaps.none()
         if self.mesh is None:
             return Oscillators.joined([grid.ground, grid.oscillators(self.periods)]), gaps
+        gaps = replace(gaps, near=self.mesh.near, is_rough=not self.is_final)
         swept, (shortest, longest) = grid.ground, self.periods[[0, -1]] / grid.dt
         for damping in grid.dampings:
-            nodes, more = spanning(shortest, longest, damping, self.mesh.step * min(damping, _SMOOTHEST), self.mesh.near)
+            nodes, more = spanning(shortest, longest, damping, self.mesh.step * min(damping, _SMOOTHEST))
             swept, gaps = Oscillators.joined([swept, nodes]), gaps.joined(more, len(swept))
         return swept, gaps
 

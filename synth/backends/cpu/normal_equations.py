@@ -90,9 +90,14 @@ def solve(matrix: Floats32, inverse_pivots: Floats32, errors: Floats32, half_sol
             store(y, top, rest)
             half_solved[row] = y[row] * inverse_pivots[row]
             rest = fma(load(matrix, tile * size + row, TILE), -half_solved[row], rest)
-        store(y, top, fill(0, TILE))
-    for row in range(size - 1, -1, -1):
-        known = fill(0, TILE)
-        for tile in range(size // TILE - 1, row // TILE - 1, -1):
-            known = fma(load(matrix, tile * size + row, TILE), load(y, tile * TILE, TILE), known)
-        y[row] = (half_solved[row] - total(known)) * inverse_pivots[row]
+    for own in range(size // TILE - 1, -1, -1):
+        top = own * TILE
+        for row in range(top, top + TILE):
+            known = fill(0, TILE)
+            for tile in range(own + 1, size // TILE):
+                known = fma(load(matrix, tile * size + row, TILE), load(y, tile * TILE, TILE), known)
+            half_solved[row] -= total(known)
+        for i in range(TILE - 1, -1, -1):
+            y[top + i] = solved = half_solved[top + i] * inverse_pivots[top + i]
+            for above in range(np.uint64(top), np.uint64(top + i)):
+                half_solved[above] -= matrix[np.uint64(own * size) + above, np.uint64(i)] * solved

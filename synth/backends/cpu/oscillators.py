@@ -10,14 +10,15 @@ import numpy as np
 
 from synth.backends.cpu.compiling import helper, kernel, scratch
 from synth.backends.cpu.lanes import Vector, fill, fma, if_greater, larger, largest_of, load, store
-from synth.backends.cpu.refining import ring_down, run_block
+from synth.backends.cpu.refining import fit_lines, ring_down, run_block
 from synth.backends.cpu.sweep import BLOCK, GROUP, IMAG, LARGEST, REAL, find_suspects, sweep
 from synth.backends.gaps import SIDE, SPAN, STENCIL, Gaps
 from synth.backends.plans import STRIDE, TILE, Oscillators
-from synth.base.arrays import DeviceArray, Floats32, Ints, Ints32
+from synth.base.arrays import DeviceArray, Floats, Floats32, Ints, Ints32
 
 _ROUNDING = 0.999999
 _CLOSE_ENOUGH = 0.02  # An overshoot under this lists few needless blocks, so such nodes are not run finely.
+_CLOSE_STRIDE, _ROUGH_STRIDE, _ROUGH_SUBSTEP = 0.15, 0.5, 1.0  # radians
 _DEEPEST = 0.5  # No valley in a gap is under this part of its middle node.
 
 
@@ -28,7 +29,7 @@ class _Tables(NamedTuple):
     overshoot: Floats32  # (oscillator,)
     shares: Floats32  # (oscillator,): of its peak, which a block must reach to be listed
     fine: Floats32  # (tile, factor, lane): the bank's tiles, and then the gaps
-    substeps: Ints  # (tile,), and 0 for a tile that is not run finely
+    lengths: Floats  # (tile,): of a fine step, in samples, and 0 for a tile that takes none
     first_nodes: Ints  # (gap,)
     weights: Floats32  # (gap, node and part, lane)
 
@@ -40,9 +41,10 @@ class Bank:
         gaps, bank = gaps or Gaps.none(), oscillators.padded(GROUP)
         self._count, self._columns = len(oscillators), len(oscillators) + len(gaps.oscillators)
         plan, is_node = bank.sweep(GROUP), gaps.is_node(len(bank))
-        fine, substeps = Oscillators.joined([bank, gaps.oscillators]).refinement(TILE)
+        lengths = np.append(1 / bank.refinement(TILE)[1], _step_lengths(gaps))
+        fine = Oscillators.joined([bank, gaps.oscillators]).fine_steps(np.repeat(lengths, TILE))
         is_needless = (is_node & (plan.overshoot < _CLOSE_ENOUGH)) | (np.arange(len(bank)) >= self._count)
-        substeps[np.flatnonzero(is_needless.reshape(-1, TILE).all(axis=1))] = 0
+        lengths[np.flatnonzero(is_needless.reshape(-1, TILE).all(axis=1))] = 0
         self._tables = _Tables(
             stride=_by_group(plan.stride, GROUP),
             probes=_by_group(plan.probes.reshape(-1, len(bank)), GROUP),
@@ -50,7 +52,7 @@ class Bank:
             overshoot=plan.overshoot,
             shares=np.where(is_node, gaps.near, _ROUNDING).astype(np.float32),
             fine=_by_group(fine, TILE),
-            substeps=substeps,
+            lengths=lengths,
             first_nodes=gaps.first_nodes,
             weights=_aligned(gaps.weights(bank).reshape(len(gaps), 2 * STENCIL + 2, TILE)),
         )
@@ -65,6 +67,14 @@ class Bank:
         work = padded, ground, history, suspects, scratch(BLOCK + 4, TILE)
         _bank(np.ascontiguousarray(motions), *self._tables, self._count, *work, peaks, times)
         return peaks, times
+
+
+def _step_lengths(gaps: Gaps) -> Floats:
+    """Of each gap's fine steps, in samples. A stride leaves out a ripple, in proportion to its angle squared."""
+    omega = gaps.oscillators.omega.reshape(-1, TILE).max(axis=1)
+    if gaps.is_rough:
+        return np.where(STRIDE * omega < _ROUGH_STRIDE, STRIDE, 1 / np.ceil(omega / _ROUGH_SUBSTEP))
+    return np.where(STRIDE * omega < _CLOSE_STRIDE, STRIDE, 1 / gaps.oscillators.refinement(TILE)[1])
 
 
 def _by_group(table: Floats32, width: int) -> Floats32:
@@ -87,7 +97,7 @@ def _bank(
     overshoot: Floats32,
     shares: Floats32,
     fine: Floats32,
-    substeps: Ints,
+    lengths: Floats,
     first_nodes: Ints,
     weights: Floats32,
     count: int,
@@ -115,9 +125,9 @@ def _bank(
                 share = load(shares, first, TILE)
                 peak = find_suspects(swept, offset, ground, load(overshoot, first, TILE), share, suspects, row)
                 when = fill(0, TILE)
-                if substeps[tile]:
+                if lengths[tile]:
                     peak, when = _own_peaks(
-                        padded, swept, offset, fine[tile], substeps[tile], peak, share, suspects, row, work
+                        padded, swept, offset, fine[tile], lengths[tile], peak, share, suspects, row, work
                     )
                 store(work, 0, peak)
                 store(work, 1, when)
@@ -126,7 +136,7 @@ def _bank(
             while gap < len(first_nodes) and first_nodes[gap] + STENCIL <= (group + 1) * GROUP:
                 floor = _DEEPEST * abs(peaks[record, first_nodes[gap] + STENCIL // 2])
                 peak, when = _gap_peaks(
-                    padded, history, first_nodes[gap], weights[gap], fine[tiles + gap], substeps[tiles + gap],
+                    padded, history, first_nodes[gap], weights[gap], fine[tiles + gap], lengths[tiles + gap],
                     fill(floor, TILE), suspects, work,
                 )  # fmt: skip
                 store(peaks, (record, count + gap * TILE), peak)
@@ -140,7 +150,7 @@ def _own_peaks(
     history: Floats32,
     offset: int,
     table: Floats32,
-    substeps: int,
+    length: float,
     sampled: Vector,
     share: Vector,
     suspects: Ints32,
@@ -159,8 +169,9 @@ def _own_peaks(
                 work[n, i] = motion[block * np.uint64(BLOCK) + np.uint64(n)]
             work[BLOCK + 1, i], work[BLOCK + 2, i] = history[block, REAL, offset + i], history[block, IMAG, offset + i]
             work[BLOCK + 3, i] = block
-        state = load(work, BLOCK + 1, TILE), load(work, BLOCK + 2, TILE)
-        value, time = run_block(table, substeps, work, state[0], state[1], sampled * share)
+        re = fma(load(table, 8, TILE), load(work, 0, TILE), load(work, BLOCK + 1, TILE))
+        im = fma(load(table, 9, TILE), load(work, 0, TILE), load(work, BLOCK + 2, TILE))
+        value, time = run_block(table, length, work, re, im, sampled * share)
         when = if_greater(abs(value), abs(peak), fma(load(work, BLOCK + 3, TILE), BLOCK, -1) + time, when)
         peak = if_greater(abs(value), abs(peak), value, peak)
         store(history, (turn - 1, LARGEST, offset), abs(value))  # The sweep's own are no longer needed.
@@ -172,8 +183,8 @@ def _own_peaks(
             suspects[row + i, kept + 1] = suspects[row + i, turn + 1]
             kept += history[turn, LARGEST, offset + i] >= work[0, i]
         suspects[row + i, 0] = kept
-    state = load(history, (blocks, REAL, offset), TILE), load(history, (blocks, IMAG, offset), TILE)
-    return ring_down(table, substeps, state[0], state[1], peak, when, blocks * BLOCK - 1, work)
+    re, im = load(history, (blocks, REAL, offset), TILE), load(history, (blocks, IMAG, offset), TILE)
+    return ring_down(table, length, re, im, peak, when, blocks * BLOCK - 1, work)
 
 
 @helper
@@ -183,7 +194,7 @@ def _gap_peaks(
     first_node: int,
     weights: Floats32,
     table: Floats32,
-    substeps: int,
+    length: float,
     floor: Vector,
     suspects: Ints32,
     work: Floats32,
@@ -215,9 +226,12 @@ def _gap_peaks(
             im = fma(weight_re, their_im, fma(weight_im, their_re, im))
         if block == blocks:
             break
-        for n in range(BLOCK + 1):
-            store(work, n, fill(motion[at + np.uint64(n)], TILE))
-        value, time = run_block(table, substeps, work, re, im, larger(floor, abs(peak)))
+        if length > 1:
+            fit_lines(motion, block * BLOCK, work)
+        else:
+            for n in range(BLOCK + 1):
+                store(work, n, fill(motion[at + np.uint64(n)], TILE))
+        value, time = run_block(table, length, work, re, im, larger(floor, abs(peak)))
         when = if_greater(abs(value), abs(peak), time + (block * BLOCK - 1), when)
         peak = if_greater(abs(value), abs(peak), value, peak)
-    return ring_down(table, substeps, re, im, peak, when, blocks * BLOCK - 1, work)
+    return ring_down(table, length, re, im, peak, when, blocks * BLOCK - 1, work)

@@ -4,37 +4,37 @@ import math
 
 import numpy as np
 
-from synth.backends.cpu.compiling import helper
+from synth.backends.cpu.compiling import helper, inline
 from synth.backends.cpu.lanes import Vector, fill, fma, greater_bits, if_greater, load, store
 from synth.backends.cpu.sweep import BLOCK
-from synth.backends.plans import TILE
+from synth.backends.plans import STRIDE, TILE
 from synth.base.arrays import Floats32
 
 _SLIGHT = 4e-4  # of a peak: slopes this small, a step, can't hide more than a quarter of it between two samples
 
 
-@helper
+@inline
 def run_block(
-    table: Floats32, substeps: int, samples: Floats32, re: Vector, im: Vector, floor: Vector
+    table: Floats32, length: float, ends: Floats32, re: Vector, im: Vector, floor: Vector
 ) -> tuple[Vector, Vector]:
     """The signed peak and its time since the block's start, in the lanes where it is over the `floor`.
 
-    `table` is the tile's `Oscillators.refinement`, `samples` (BLOCK + 1, lane) its ground motion, and `re` and `im` the
-    sweep's state. Each turning point is taken from a cubic through u and u'.
+    `table` is the tile's `Oscillators.fine_steps` for steps of this `length`, and `re` and `im` its q. For steps of a
+    sample or less, `ends` (BLOCK + 1, lane) has the ground's samples. For longer ones it has a line's two ends for each.
+    Each turning point is taken from a cubic through u and u'.
     """
     growth_re, growth_im = load(table, 0, TILE), load(table, 1, TILE)
     start_re, start_im = load(table, 2, TILE), load(table, 3, TILE)
     end_re, end_im = load(table, 4, TILE), load(table, 5, TILE)
     pole_re, pole_im = load(table, 6, TILE), load(table, 7, TILE)
-    feed, length = load(table, 10, TILE), np.float32(1 / substeps)
-    slight = -(floor * _SLIGHT) * (floor * _SLIGHT)
+    feed, slight = load(table, 10, TILE), -(floor * _SLIGHT) * (floor * _SLIGHT)
+    rows, spacing, substeps = (2 * BLOCK // STRIDE, 2, 1) if length > 1 else (BLOCK, 1, int(1 / length + 0.5))
 
-    a = load(samples, 0, TILE)
-    re, im = fma(load(table, 8, TILE), a, re), fma(load(table, 9, TILE), a, im)
-    slope = fma(pole_re, re, fma(-pole_im, im, feed * a))
+    slope = fma(pole_re, re, fma(-pole_im, im, feed * load(ends, 0, TILE)))
     peak, when, steps = re, fill(0, TILE), np.float32(0)
-    for n in range(BLOCK):
-        rise = (load(samples, n + 1, TILE) - load(samples, n, TILE)) * length
+    for n in range(0, rows, spacing):
+        a = load(ends, n, TILE)
+        rise = (load(ends, n + 1, TILE) - a) * min(length, 1)
         for _ in range(substeps):
             b = a + rise
             change_re = fma(-growth_im, im, fma(growth_re, re, fma(start_re, a, end_re * b)))
@@ -67,7 +67,7 @@ def run_block(
 
 @helper
 def ring_down(
-    table: Floats32, substeps: int, re: Vector, im: Vector, peak: Vector, when: Vector, end: int, work: Floats32
+    table: Floats32, length: float, re: Vector, im: Vector, peak: Vector, when: Vector, end: int, work: Floats32
 ) -> tuple[Vector, Vector]:
     """The peak and its time with the free vibration from the sample `end` on. Only its first turning point counts."""
     if not greater_bits(fma(re, re, im * im), peak * peak):
@@ -82,6 +82,22 @@ def ring_down(
             angle = math.atan2(decay * state_re - frequency * state_im, decay * state_im + frequency * state_re)
             angle += math.pi if angle < 0 else 0
             work[0, i] = math.exp(decay * angle / frequency) * (state_re * math.cos(angle) - state_im * math.sin(angle))
-            work[1, i] = end + angle / (frequency * substeps)
+            work[1, i] = end + angle * length / frequency
     value = load(work, 0, TILE)
     return if_greater(abs(value), abs(peak), value, peak), if_greater(abs(value), abs(peak), load(work, 1, TILE), when)
+
+
+@inline
+def fit_lines(motion: Floats32, first: int, ends: Floats32) -> None:
+    """For each stride of the block from the sample `first` on, the ends of the line that is nearest to the ground.
+
+    It has the same first two moments, so it moves a slow oscillator alike.
+    """
+    for stride in range(BLOCK // STRIDE):
+        at = np.uint64(first + STRIDE * stride)
+        a0, a1, a2 = motion[at], motion[at + np.uint64(1)], motion[at + np.uint64(2)]
+        a3, a4 = motion[at + np.uint64(3)], motion[at + np.uint64(4)]
+        mean = (a0 + a4) * np.float32(1 / 8) + (a1 + a2 + a3) * np.float32(1 / 4)
+        half_rise = (a4 - a0) * np.float32(5 / 16) + (a3 - a1) * np.float32(3 / 8)
+        store(ends, 2 * stride, fill(mean - half_rise, TILE))
+        store(ends, 2 * stride + 1, fill(mean + half_rise, TILE))
