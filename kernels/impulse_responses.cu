@@ -7,6 +7,7 @@ constexpr int THREADS = 32;
 __global__ void __launch_bounds__(THREADS) impulse_responses(
     const float* __restrict__ peak_times,  // (record, row)
     const float* __restrict__ scales,      // (record, row)
+    const float* __restrict__ detunings,   // (record, row)
     const float2* __restrict__ poles,      // (oscillator,)
     const float2* __restrict__ readouts,   // (oscillator,): Oscillators.modal_readout
     const float* __restrict__ curves,      // (shaping, CURVES, point)
@@ -30,7 +31,9 @@ __global__ void __launch_bounds__(THREADS) impulse_responses(
     for (int m = filled + threadIdx.x; m < grid; m += THREADS) signal[m] = 0.f;
     if (!filled) return;
 
-    const float2 pole = poles[oscillator], readout = readouts[oscillator];
+    const float detuning = detunings[record * row_count + oscillator];
+    const float2 pole = make_float2(poles[oscillator].x * detuning, poles[oscillator].y * detuning);
+    const float2 readout = readouts[oscillator];
     const float time = peak_times[record * row_count + oscillator], scale = scales[record * row_count + oscillator];
     const int last = int(fminf(floorf(time / spacing), points - 1.f));
     const bool rigid = pole.y == 0.f;  // Its response is the impulse itself.

@@ -9,6 +9,7 @@ __global__ void __launch_bounds__(THREADS) transfer_rows(
     const float2* __restrict__ coefficients,  // (record, bin)
     const float* __restrict__ peak_times,     // (record, row)
     const float* __restrict__ scales,         // (record, row)
+    const float* __restrict__ detunings,      // (record, row)
     const float* __restrict__ envelopes,      // (shaping, sample)
     const int* __restrict__ shapings,         // (record,)
     const float2* __restrict__ filters,       // (oscillator,): a bin's width over the natural frequency; 2 zeta
@@ -27,7 +28,8 @@ __global__ void __launch_bounds__(THREADS) transfer_rows(
     const Index record = blockIdx.x / chosen_count;
     const int row = chosen[blockIdx.x % chosen_count], oscillator = min(row, oscillator_count - 1);
     const Tile tile(tiles, row / TILE);
-    const float2 filter = filters[oscillator];
+    float2 filter = filters[oscillator];
+    filter.x /= detunings[record * row_count + oscillator];
     const float on_displacement = readouts[2 * oscillator], on_velocity = readouts[2 * oscillator + 1];
     const float time = peak_times[record * row_count + oscillator];
     const float* envelope = envelopes + shaping_of(shapings, is_shared, record) * samples;

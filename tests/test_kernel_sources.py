@@ -3,6 +3,7 @@
 import importlib.util
 import re
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import pytest
 import synth
 from synth.api.workload import Workload
 from synth.backends.cuda.sources import kernel_names, source
+from synth.backends.gaps import spanning
 from tests import mixed_batch
 from tests.support import EMULATOR, ROOT, SMALL, emulator_module, need, run, tool
 
@@ -52,6 +54,11 @@ def launches(gpu, tmp_path_factory):
             motions, workload.carrier.grid.dt, [0.7], reduction=4, hysteresis="clough", energy=True
         )
         peaks, times = gpu.bank(workload.jacobian.rows.oscillators).peaks(motions)
+        nodes, gaps = spanning(10, 40, 0.05, 0.04)
+        between = gpu.bank(nodes, replace(gaps, near=0.9)).peaks(motions)[0]
+        columns = between.shape[1]
+        cells = np.array([[0, 1, 0, 1], [columns - 9, columns, len(nodes), columns]])
+        gpu.extremes(between, xp.ones_like(between), xp.asarray(cells, np.int32))
         small = xp.full_like(peaks, 0.05)
         first, end, grid = (
             workload.jacobian.sensitivity.first_bin,
@@ -111,7 +118,7 @@ def test_sanitizers_find_nothing(launches, name, sanitizer):
         ("shape", "__syncthreads();", "", "thread", "data race"),
         ("cholesky_solve", "__syncwarp(0xffffu);", "", "thread", "data race"),
         ("amplify", "i >= count", "i > count", "address", "heap-buffer-overflow"),
-        ("oscillators", "CHUNK / 4 + 1]", "CHUNK / 4]", "address", "global-buffer-overflow"),
+        ("oscillators", "bounds[CHUNKS][WARP]", "bounds[CHUNKS - 1][WARP]", "address", "global-buffer-overflow"),
     ],
 )
 def test_sanitizers_catch_planted_faults(launches, name, right, wrong, sanitizer, report):

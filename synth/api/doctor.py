@@ -3,7 +3,7 @@
 import platform
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import metadata
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 
 from synth.api.workload import REFERENCE_WORKLOAD, Workload
 from synth.backends import philox
+from synth.backends.gaps import spanning
 from synth.backends.interface import Backend
 from synth.backends.plans import TILE, Oscillators, Sensitivity, Shaping
 from synth.backends.rows import Rows, SeriesRows
@@ -104,6 +105,11 @@ def gpu_checks(gpu: Backend, cpu: Backend) -> Iterator[Check]:
     yield compare("delayed_sum", 1e-4, lambda b, rates: b.delayed_sum(copies[0], copies[1], copies[0, 0], rates), decay)
     yield compare("oscillators: peaks", 1e-3, lambda b, a, size: b.bank(oscillators).peaks(a)[0] / size, motions, peaks)
     yield compare("oscillators: times", 1e-3, lambda b, a: b.bank(oscillators).peaks(a)[1][:, :-1], motions)
+    nodes, gaps = spanning(10, 100, 0.05, 0.025)
+    gaps, between = replace(gaps, near=0.9), cpu.to_host(cpu.bank(gaps.oscillators).peaks(motions)[0])
+    yield compare("gaps", 2e-3, lambda b, a, size: b.bank(nodes, gaps).peaks(a)[0][:, len(nodes) :] / size, motions, between)
+    cells = np.array([[first, first + 8, 0, between.shape[1]] for first in range(0, between.shape[1], 8)], np.int32)
+    yield compare("extremes", 1e-5, lambda b, *arrays: b.extremes(*arrays)[0], between, abs(between[:1]), cells)
     solver = "transfer_rows, normal_matrix, cholesky_solve, amplitude_change"
     yield compare(solver, 5e-3, newton(Sensitivity(first, end, 0 * grid)), *step[:2], step[2] * oscillates, *step[3:])
     yield compare("impulse_responses, cuFFT, adjoint_rows", 5e-3, newton(jacobian.sensitivity), *step)

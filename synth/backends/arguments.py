@@ -11,10 +11,11 @@ def check_shape(name: str, array: DeviceArray | None, shape: tuple[int, ...]) ->
         raise ValueError(f"{name} must have the shape {shape}, not {found}")
 
 
-def check_step(rows: Rows, records: int, samples: int, series: DeviceArray | None, **by_row: DeviceArray) -> None:
+def check_step(rows: Rows, records: int, samples: int, series: DeviceArray | None, by_row: dict[str, DeviceArray | None]) -> None:
     """Check the arguments of `interface.Newton.step`: its series, and the arrays that have an entry for each row."""
     for name, array in by_row.items():
-        check_shape(name, array, (records, len(rows)))
+        if array is not None:
+            check_shape(name, array, (records, len(rows)))
     if rows.series_count or series is not None:
         check_shape("series", series, (records, rows.series_count, samples))
 

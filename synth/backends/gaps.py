@@ -69,12 +69,11 @@ class Gaps:
 def spanning(shortest: float, longest: float, damping: float, step: float) -> tuple[Oscillators, Gaps]:
     """Nodes, and gaps whose oscillators run in equal ratios from the `shortest` period to the `longest`, in samples.
 
-    The nodes are no more than `step` apart, in ln(period).
+    One more lies beyond each end. The nodes are no more than `step` apart, in ln(period).
     """
-    count = int(np.ceil(np.log(longest / shortest) / (SPAN * step)))
-    periods = np.geomspace(shortest, longest, TILE * count)
-    places = TILE / SPAN * (np.arange(SPAN * (count - 1) + STENCIL) - SIDE) - 0.5
-    nodes = shortest * (longest / shortest) ** (places / (len(periods) - 1))
+    count = int(np.ceil(np.log(longest / shortest) / (SPAN * step) + 3 / TILE))
+    places = np.arange(TILE * count), TILE / SPAN * (np.arange(SPAN * (count - 1) + STENCIL) - SIDE) - 0.5
+    periods, nodes = (shortest * (longest / shortest) ** ((place - 1) / (TILE * count - 3)) for place in places)
     return _with_damping(nodes, damping), Gaps(SPAN * np.arange(count), _with_damping(periods, damping))
 
 

@@ -62,11 +62,11 @@ class Scan:
 
     @cached_property
     def curves(self) -> list[Ints]:
-        """For each damping, the columns of its spectrum, by rising period."""
+        """For each damping, the columns of its spectrum, by rising period. With a mesh, one more lies beyond each end."""
         (swept, gaps), dampings = self._swept_and_gaps, self.grid.dampings
         if self.mesh is None:
             return list(np.arange(1, len(swept)).reshape(-1, len(dampings)).T)
-        return [len(swept) + 1 + np.flatnonzero(gaps.oscillators.damping == damping) for damping in dampings]
+        return [len(swept) + 1 + np.flatnonzero(gaps.oscillators.damping == damping)[1:-1] for damping in dampings]
 
     def _periods_of(self, curve: Ints) -> Floats:
         """In s. Rounding never takes them past the range's ends, where the target may stop."""
@@ -82,9 +82,9 @@ class Scan:
             if edges is None:
                 by_damping.append(np.stack([curve, curve + 1] * 2, axis=1))
                 continue
-            firsts = np.minimum(np.searchsorted(self._periods_of(curve), edges[:-1]), len(curve) - 1)
+            firsts = np.append(0, np.searchsorted(self._periods_of(curve)[:-1], edges[1:-1]))
             ends = np.maximum(np.append(firsts[1:], len(curve)), firsts + 1)
-            by_damping.append(curve[0] + np.stack(np.broadcast_arrays(firsts, ends, 0, len(curve)), axis=1))
+            by_damping.append(curve[0] + np.stack(np.broadcast_arrays(firsts, ends, -1, len(curve) + 1), axis=1))
         alone = np.array([[0, 1, 0, 1]])
         return np.concatenate([alone, np.stack(by_damping, axis=1).reshape(-1, 4), self.free_mass_column + alone]).astype(np.int32)
 
@@ -94,6 +94,8 @@ class Scan:
         targets = np.ones((len(self.suite.channels), len(self.column_periods)))
         for curve, damping in zip(self.curves, self.grid.dampings, strict=True):
             targets[:, curve] = self.suite.targets_at(self._periods_of(curve), (damping,))[..., 0]
+            if self.mesh:  # The target may stop at the range's ends.
+                targets[:, curve[[0, -1]] + [-1, 1]] = targets[:, curve[[0, -1]]] ** 2 / targets[:, curve[[1, -2]]]
         return targets
 
     def references(self, bench: Workbench, channel: int, target_scale: DeviceArray | None) -> DeviceArray:
@@ -121,4 +123,6 @@ class Scan:
             places = np.interp(np.log(self._periods_of(curve)), own, np.arange(len(own)))
             below[curve], above[curve] = (1 + count * rounded(places) + index for rounded in (np.floor, np.ceil))
             weight[curve] = places % 1
+            for table in (below, above, weight) if self.mesh else ():
+                table[curve[[0, -1]] + [-1, 1]] = table[curve[[0, -1]]]
         return bench.xp.asarray(below), bench.xp.asarray(above), bench.upload(weight)

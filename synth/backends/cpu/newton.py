@@ -69,9 +69,8 @@ class Newton:
     ) -> Floats32:
         """See `backends.interface.Newton`."""
         tables, (records, bins) = self._tables, coefficients.shape
-        check_step(
-            self._rows, records, self._shaping.samples, series, times=times, scales=scales, errors=errors, ridge=ridge
-        )
+        by_name = {"times": times, "scales": scales, "errors": errors, "ridge": ridge, "detunings": detunings}
+        check_step(self._rows, records, self._shaping.samples, series, by_name)
         indices = shaping_indices(self._shaping, shapings, records)
         adjoints = np.empty((records, 0, bins), np.complex64)
         if self._series_shaper and series is not None:

@@ -33,6 +33,7 @@ class CudaBackend:
     amplify = staticmethod(sampling.amplify)
     delayed_sum = staticmethod(sampling.delayed_sum)
     bank = staticmethod(oscillators.Bank)
+    extremes = staticmethod(oscillators.extremes)
 
     def __init__(self, index: int) -> None:
         self.index, self.transforms = index, Transforms()

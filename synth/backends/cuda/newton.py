@@ -68,24 +68,25 @@ class Newton:
         ridge: DeviceArray,
         shapings: DeviceArray | None = None,
         series: DeviceArray | None = None,
+        detunings: DeviceArray | None = None,
     ) -> DeviceArray:
         """See `backends.interface.Newton`."""
         (records, bins), size = coefficients.shape, self._size
-        check_step(
-            self._rows, records, self._shaping.samples, series, times=times, scales=scales, errors=errors, ridge=ridge
-        )
+        by_name = {"times": times, "scales": scales, "errors": errors, "ridge": ridge, "detunings": detunings}
+        check_step(self._rows, records, self._shaping.samples, series, by_name)
         jacobians = xp.empty((records, self._jacobian_size), np.float32)
         jacobian = {"jacobians": jacobians, "jacobian_size": self._jacobian_size, "tiles": self._tiles}
         inputs = {"scales": scales, **self._counts, **shaping_arguments(self._shaping, shapings, records)}
+        of_peaks = {"peak_times": times, "detunings": xp.ones_like(times) if detunings is None else detunings, **inputs}
         for grid, chosen in self._chosen.items():
             if grid:
-                signals = self._impulse_responses(grid, times, inputs)
+                signals = self._impulse_responses(grid, records, of_peaks)
                 self._adjoint_rows(coefficients, signals, len(chosen), chosen, jacobian)
             else:
                 launch(
-                    "transfer_rows", records * len(chosen), coefficients=coefficients, bins=bins, peak_times=times,
+                    "transfer_rows", records * len(chosen), coefficients=coefficients, bins=bins,
                     envelopes=self._envelopes, samples=self._shaping.samples, filters=self._filters,
-                    readouts=self._readouts, chosen=chosen, chosen_count=len(chosen), **inputs, **jacobian,
+                    readouts=self._readouts, chosen=chosen, chosen_count=len(chosen), **of_peaks, **jacobian,
                 )  # fmt: skip
         if self._rows.series_count and series is not None:
             signals = self._series_adjoints(series, inputs)
@@ -103,12 +104,12 @@ class Newton:
         )  # fmt: skip
         return change
 
-    def _impulse_responses(self, grid: int, times: DeviceArray, inputs: _Arguments) -> DeviceArray:
+    def _impulse_responses(self, grid: int, records: int, inputs: _Arguments) -> DeviceArray:
         """The FFT's input for the oscillators on one grid, shape (record * chosen row, grid), padded with zeros."""
-        records, chosen, curves = len(times), self._chosen[grid], self._curves[grid]
+        chosen, curves = self._chosen[grid], self._curves[grid]
         signals = xp.empty((padded_count(records, len(chosen) * grid) * len(chosen), grid), np.float32)
         launch(
-            "impulse_responses", len(signals), peak_times=times, poles=self._poles, readouts=self._modal_readouts,
+            "impulse_responses", len(signals), poles=self._poles, readouts=self._modal_readouts,
             curves=curves, chosen=chosen, chosen_count=len(chosen), records=records, points=curves.shape[2],
             grid=grid, spacing=self._shaping.carrier_length / grid, signals=signals, **inputs,
         )  # fmt: skip
