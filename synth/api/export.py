@@ -15,6 +15,7 @@ from synth.errors import InputError, suggest, warn, writing
 from synth.files.exports.folder import INDEX, ExportFolder
 from synth.files.exports.formats import FORMATS, Series
 from synth.files.exports.opensees import snippets
+from synth.files.hdf5.components import supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import Rows, verified_records
 from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
@@ -64,7 +65,9 @@ def export(
     suffix = _PEER_SUFFIXES[quantity] if format.startswith("at2") else FORMATS[format].suffix
     with EnsembleFile(path) as ensemble:
         spans, labels = _selection(records, ensemble.layout.records), ensemble.component_labels
-        extras = snippets(ensemble.dt, quantity, units) if format == "opensees" else {}
+        directions = [name for name in ("H1", "H2", "V") if name in ensemble.component]
+        stations = len(supports_of(ensemble))
+        extras = snippets(ensemble.dt, quantity, units, directions, stations) if format == "opensees" else {}
         width = len(str(ensemble.count - 1))
 
         def names(record: int) -> list[str]:
@@ -76,7 +79,8 @@ def export(
             records_read = (stored for span in spans for stored in verified_records(ensemble, span))
             with writing(folder), (destination.drafts / INDEX).open("w", encoding="utf-8", newline="") as file:
                 index = csv.writer(file)
-                index.writerow(_INDEX_COLUMNS)
+                in_a_plane = "station_y" in ensemble
+                index.writerow([*_INDEX_COLUMNS, "station_y_m"] if in_a_plane else _INDEX_COLUMNS)
                 for stored in progress_bar(progress, sum(map(len, spans)), iterable=records_read):
                     safe_point()
                     record = int(stored["record"])
@@ -87,7 +91,8 @@ def export(
                         station = ensemble["station"][at] if "station" in ensemble else None
                         place = series.name + suffix, record, as_cell(ensemble.component[at]), station
                         size = quantity, units, series.dt, len(series.values), f"{abs(series.values).max():.7g}"
-                        index.writerow([*place, *size, matched, as_cell(source)])
+                        station_y = [ensemble["station_y"][at]] if in_a_plane else []
+                        index.writerow([*place, *size, matched, as_cell(source), *station_y])
             destination.publish(extras, suffix)
         warn_of_breaches_taken(ensemble, spans)
     return folder / INDEX

@@ -41,6 +41,8 @@ def generate(
     band: str | Sequence[float] | None = None,
     fit: str | None = None,
     method: str | None = None,
+    limit: str | Sequence[str] | Mapping[str, Any] | None = None,
+    high_pass: float | None = None,
     like: str | os.PathLike[str] | None = None,
     components: int | None = None,
     vertical_target: Target | SpecSource | float = None,
@@ -50,7 +52,8 @@ def generate(
     tau: float | None = None,
     event_size: int | None = None,
     pulse: Pulse | SpecSource = None,
-    stations: Sequence[float] | None = None,
+    stations: Sequence[float] | Sequence[Sequence[float]] | None = None,
+    station_target: Sequence[Target | SpecSource] | None = None,
     coherency: Coherency | SpecSource = None,
     code: Code | SpecSource = None,
     t1: float | None = None,
@@ -85,6 +88,9 @@ def generate(
         band: The lowest and highest ratio to the target.
         fit: What must lie in the band: "each" record, their "mean", a "scatter" of drawn targets, or "none".
         method: "gauss-newton", or "rascal" for the classic ratio update.
+        limit: Limits on pga (g), pgv (m/s), pgd (m), arias (m/s), cav (m/s), d575 and d595 (s), which each record must
+            keep: "pgd=:0.12", a sequence of such texts, or a mapping such as {"pgd": (None, 0.12)}.
+        high_pass: The corner of a filter that takes out lower frequencies, in Hz.
         like: A recording's file, whose fitted PSD and envelope become the defaults.
         components: 2 for two horizontals, or 3 for a vertical as well.
         vertical_target: The vertical's spectrum, or its ratio to the target.
@@ -94,7 +100,8 @@ def generate(
         tau: The part of it that an event's records share.
         event_size: Records an event.
         pulse: A near-fault pulse in the first component.
-        stations: The supports' places along a line, in m.
+        stations: The supports' places along a line, or their pairs X, Y in a plane, in m.
+        station_target: A spectrum for each station, in place of `target`.
         coherency: Between the supports' motions.
         code: A standard that sets defaults, and against which the suite is checked.
         t1: The structure's first period, in s, for a building code.
@@ -120,6 +127,7 @@ def generate(
         periods=periods, damping=damping, band=band, fit=fit, method=method, like=like,
         components=components, vertical_target=vertical_target, vertical_psd=vertical_psd, rotd=rotd, sigma=sigma,
         tau=tau, event_size=event_size, pulse=pulse, stations=stations, coherency=coherency, code=code, t1=t1,
+        limit=limit, high_pass=high_pass, station_target=station_target,
     )  # fmt: skip
     options = Options.load(
         device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,

@@ -13,10 +13,10 @@ from synth.files.records.reading import Reading, RecordSource
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 
-_SETTINGS = "periods", "damping", "band", "method", "components", "vertical_target", "rotd"
+_SETTINGS = "periods", "damping", "band", "method", "limit", "high_pass", "components", "vertical_target", "rotd"
 _DRAWN_ONLY = (
     "psd", "vertical_psd", "envelope", "duration", "like", "seed", "count", "fit", "sigma", "tau", "event_size",
-    "pulse", "stations", "coherency",
+    "pulse", "stations", "station_target", "coherency",
 )  # fmt: skip
 
 
@@ -38,9 +38,9 @@ def match(
 ) -> Ensemble:
     """Change the Fourier amplitudes of recorded motions until each envelopes `target`. Returns the file, open.
 
-    `records` are `Record`s, files or folders. `options` are periods, damping, band, method, components,
-    vertical_target and rotd; those of `read_record`; and `process`, a list of steps. `generate` explains the
-    settings, and the keywords that say how to run.
+    `records` are `Record`s, files or folders. `options` are periods, damping, band, method, limit, high_pass,
+    components, vertical_target and rotd; those of `read_record`; and `process`, a list of steps. `generate` explains
+    the settings, and the keywords that say how to run.
     """
     _refuse_settings_of_generate(options)
     job = Job.load(kind="matched", target=target, **{key: options.pop(key, None) for key in _SETTINGS})

@@ -61,7 +61,7 @@ def plot(
     record: int | None = None,
     overwrite: bool = False,
 ) -> Figure:
-    """One figure of the report: spectra, ratio, tripartite, traces, arias, psd or measures.
+    """One figure of the report: spectra, ratio, tripartite, traces, arias, psd, measures or coherency.
 
     It is also saved if `output` names a PNG, SVG or PDF file. `component` is a name or a number from 1, and `record`
     chooses whose traces to show.

@@ -121,7 +121,7 @@ def plot(
 
     Args:
         file: The ensemble.
-        figure: spectra, ratio, tripartite, traces, arias, psd or measures.
+        figure: spectra, ratio, tripartite, traces, arias, psd, measures or coherency.
         output: A PNG, SVG or PDF file.
         component: By name or number from 1. By default the first.
         record: Whose traces to show. By default three records'.

@@ -9,8 +9,9 @@ from cyclopts import Group, Parameter
 from synth.cli.check import print_verdict
 from synth.cli.files import report
 
-_What = Annotated[str | None, Parameter(group=Group("What to generate", sort_key=1))]
-_Suite = Annotated[str | None, Parameter(group=Group("Suites", sort_key=2))]
+_WHAT, _SUITES = Parameter(group=Group("What to generate", sort_key=1)), Parameter(group=Group("Suites", sort_key=2))
+_What = Annotated[str | None, _WHAT]
+_Suite = Annotated[str | None, _SUITES]
 _RUNNING = Parameter(group=Group("How to run", sort_key=3))
 _How = Annotated[str | None, _RUNNING]
 
@@ -31,6 +32,8 @@ def generate(
     band: _What = None,
     fit: _What = None,
     method: _What = None,
+    limit: Annotated[list[str] | None, _WHAT] = None,
+    high_pass: _What = None,
     like: _What = None,
     components: _Suite = None,
     vertical_target: _Suite = None,
@@ -41,6 +44,7 @@ def generate(
     event_size: _Suite = None,
     pulse: _Suite = None,
     stations: _Suite = None,
+    station_target: Annotated[list[str] | None, _SUITES] = None,
     coherency: _Suite = None,
     code: _Suite = None,
     t1: _Suite = None,
@@ -73,6 +77,9 @@ def generate(
         band: LOW:HIGH, the allowed ratios to the target. By default 1.0:1.1, and wider at low damping.
         fit: What must lie in the band: each (record, the default), mean, scatter, or none.
         method: gauss-newton (the default), or rascal for the classic ratio update.
+        limit: NAME=LOW:HIGH, with either end open, on pga (g), pgv (m/s), pgd (m), arias (m/s), cav (m/s), d575 or d595
+            (s). Repeat it for more.
+        high_pass: Filter out the frequencies under this one, in Hz.
         like: A record, whose fitted PSD and envelope become the defaults.
         components: 2 for two horizontals, or 3 for a vertical as well.
         vertical_target: A spectrum, or a ratio to the target. By default the code's own, or 2/3.
@@ -82,7 +89,8 @@ def generate(
         tau: The part of it that an event's records share. By default PG&E's, for the magnitude.
         event_size: Records an event. By default 1.
         pulse: A near-fault pulse, such as mavroeidis-papageorgiou:mag=6.5.
-        stations: The supports' places along a line in m, with commas between.
+        stations: The supports' places in m, with commas between: along a line, or X:Y in a plane.
+        station_target: A station's own spectrum, in place of --target. Give it once for each, in their order.
         coherency: Between the stations, such as luco-wong:velocity=2000.
         code: A standard to meet (see synth models code). It sets defaults, and the suite is checked.
         t1: The structure's first period in s, for the building codes.
@@ -107,6 +115,7 @@ def generate(
         "components": components, "vertical_target": vertical_target, "vertical_psd": vertical_psd, "rotd": rotd,
         "sigma": sigma, "tau": tau, "event_size": event_size, "pulse": pulse, "stations": stations,
         "coherency": coherency, "code": code, "t1": t1, "threads": threads, "batch": batch, "parts": parts,
+        "limit": limit, "high_pass": high_pass, "station_target": station_target,
     }  # fmt: skip
     with synth.generate(
         job, output=output, inputs=inputs, device=device, resume=resume, overwrite=overwrite, shard=shard,

@@ -85,6 +85,8 @@ def match(
     damping: str | None = None,
     band: str | None = None,
     method: str | None = None,
+    limit: list[str] | None = None,
+    high_pass: str | None = None,
     components: str | None = None,
     vertical_target: str | None = None,
     rotd: str | None = None,
@@ -107,6 +109,9 @@ def match(
         damping: As a ratio, or several with commas between. By default the target's own, or 0.05.
         band: LOW:HIGH, the ratios to the target. By default 1.0:1.1 at 5% damping.
         method: gauss-newton (the default), or rascal.
+        limit: NAME=LOW:HIGH, with either end open, on pga (g), pgv (m/s), pgd (m), arias (m/s), cav (m/s), d575 or d595
+            (s). Repeat it for more.
+        high_pass: Filter out the frequencies under this one, in Hz.
         components: 2 or 3 takes consecutive channels as one record.
         vertical_target: The third component's spectrum, or its ratio to the target.
         rotd: 50 or 100 matches each pair's RotD50 or RotD100.
@@ -121,8 +126,8 @@ def match(
     import synth
 
     with synth.match(
-        records, target=target, output=output, periods=periods, damping=damping, band=band, method=method,
-        components=components, vertical_target=vertical_target, rotd=rotd, device=device, threads=threads,
+        records, target=target, output=output, periods=periods, damping=damping, band=band, method=method, limit=limit,
+        high_pass=high_pass,        components=components, vertical_target=vertical_target, rotd=rotd, device=device, threads=threads,
         batch=batch, resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite, **asdict(reading),
     ) as ensemble:  # fmt: skip
         return int(report(ensemble))

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from synth.base.arrays import Floats
 from synth.base.specs import Spec, parameter
@@ -16,13 +17,24 @@ class Coherency(Spec):
         "apparent velocity of the waves towards higher stations; by default no delay", unit="m/s", default=None, ge=50
     )
 
+    azimuth: float | None = parameter(
+        "for stations in a plane, the waves' direction of travel, from X towards Y; by default 0",
+        unit="deg",
+        default=None,
+        ge=-360,
+        le=360,
+    )
+
     @abstractmethod
     def lagged(self, distances: Floats, frequencies: Floats) -> Floats:
         """The modulus of the coherency, for distances in m and frequencies in Hz that broadcast."""
 
-    def delays(self, stations: tuple[float, ...]) -> Floats:
-        """When the waves reach each station, in s after the first."""
-        return (np.array(stations, np.float64) - min(stations)) / (self.velocity or np.inf)
+    def delays(self, stations: ArrayLike) -> Floats:
+        """When the waves reach each station, in s after the first. Each is a place on a line, or a pair X, Y, in m."""
+        places, angle = np.array(stations, np.float64), np.radians(self.azimuth or 0)
+        x, y = places.T if places.ndim == 2 else (places, 0)
+        along = x * np.cos(angle) + y * np.sin(angle)
+        return np.asarray((along - along.min()) / (self.velocity or np.inf))
 
 
 class HarichandranVanmarcke(Coherency):

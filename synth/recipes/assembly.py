@@ -1,12 +1,13 @@
 """Put a complete job's stages together as a recipe, with the layout of the file that they fill."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from synth.backends.interface import Backend
 from synth.base.periods import is_a_range, period_values
@@ -54,10 +55,10 @@ def groups_of(channels: int, rotd: int | None) -> tuple[Group, ...]:
     return *pairs, *(Group(range(index, index + 1), Direction()) for index in range(2 * len(pairs), channels))
 
 
-def component_axis(names: Sequence[str], stations: Sequence[float] = ()) -> Contents:
-    """`stations` has a place in m for each name, or none."""
-    constants = {"component": np.array(names, object)}
-    return Contents.of(constants=constants | ({"station": np.array(stations)} if len(stations) else {}))
+def component_axis(names: Sequence[str], places: Mapping[str, ArrayLike] | None = None) -> Contents:
+    """`places` has any of the datasets 'station' and 'station_y', with a coordinate in m for each name."""
+    coordinates = {name: np.array(values) for name, values in (places or {}).items() if np.size(values)}
+    return Contents.of(constants={"component": np.array(names, object), **coordinates})
 
 
 def assemble(

@@ -14,6 +14,7 @@ from synth.recipes.timing import FEWEST_CYCLES, MOST_ENERGY_CUT, last_delay, res
 from synth.standards import Code
 from synth.standards.feasibility import refuse_infeasible
 from synth.standards.request import Defaults, Request
+from synth.synthesis.high_pass import CLEAR
 from synth.targets.target import EXTRAPOLATE, at_fixed_periods
 
 _SAME_PERIOD = 1e-6  # relative
@@ -28,6 +29,12 @@ def with_code_defaults(job: Job, fit: str, code: Code) -> tuple[Job, float]:
     with at_fixed_periods(f"Code {code.name} needs them. Add {EXTRAPOLATE} to the target, or use one that spans them."):
         for target in filter(None, (job.target, job.vertical_target)):
             target.check_span(np.array(span))
+    if job.high_pass and span[1] * job.high_pass > 1:
+        cure = f"add lowest={job.high_pass / CLEAR:.2g} to the code" if hasattr(code, "lowest") else "leave it out"
+        raise InputError(
+            f"code {code.name} judges the spectrum down to {1 / span[1]:.3g} Hz, which --high-pass {job.high_pass:g} "
+            f"takes out. Use --high-pass {CLEAR / span[1]:.2g}, or {cure}."
+        )
     grid_damping = min(job.dampings, default=code.damping)
     job = Job.load(job, damping=job.dampings or code.default_damping(job.target))
     defaults = code.defaults(_request(job, fit))
@@ -37,6 +44,7 @@ def with_code_defaults(job: Job, fit: str, code: Code) -> tuple[Job, float]:
         count=job.count or defaults.count,
         components=_components(job, code, defaults),
         band=job.band or defaults.band if fit != "none" else None,
+        high_pass=job.high_pass or (CLEAR / _longest(job, code) if code.ends_the_range else None),
         envelope=job.envelope or _envelope(job, defaults),
         periods=_with_grid(_periods(job, fit, code), code, grid_damping),
     )
@@ -97,6 +105,10 @@ def _periods(job: Job, fit: str, code: Code) -> Periods:
         if fit != "none" and job.dt and not resolves(job.dt, first):
             first = STEPS_A_PERIOD * job.dt
             warn(f"with --dt {job.dt:g}, matching starts at {min(first, low):g} s.")
+        if code.ends_the_range:
+            last = high
+        elif job.high_pass and last * job.high_pass > 1:
+            last = CLEAR / job.high_pass
         if _spans(first, last, low, high):
             return PeriodRange(first, last)
         return PeriodRange(min(first, low), max(last, high))
@@ -110,6 +122,12 @@ def _periods(job: Job, fit: str, code: Code) -> Periods:
         f"so --periods becomes {widened.low:.3g}:{widened.high:.3g}, closely spaced."
     )
     return widened
+
+
+def _longest(job: Job, code: Code) -> float:
+    """The longest period that the standard or the user wants matched, in s."""
+    own = period_values(job.periods, code.damping)[-1] if job.periods else 0
+    return float(max(own, code.period_range(job.t1)[1]))
 
 
 def _spans(first: float, last: float, low: float, high: float) -> bool:

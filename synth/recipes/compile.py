@@ -10,7 +10,7 @@ from synth.recipes.job import Job
 from synth.version import __version__
 
 _SPECTRA = "periods", "damping", "other_dampings"
-_MATCHING = "band", "method", "components", "vertical_target", "vertical_ratio", "rotd"
+_MATCHING = "band", "method", "limit", "high_pass", "components", "vertical_target", "vertical_ratio", "rotd"
 _INPUTS = "recordings", "ground", "selection", "profile", "modes"
 
 _KINDS: dict[str, tuple[str, Callable[[Job, Inputs], Compiled], tuple[str, ...]]] = {

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from synth.errors import warn
+from synth.errors import no_effect, warn
 from synth.recipes.job import Job
 from synth.targets import Target
 
@@ -25,11 +25,30 @@ def component_names(job: Job) -> list[str]:
     return ["V"] if source and source.is_vertical else ["H1", "H2", "V"][: component_count(job)]
 
 
-def vertical_target(job: Job) -> Target | None:
-    """The third component's spectrum, whether it was given as one or as a ratio."""
-    if job.vertical_ratio and job.target:
-        return job.target.model_copy(update={"scale": job.target.scale * job.vertical_ratio})
+def horizontal_target(job: Job, station: int = 0) -> Target | None:
+    return job.station_target[station] if job.station_target else job.target
+
+
+def vertical_target(job: Job, station: int = 0) -> Target | None:
+    """The third component's spectrum, whether it was given as one or as a ratio.
+
+    If it is the first station's target's own vertical, every station has its own target's.
+    """
+    target = horizontal_target(job, station)
+    if job.vertical_ratio and target:
+        return target.model_copy(update={"scale": target.scale * job.vertical_ratio})
+    if station and target and job.target and job.vertical_target == job.target.as_vertical():
+        return target.as_vertical() or job.vertical_target
     return job.vertical_target
+
+
+def with_first_station_s_target(job: Job) -> Job:
+    """Where each station has a target, the first one's is the job's, from which the defaults follow."""
+    if not job.station_target:
+        return job
+    if job.target and job.target != job.station_target[0]:
+        no_effect("--target", "--station-target gives every station its own")
+    return Job.load(job, target=job.station_target[0])
 
 
 def with_components(job: Job) -> Job:
@@ -37,11 +56,12 @@ def with_components(job: Job) -> Job:
     components = component_count(job)
     settled: dict[str, Any] = {"components": components if components > 1 else None}
     if components == 3 and job.target and not vertical_target(job):
-        if vertical := job.target.as_vertical():
-            settled["vertical_target"] = vertical
+        lacking = [target for target in job.station_target or [job.target] if not target.as_vertical()]
+        if not lacking:
+            settled["vertical_target"] = job.target.as_vertical()
         else:
             warn(
-                f"target {job.target} has no vertical, so that is 2/3 of it. "
+                f"target {lacking[0]} has no vertical, so that is 2/3 of it. "
                 "--vertical-target takes a spectrum or a ratio."
             )
             settled["vertical_ratio"] = _USUAL_VERTICAL_RATIO

@@ -36,7 +36,11 @@ def _of_components(job: Job) -> Iterator[str]:
 def _of_fit(job: Job, fit: str) -> Iterator[str]:
     if fit != "none" and not job.target:
         yield f"--fit {fit} needs a spectrum to match. Add --target, or use --fit none."
-    if fit == "scatter" and getattr(job.target, "percentile", 50) != 50:
+    if job.limit and fit == "none":
+        yield "--limit is held by the match, and with no --target or with --fit none nothing is matched. Leave one out."
+    if job.limit and job.method == "rascal":
+        yield "--method rascal can follow only the spectrum, and no --limit. Leave out --method."
+    if fit == "scatter" and any(getattr(target, "percentile", 50) != 50 for target in (job.target, *job.station_target)):
         yield "--fit scatter draws about the median. Take percentile out of the target."
     if fit != "scatter" and (job.sigma or job.tau or job.event_size):
         yield "--sigma, --tau and --event-size say how the records' targets scatter. Add --fit scatter, or drop them."
@@ -45,8 +49,17 @@ def _of_fit(job: Job, fit: str) -> Iterator[str]:
 def _of_stations(job: Job) -> Iterator[str]:
     if job.coherency and not job.stations:
         yield "--coherency relates the motions of several supports. Add --stations, such as 0,50,120."
-    if len(set(job.stations)) < len(job.stations):
+    if len(set(map(tuple, job.places))) < len(job.stations):
         yield "--stations has a place twice, and one place has one motion. Keep one."
+    if job.station_target and len(job.station_target) != len(job.stations):
+        yield (
+            f"--station-target is given {len(job.station_target)} times, for {len(job.stations)} --stations. "
+            "Give it once for each, in their order."
+        )
+    if len({target.is_vertical for target in job.station_target}) > 1:
+        yield "--station-target mixes vertical and horizontal spectra. Give horizontal ones, and --components 3."
+    if job.station_target and job.code:
+        yield "--code holds a suite to one spectrum, and --station-target gives several. Leave one out."
     if job.stations and job.rotd:
         yield (
             "--rotd works at one support: a file keeps the RotD spectra of one pair a record, and matching a pair "

@@ -6,7 +6,7 @@ from synth.base.periods import PeriodRange
 from synth.errors import InputError, warn
 from synth.models import CompatiblePsd, Psd
 from synth.recipes.code_defaults import check_against_code, with_code_defaults
-from synth.recipes.components import component_names, vertical_target, with_components
+from synth.recipes.components import component_names, vertical_target, with_components, with_first_station_s_target
 from synth.recipes.conflicts import refuse_conflicts
 from synth.recipes.job import Job
 from synth.recipes.spectral_defaults import with_spectra
@@ -21,6 +21,7 @@ _SITES = (600, "rock"), (360, "alluvium-on-rock"), (180, "alluvium"), (0, "soft"
 
 def complete(job: Job) -> Job:
     """A synthetic `job` with every setting filled in, and none that is unused. Completing it again changes nothing."""
+    job = with_first_station_s_target(job)
     if job.target is None and job.psd is None:
         raise InputError("nothing to generate. Add --target, such as --target ec8:ag=0.3,ground=B, or --psd.")
     fit = job.fit or ("each" if job.target else "none")

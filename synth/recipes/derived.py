@@ -78,7 +78,7 @@ def _of_ensembles(ground: Ground, inputs: Inputs) -> _Below:
     parts = inputs.ensembles(ground)
     first = parts[0]
     chosen = [component_index(first, label) for label in ground.components]
-    places = first["station"][chosen] if "station" in first else ()
+    places = {name: first[name][chosen] for name in ("station", "station_y") if name in first}
     origin = Contents.of(attributes={"ground_job": tomli_w.dumps(ground.job)})
     return _Below(
         Job.load(dt=first.dt, count=max(part.count for part in parts), periods=first.period, damping=first.damping),

@@ -10,6 +10,7 @@ import tomli_w
 from pydantic import SkipValidation, ValidationInfo, field_validator, model_validator
 
 from synth.base import limits
+from synth.base.arrays import Floats
 from synth.base.inputs import note_input
 from synth.base.periods import PeriodRange, Periods, parse_periods
 from synth.base.specs import Spec, Validated, parameter
@@ -19,6 +20,7 @@ from synth.files.hdf5.settings import difference
 from synth.files.tables.text import is_number, read_text
 from synth.files.tables.toml import parse_toml
 from synth.models import Coherency, Envelope, Psd, Pulse
+from synth.recipes.limit_option import as_texts, parse_limits
 from synth.recipes.provenance import Ground, Recordings, Selection
 from synth.response.floors import Mode
 from synth.standards import Code
@@ -58,6 +60,8 @@ class Job(Validated):
     band: tuple[float, float] | None = parameter("lowest and highest ratio to the target", default=None)
     fit: Fit | None = parameter("what lies inside the band", default=None)
     method: Method | None = parameter("how the Fourier amplitudes are updated", default=None)
+    limit: tuple[str, ...] = parameter("limits on intensity measures, each NAME=LOW:HIGH", default=())
+    high_pass: float | None = parameter("corner of a high-pass filter", unit="Hz", default=None, ge=1e-3, le=100)
     other_dampings: tuple[float, ...] = parameter("further dampings to match at once", default=())
     components: Literal[1, 2, 3] | None = parameter("two horizontals, and a vertical", default=None)
     vertical_target: Target | None = parameter("the third component's spectrum", default=None)
@@ -69,8 +73,12 @@ class Job(Validated):
     event_size: int | None = parameter("records an event", default=None, ge=1, le=limits.RECORDS)
     pulse: Pulse | None = parameter("near-fault velocity pulse in the first component", default=None)
     stations: tuple[float, ...] = parameter(
-        "places of the supports along a line", unit="m", default=(), max_length=limits.STATIONS
+        "places of the supports along a line, or their first coordinates", unit="m", default=(), max_length=limits.STATIONS
     )
+    stations_y: tuple[float, ...] = parameter(
+        "their second coordinates, if they lie in a plane", unit="m", default=(), max_length=limits.STATIONS
+    )
+    station_target: tuple[Target, ...] = parameter("each station's own spectrum", default=())
     coherency: Coherency | None = parameter("how alike the supports' motions are", default=None)
     code: Code | None = parameter("standard that the suite must meet", default=None)
     t1: float | None = parameter("the structure's first period", unit="s", default=None, ge=0.02, le=20)
@@ -87,6 +95,11 @@ class Job(Validated):
     def dampings(self) -> tuple[float, ...]:
         return (self.damping, *self.other_dampings) if self.damping else ()
 
+    @property
+    def places(self) -> Floats:
+        """The stations' coordinates in m, (station, 2)."""
+        return np.array([self.stations, self.stations_y or [0.0] * len(self.stations)], float).T
+
     @model_validator(mode="before")
     @classmethod
     def _split(cls, fields: dict[str, Any]) -> dict[str, Any]:
@@ -94,6 +107,8 @@ class Job(Validated):
         for key in ("damping", "stations"):
             if isinstance(fields.get(key), str):
                 fields = fields | {key: fields[key].split(",")}
+        if isinstance(fields.get("stations"), list | tuple | np.ndarray):
+            fields = fields | _coordinates(fields["stations"])
         if isinstance(fields.get("damping"), list | tuple | np.ndarray) and len(fields["damping"]):
             fields = fields | {"damping": fields["damping"][0], "other_dampings": list(fields["damping"][1:])}
         if is_number(str(fields.get("vertical_target"))):
@@ -103,14 +118,16 @@ class Job(Validated):
         return fields
 
     @model_validator(mode="after")
-    def _check_dampings(self) -> "Job":
+    def _check_lists(self) -> "Job":
         if len(set(self.dampings)) < len(self.dampings) or not all(0.001 <= each <= 0.5 for each in self.dampings):
             raise InputError("--damping needs different ratios from 0.001 to 0.5, with decimal points: 0.02,0.05.")
+        if self.stations_y and len(self.stations_y) != len(self.stations):
+            raise InputError("stations_y needs a coordinate for each of the stations. Give both as many.")
         return self
 
     @classmethod
     def _label(cls, key: str) -> str:
-        return f"--{key.replace('other_dampings', 'damping').replace('_', '-')}"
+        return f"--{key.replace('other_dampings', 'damping').removesuffix('_y').replace('_', '-')}"
 
     @field_validator(*FAMILIES, mode="before")
     @classmethod
@@ -127,6 +144,16 @@ class Job(Validated):
     @classmethod
     def _parse_modes(cls, value: object) -> list[Mode]:
         return [Mode.part(mode, "modes") for mode in as_list(value)]
+
+    @field_validator("station_target", mode="before")
+    @classmethod
+    def _parse_targets(cls, value: object) -> list[Target]:
+        return [Target.parse(target) for target in (value if isinstance(value, list | tuple) else [value])]
+
+    @field_validator("limit", mode="before")
+    @classmethod
+    def _parse_limits(cls, value: object) -> tuple[str, ...]:
+        return as_texts(parse_limits(value))
 
     @field_validator("periods", mode="before")
     @classmethod
@@ -172,6 +199,7 @@ class Job(Validated):
                 raise InputError(f"{path}: {error}") from None
         replaced = {
             "damping": "other_dampings",
+            "stations": "stations_y",
             "vertical_target": "vertical_ratio",
             "vertical_ratio": "vertical_target",
         }
@@ -184,6 +212,8 @@ class Job(Validated):
         fields = {key: value for key, value in parse_toml(text).items() if key not in ignore}
         for key in FAMILIES.keys() & fields.keys():
             fields[key] = fields[key] if is_number(str(fields[key])) else FAMILIES[key].parse(fields[key], folder)
+        if isinstance(fields.get("station_target"), list):
+            fields["station_target"] = [Target.parse(target, folder) for target in fields["station_target"]]
         return cls(**fields)
 
     def to_table(self) -> dict[str, Any]:
@@ -202,6 +232,16 @@ class Job(Validated):
 
 
 JobSource = Job | Mapping[str, Any] | str | os.PathLike[str] | None
+
+
+def _coordinates(stations: Any) -> dict[str, Any]:
+    """The two fields for stations of which any is a pair, or its text X:Y. Single numbers need no change."""
+    points = [station.split(":") if isinstance(station, str) else np.atleast_1d(station).tolist() for station in stations]
+    if all(len(point) == 1 for point in points):
+        return {}
+    if any(len(point) != 2 for point in points):
+        raise InputError("--stations needs one number for every station, or X:Y for every one: 0:0,40:0,40:25.")
+    return dict(zip(("stations", "stations_y"), zip(*points, strict=True), strict=True))
 
 
 def _is_empty(value: object) -> bool:

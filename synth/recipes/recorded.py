@@ -18,6 +18,7 @@ from synth.recipes.defaults import complete_for_records, component_names, vertic
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.recipes.library import Entry
+from synth.recipes.limit_option import parse_limits, refuse_impossible
 from synth.recipes.one_step import OnOneStep
 from synth.recipes.synthetic import adjustment_of, targets_of
 from synth.synthesis.constraints.constraint import constraints_on
@@ -43,6 +44,7 @@ def compile_matched(given: Job, inputs: Inputs) -> Compiled:
     job = stamped(Job.load(job, dt=seeds.dt, count=len(groups)))
 
     suite = _suite(job)
+    refuse_impossible(suite, seeds.samples * seeds.dt)
     population, has_rotd = Recordings(suite), bool(suite.rotd)
     constraints, sources = constraints_on(population), (Recorded(),) * len(suite.groups)
     synthesis = Synthesis(suite, population, sources, constraints, adjustment_of(job), seeds.samples)
@@ -85,7 +87,7 @@ def _complete(job: Job, fit: str) -> Job:
 def _suite(job: Job) -> Suite:
     targets = job.target, job.target, vertical_target(job)
     channels = tuple(Channel(name, 0, target) for name, target in zip(component_names(job), targets, strict=False))
-    return Suite(grid_of(job), channels, groups_of(len(channels), job.rotd), job.band)
+    return Suite(grid_of(job), channels, groups_of(len(channels), job.rotd), job.band, None, parse_limits(job.limit), job.high_pass)
 
 
 def _contents(suite: Suite, motions: OnOneStep) -> Contents:

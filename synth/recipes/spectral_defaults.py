@@ -6,6 +6,7 @@ from synth.base import limits
 from synth.base.periods import FAMILY_BAND, STEPS_A_PERIOD, PeriodRange, Periods, default_band, period_values
 from synth.errors import InputError, warn
 from synth.recipes.job import Job
+from synth.synthesis.high_pass import CLEAR
 from synth.targets.target import USUAL_PERIODS
 
 SCATTER_BAND = 0.9, 1.1
@@ -43,19 +44,31 @@ def _usual_band(fit: str, dampings: tuple[float, ...]) -> tuple[float, float]:
 def _default_periods(job: Job, fit: str) -> Periods:
     """The target's own range, without the periods that a given time step can't match."""
     low, high = job.target.default_periods if job.target else USUAL_PERIODS
+    for target in job.station_target:
+        low, high = max(low, target.default_periods[0]), min(high, target.default_periods[1])
+    if low >= high:
+        raise InputError("the spectra of --station-target have no periods in common. Give ones that overlap.")
     if fit != "none" and job.dt and job.dt <= _LONGEST_NARROWING_DT and low < STEPS_A_PERIOD * job.dt < high:
         warn(f"with --dt {job.dt:g}, matching starts at {STEPS_A_PERIOD * job.dt:g} s, not {low:g} s.")
         low = STEPS_A_PERIOD * job.dt
+    if fit != "none" and job.high_pass and high * job.high_pass > 1 and low < CLEAR / job.high_pass:
+        warn(f"with --high-pass {job.high_pass:g}, matching ends at {CLEAR / job.high_pass:.3g} s, not {high:g} s.")
+        high = CLEAR / job.high_pass
     return PeriodRange(low, high)
 
 
 def _check_periods(job: Job, periods: Periods, dampings: tuple[float, ...]) -> None:
     """Refuse periods or dampings that a target lacks, and too many of them."""
     values = period_values(periods, min(dampings))
-    for target in filter(None, (job.target, job.vertical_target)):
+    for target in filter(None, (job.target, job.vertical_target, *job.station_target)):
         for damping in dampings:
             target.spectrum(values, damping)
     refuse_zero_period(periods)
+    if job.high_pass and job.fit != "none" and job.target and values[-1] * job.high_pass > 1 + 1e-9:
+        raise InputError(
+            f"--high-pass {job.high_pass:g} takes out the periods over {1 / job.high_pass:.3g} s, but those up to "
+            f"{values[-1]:.3g} s are to be matched. Use --high-pass {CLEAR / values[-1]:.2g}, or end --periods sooner."
+        )
     if len(values) * len(dampings) > limits.PERIODS:
         raise InputError(
             f"{len(values)} periods at {len(dampings)} dampings are over the limit of {limits.PERIODS}. "

@@ -10,9 +10,12 @@ from synth.engine.recipe import Recipe
 from synth.files.hdf5.layout import Contents
 from synth.models.simulation import Simulation
 from synth.recipes.assembly import Compiled, assemble, component_axis, grid_of, groups_of, stamped
+from synth.recipes.components import horizontal_target
 from synth.recipes.defaults import complete, component_names, vertical_target
 from synth.recipes.job import Job
+from synth.recipes.limit_option import parse_limits, refuse_impossible
 from synth.recipes.mean import with_survey
+from synth.recipes.pilot import Pilot, foresee
 from synth.synthesis.adjustment import Adjustment
 from synth.synthesis.constraints.constraint import constraints_on
 from synth.synthesis.judging import Judging
@@ -40,7 +43,11 @@ def compile_synthetic(given: Job) -> Compiled:
     assert job.seed is not None and job.count
     carriers = carriers_of(job)
     suite = _suite(job, carriers)
+    if job.limit:
+        refuse_impossible(suite, carriers[0].samples * suite.grid.dt, has_one_target=job.fit == "each")
     build = partial(_recipe, job, _sources(job, suite, carriers), carriers[0].samples)
+    if job.band:
+        foresee(given, job, suite, carriers[0].strong_duration, _pilot_recipe)
     if job.fit == "mean":
         return Compiled(job, with_survey(build, suite))
     if job.fit == "scatter":
@@ -50,18 +57,25 @@ def compile_synthetic(given: Job) -> Compiled:
     return Compiled(job, build(Population(suite)))
 
 
+def _pilot_recipe(given: Job) -> Recipe:
+    job = complete(given)
+    carriers = carriers_of(job)
+    suite = _suite(job, carriers)
+    return _recipe(job, _sources(job, suite, carriers), carriers[0].samples, Pilot(suite))
+
+
 def carriers_of(job: Job) -> list[Carrier]:
     """One for each place on the component axis of a complete job: each component of each station."""
     assert job.psd and job.envelope and job.dt and job.duration and job.seed is not None
     grid, delays = (
         grid_of(job),
-        job.coherency.delays(job.stations) if job.coherency else np.zeros(len(job.stations) or 1),
+        job.coherency.delays(job.places) if job.coherency else np.zeros(len(job.stations) or 1),
     )
     return [
         Carrier(
             psd=job.vertical_psd if component == _VERTICAL and job.vertical_psd else job.psd,
             envelope=job.envelope,
-            target=vertical_target(job) if component == _VERTICAL else job.target,
+            target=(vertical_target if component == _VERTICAL else horizontal_target)(job, station),
             grid=grid,
             samples=round(job.duration / job.dt),
             is_matched=job.band is not None,
@@ -94,15 +108,16 @@ def _suite(job: Job, carriers: Sequence[Carrier]) -> Suite:
         for index, carrier in enumerate(carriers)
     ]
     groups = groups_of(len(channels), job.rotd)
+    suite = Suite(grid, tuple(channels), groups, job.band, job.code, parse_limits(job.limit), job.high_pass)
     if not job.pulse:
-        return Suite(grid, tuple(channels), groups, job.band, job.code)
+        return suite
     for group in (group for group in groups if group.channels.start % len(names) == 0):
         first = group.channels.start
         pulse = pulse_acceleration(job.pulse, carriers[first])
         channels[first] = replace(channels[first], offset=pulse)
         for index in group.channels if job.band else ():
             channels[index] = replace(channels[index], least_spectrum=partial(pulse_spectra, pulse, grid.dt))
-    suite = Suite(grid, tuple(channels), groups, job.band, job.code)
+    suite = replace(suite, channels=tuple(channels))
     if job.band:
         warn_of_a_raised_target(suite)
     return suite
@@ -128,7 +143,8 @@ def _sampler(job: Job, carrier: Carrier, peak_psa: float, station: int) -> Sampl
     kind = Evolutionary if carrier.psd.stages({}) else Stationary
     alone = kind(carrier, peak_psa, is_gaussian=job.fit in ("none", "mean"))
     if job.coherency:
-        return Coherent(carrier, peak_psa, alone, job.coherency, job.stations[: station + 1])
+        targets = tuple(horizontal_target(job, earlier) for earlier in range(station + 1))
+        return Coherent(carrier, peak_psa, alone, job.coherency, job.places[: station + 1], targets)
     return alone
 
 
@@ -136,6 +152,7 @@ def _recipe(job: Job, sources: tuple[Source, ...], samples: int, population: Pop
     suite, constraints = population.suite, constraints_on(population)
     synthesis = Synthesis(suite, population, sources, constraints, adjustment_of(job), samples)
     stages = synthesis, Measuring(suite.grid, has_rotd=bool(suite.rotd)), Judging(constraints)
-    places = [job.stations[channel.station] for channel in suite.channels if job.stations]
+    coordinates = {"station": job.stations, "station_y": job.stations_y}
+    places = {name: np.repeat(values, job.components or 1) for name, values in coordinates.items()}
     axis = component_axis([channel.name for channel in suite.channels], places)
     return assemble(job, samples, axis | targets_of(suite), stages, synthesis.batch_size)

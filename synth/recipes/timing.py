@@ -42,7 +42,7 @@ def with_timing(job: Job, shortest_duration: float = 0) -> Job:
 
 def last_delay(job: Job) -> float:
     """When the waves reach the last station, in s after the first."""
-    return float(job.coherency.delays(job.stations).max()) if job.coherency else 0.0
+    return float(job.coherency.delays(job.places).max()) if job.coherency else 0.0
 
 
 def resolves(dt: float, period: float) -> bool:

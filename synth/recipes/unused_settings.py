@@ -41,6 +41,9 @@ def _unused(job: Job, fit: str) -> Iterator[_Unused]:
         yield "--vertical-target", reason, {"vertical_ratio": None, "components": component_count(job)}
     if job.coherency and len(job.stations) == 1:
         yield "--coherency", "there is only one station", {"coherency": None}
+    elif job.coherency and job.coherency.azimuth is not None and not job.coherency.velocity:
+        still = job.coherency.model_copy(update={"azimuth": None})
+        yield "--coherency's azimuth", "with no velocity, the waves reach every station at once", {"coherency": still}
 
 
 def _given_level(psd: Psd | None) -> str | None:

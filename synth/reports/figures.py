@@ -12,6 +12,7 @@ from synth.errors import InputError
 from synth.measures.frequency import fourier_spectrum
 from synth.measures.history import energy_times, integral
 from synth.reports.sample import Sample, spread
+from synth.reports.supports import pairs_of
 
 _BLUE, _RED, _GREY, _GOLD = "#1f5fa8", "#c0392b", "#8c949c", "#e0a030"
 _MOST_LINES, _LEAST_FOR_PERCENTILES, _MOST_POINTS = 25, 5, 4000
@@ -240,6 +241,27 @@ def measures(sample: Sample) -> Figure:
     return figure
 
 
+def coherency(sample: Sample) -> Figure:
+    if not (pairs := pairs_of(sample)):
+        raise InputError(f"{sample.ensemble.path} has one support, and so no coherency. Make it with --stations.")
+    figure, (left, right) = _figure(f"Against the other supports: {sample.says(sample.motion_rows)}", 4.2, 1, 2)
+    shortest, longest = sample.ensemble.period[[0, -1]]
+    for pair in pairs:
+        frequencies, found = pair.coherency
+        (line,) = left.plot(frequencies, found, linewidth=1.3, label=f"{pair.second.label}, {pair.distance:.4g} m")
+        if pair.model:
+            left.plot(frequencies, pair.model.lagged(np.array(pair.distance), frequencies), "--", color=line.get_color(), linewidth=0.9)
+        peaks = np.sort(1000 * pair.displacements)
+        shares = 100 * (np.arange(len(peaks)) + 0.5) / len(peaks)
+        right.plot(peaks, shares, color=line.get_color(), marker="o" if len(peaks) <= _MOST_LINES else "", markersize=4)
+    if pairs[0].model:
+        left.plot([], [], "--", color="black", linewidth=0.9, label="Model")
+    _logarithmic(left, "x", "Frequency (Hz)")
+    left.set(ylabel="Lagged coherency", ylim=(0, 1.02), xlim=(1 / longest, 1 / shortest) if longest > shortest else None)
+    right.set(xlabel="Peak relative displacement (mm)", ylabel="Percentile", xlim=(0, None), ylim=(0, 100))
+    return _finish(figure, left)
+
+
 FIGURES: dict[str, Callable[[Sample], Figure]] = {
-    each.__name__: each for each in (spectra, ratio, tripartite, traces, arias, psd, measures)
+    each.__name__: each for each in (spectra, ratio, tripartite, traces, arias, psd, measures, coherency)
 }

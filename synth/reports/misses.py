@@ -16,7 +16,7 @@ _SHARP_BEND = 0.1  # of ln(target) from its chord over that factor each way; a c
 _CLEAR_OF_THE_PGA = 1.5  # A spectrum follows its target where that is this many times the motion's own PGA.
 
 
-def explain_misses(ensemble: EnsembleFile, missed: int) -> str:
+def explain_misses(ensemble: EnsembleFile, missed: int, breaks_a_limit: bool) -> str:
     """For a file in which this many records have the band's verdict against them: where, why, and what would hold."""
     assert ensemble.band
     low, high = ensemble.band
@@ -27,6 +27,10 @@ def explain_misses(ensemble: EnsembleFile, missed: int) -> str:
     outside = ((ratios < low) | (ratios > high)).mean(axis=0)
     often = periods_in_words(ensemble.period, outside >= outside.max() / 2)
     cause = _likely_cause(ensemble, ratios, extremes(ensemble, "measures/duration_5_95")[1])
+    if breaks_a_limit:
+        cause = "The match gave way to a --limit."
+    elif "limit" in ensemble.settings:
+        cause += " A --limit may be the cause too."
     lowest, highest = rounded_outwards(ratio_range(ensemble), 2)
     return (
         f"{who} missed the band {low:g}:{high:g}, most often at {often}, and /matched is false there. {cause} "
@@ -39,9 +43,20 @@ def _missed_ratios(ensemble: EnsembleFile, low: float, high: float) -> Floats:
     rows: list[int] = []
     for span, matched in blocks_of(ensemble, "matched"):
         rows += (span.start + np.flatnonzero(~matched))[: _MOST_SAMPLED - len(rows)].tolist()
-    ratios = ensemble.ratios(rows or [0]).reshape(-1, len(ensemble.period))
+    ratios = _with_extremes(ensemble, rows or [0]).reshape(-1, len(ensemble.period))
     is_outside = ~((ratios >= low * 1.00001) & (ratios <= high * 0.99999)).all(axis=1)
     return np.asarray(ratios[is_outside] if is_outside.any() else ratios)
+
+
+def _with_extremes(ensemble: EnsembleFile, rows: list[int]) -> Floats:
+    """`EnsembleFile.ratios`, with each motion's highest between the periods put at the nearest of them."""
+    ratios = ensemble.ratios(rows)
+    if "matching/highest_period" in ensemble:
+        nearest = abs(ensemble["matching/highest_period"][rows][..., None] / ensemble.period - 1).argmin(axis=2)
+        records, components = np.indices(nearest.shape)
+        dampings = ratios[records, components, :, nearest].argmax(axis=2)
+        ratios[records, components, dampings, nearest] = ensemble["matching/highest_ratio"][rows]
+    return ratios
 
 
 def periods_in_words(periods: Floats, marks: Bools) -> str:

@@ -14,6 +14,7 @@ from synth.reports import figures
 from synth.reports.problems import breaches_of, problems_of
 from synth.reports.sample import Sample, spread
 from synth.reports.summary import Summary
+from synth.reports.supports import pairs_of
 from synth.reports.verdicts import StoredVerdicts
 from synth.standards.verdict import Verdict
 from synth.synthesis.sources.carrier import Carrier
@@ -123,11 +124,12 @@ def _figures(ensemble: EnsembleFile, carriers: Sequence[Carrier]) -> Iterator[st
     for component in range(min(count, _MOST_COMPONENTS)):
         sample = Sample(ensemble, component, carriers)
         yield _tag("h2", f"Component {sample.label}")
+        has_sense = {"ratio": sample.target is not None, "measures": len(ensemble) > 1, "coherency": bool(pairs_of(sample))}
         for name, draw in figures.FIGURES.items():
             if name == "traces" and "original" in ensemble:
                 rows = spread(len(ensemble), _MOST_PAIRS).tolist()
                 yield from (_image(figures.traces(sample, rows[at : at + 2])) for at in range(0, len(rows), 2))
-            elif (name != "ratio" or sample.target is not None) and (name != "measures" or len(ensemble) > 1):
+            elif has_sense.get(name, True):
                 yield _image(draw(sample))
     if count > _MOST_COMPONENTS:
         yield _tag("p", f"These are the first {_MOST_COMPONENTS} components of {count}. synth plot draws any other.")

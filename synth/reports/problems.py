@@ -8,9 +8,11 @@ import numpy as np
 from synth.base.blocks import Block
 from synth.errors import warn
 from synth.files.hdf5.ensemble import EnsembleFile
+from synth.files.hdf5.fights import fought_periods
 from synth.files.hdf5.verdicts import ROW_NAMES, Rule
 from synth.reports.misses import explain_misses
 from synth.reports.verdicts import StoredVerdicts
+from synth.synthesis.gauges import GAUGES
 
 _MOST_NAMED = 20
 _STRICT_ATTEMPTS_OF_FORMAT_1 = 6
@@ -64,7 +66,7 @@ def problems_of(ensemble: EnsembleFile) -> list[str]:
     breaches, problems = breaches_of(ensemble), []
     for breach in breaches:
         if breach.rule.name == "band":
-            problems.append(explain_misses(ensemble, breach.count))
+            problems.append(explain_misses(ensemble, breach.count, any(map(_is_a_limit, breaches))))
         elif breach.rule.name not in _POOR_STARTS:
             problems.append(_in_words(ensemble, breach))
     if any(breach.rule.name in _POOR_STARTS for breach in breaches):
@@ -109,9 +111,25 @@ def _in_words(ensemble: EnsembleFile, breach: Breach) -> str:
         subject += f" (the pair's RotD{ensemble.rotd}, for horizontals)"
     is_ignored = ensemble.settings.get("method") == "rascal" and not rule.is_required
     advice = "--method rascal aims at the band alone: leave it out." if is_ignored else rule.advice
+    if _is_a_limit(breach):
+        advice = f"{_fight(ensemble, breach)} {advice}"
     if ensemble.fit == "mean" and rule.name in ("pga", "pgd"):
         return f"the mean {subject} {', and '.join(clauses)}. {advice}"
     return f"{subject} {', and '.join(clauses)}, in {who}. {advice} {_which(ensemble, breach)}"
+
+
+def _is_a_limit(breach: Breach) -> bool:
+    return any(breach.rule.name == gauge.row_name for gauge in GAUGES.values())
+
+
+def _fight(ensemble: EnsembleFile, breach: Breach) -> str:
+    """From the first records that break a --limit."""
+    index = [rule.name for rule in StoredVerdicts(ensemble).rules].index(breach.rule.name)
+    names = *ROW_NAMES, "matching/lowest_period", "matching/highest_period"
+    rows = {name: ensemble[name][breach.first_rows] for name in names}
+    broken = {name: values[~rows["verdicts/holds"][..., index]] for name, values in rows.items()}
+    name = breach.rule.name.removeprefix("limit_")
+    return f"--limit {name} fights the target at {fought_periods(broken, index)}, and /matched is false there."
 
 
 def _is_of_a_pair(ensemble: EnsembleFile, breach: Breach) -> bool:

@@ -13,6 +13,7 @@ from synth.base.specs.spec import describe_table
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.settings import Settings
 from synth.models import Coherency, Envelope, Psd, Pulse
+from synth.reports import supports
 from synth.reports.columns import blocks_of, extremes, ratio_range, rounded_outwards
 from synth.reports.problems import breaches_of
 from synth.reports.verdicts import StoredVerdicts
@@ -65,9 +66,11 @@ class Summary:
             "made from": _origin(self._settings),
             "periods": f"{len(periods)} from {periods[0]:g} to {periods[-1]:g} s, {dampings} damping",
             "match": self._match(),
+            "held at": self._held_at(),
             "verdicts": self._verdicts(),
             "note": self._low_damping_note(),
             **{label: self._range_in_words(f"measures/{name}") for name, label in _MEASURES.items()},
+            **dict(supports.summary_rows(ensemble) if "station" in ensemble else ()),
             "seed": ensemble.seed,
             "made on": f"{ensemble.attrs['devices']}, quakesynth {ensemble.attrs['version']}",
         }
@@ -91,14 +94,19 @@ class Summary:
             "components": ", ".join(dict.fromkeys(components)) if len(components) > 1 else None,
             "vertical": _spec(settings, "vertical_target", Target),
             "stations": None,
+            "limits": ", ".join(settings.get("limit", ())) or None,
+            "high-pass": f"{settings['high_pass']:.3g} Hz" if "high_pass" in settings else None,
             "pulse": _spec(settings, "pulse", Pulse),
             "modes": "; ".join(map(_mode_in_words, settings.get("modes", ()))) or None,
         }
         if "vertical_ratio" in settings:
             rows["vertical"] = f"{settings['vertical_ratio']:.3g} times the target"
         if "stations" in settings:
-            places = ", ".join(f"{place:g}" for place in settings["stations"])
+            axes = [settings[key] for key in ("stations", "stations_y") if key in settings]
+            places = ", ".join(":".join(f"{value:g}" for value in place) for place in zip(*axes, strict=True))
             rows["stations"] = ", ".join(filter(None, [f"{places} m", _spec(settings, "coherency", Coherency)]))
+        if targets := settings.get("station_target"):
+            rows["target"] = "; ".join(f"S{at} {describe_table(Target, table)}" for at, table in enumerate(targets))
         return rows
 
     def _range_in_words(self, name: str) -> str:
@@ -136,6 +144,16 @@ class Summary:
         if ensemble.fit == "mean":
             return f"the mean is {'outside' if missed else 'inside'} {band}, at {span}"
         return f"{len(ensemble) - missed:,} of {len(ensemble):,} inside {band}, at {span}"
+
+    def _held_at(self) -> str | None:
+        ensemble, periods = self._ensemble, self._ensemble.period
+        if not ensemble.band:
+            return None
+        if ensemble.attrs.get("band_holds") == "every period":
+            return f"every period from {periods[0]:g} to {periods[-1]:g} s"
+        if "band_holds" in ensemble.attrs and isinstance(self._settings["periods"], str):
+            return f"only those {len(periods)} periods, and not between them: for every period, leave the count out of --periods"
+        return f"only {'that period' if len(periods) == 1 else f'those {len(periods)} periods, and not between them'}"
 
     def _verdicts(self) -> str | None:
         held = [rule.name for rule in StoredVerdicts(self._ensemble).rules if rule.name not in self._breaches]

@@ -61,6 +61,11 @@ class Code(Spec):
             raise InputError(f"code {self.name} needs the structure's first period. Add --t1 SECONDS.")
         return 0.2 * t1, 2 * t1
 
+    @property
+    def ends_the_range(self) -> bool:
+        """Whether the user has said that no period beyond `period_range` is wanted in the motion."""
+        return False
+
     def own_periods(self) -> Floats:
         """The periods of its grid, in s, if a dense range doesn't stand for them."""
         return np.empty(0)

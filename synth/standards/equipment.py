@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from synth.base.arrays import Floats
 from synth.base.specs import parameter
+from synth.errors import InputError
 from synth.measures.history import bracket
 from synth.standards.code import Code, log_grid
 from synth.standards.evidence import Evidence, counts_at_lowest
@@ -26,17 +28,51 @@ def _strong_parts(evidence: Evidence) -> Floats:
     return evidence.each_motion(lambda motion: np.ptp(bracket(motion, evidence.dt, abs(motion).max() / 4) or (0, 0)))
 
 
-class Ieee693Code(Code):
+class _TestStandard(Code):
+    lowest: float | None = parameter(
+        "lowest test frequency, if above the standard's own: lower ones are filtered out, to save the table's stroke",
+        unit="Hz",
+        default=None,
+        ge=0.3,
+        le=8,
+    )
+
+    own_lowest: ClassVar[float]
+    """In Hz."""
+    highest: ClassVar[float]
+    """In Hz."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.lowest and self.lowest < self.own_lowest:
+            raise InputError(f"lowest is {self.lowest:g} Hz, but the standard starts at {self.own_lowest:g}. Leave it out.")
+        return self
+
+    def period_range(self, t1: float | None) -> tuple[float, float]:
+        return 1 / self.highest, 1 / (self.lowest or self.own_lowest)
+
+    @property
+    def ends_the_range(self) -> bool:
+        return self.lowest is not None
+
+    def notes(self, evidence: Evidence) -> Iterator[str]:
+        if self.lowest and self.lowest > self.own_lowest:
+            yield (
+                f"The spectrum is not judged from {self.own_lowest:g} to {self.lowest:g} Hz. Whether the standard allows "
+                "that depends on the equipment's lowest resonance, which is yours to check."
+            )
+
+
+class Ieee693Code(_TestStandard):
     """IEEE 693, for substation equipment, at 2% damping."""
 
     name: ClassVar[str] = "ieee693"
     source: ClassVar[str] = "IEEE 693-2018; all of it is unchecked"
     damping: ClassVar[float] = 0.02
+    own_lowest: ClassVar[float] = 0.3
+    highest: ClassVar[float] = 33
 
     signal: Literal["input", "table"] = parameter("an input may be 10% high, and a table's output 50%", default="input")
-
-    def period_range(self, t1: float | None) -> tuple[float, float]:
-        return 1 / 33, 1 / 0.3
 
     def own_periods(self) -> Floats:
         return log_grid(*self.period_range(None), (24 if self.signal == "input" else 12) / np.log10(2))
@@ -68,17 +104,17 @@ class Ieee693Code(Code):
         yield worst("strong part, s", _strong_parts(evidence), low=_STRONG_PART)
 
 
-class Ac156Code(Code):
+class Ac156Code(_TestStandard):
     """ICC-ES AC156, for nonstructural components."""
 
     name: ClassVar[str] = "ac156"
     source: ClassVar[str] = "ICC-ES AC156, 6.5; its tolerances are unchecked"
-
-    def period_range(self, t1: float | None) -> tuple[float, float]:
-        return 1 / 33.3, 1 / 1.3
+    own_lowest: ClassVar[float] = 1.3
+    highest: ClassVar[float] = 33.3
 
     def own_periods(self) -> Floats:
-        return np.asarray(1 / np.append(1.3 * 2 ** (np.arange(28) / 6), 33.3), np.float64)
+        lowest, sixths = self.lowest or self.own_lowest, self.own_lowest * 2 ** (np.arange(28) / 6)
+        return 1 / np.array([lowest, *sixths[sixths > 1.001 * lowest], self.highest])
 
     def defaults(self, request: Request) -> Defaults:
         band = (1, _AC156_CEILING) if len(request.dampings) > 1 else None

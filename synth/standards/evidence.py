@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from synth.base.arrays import Floats
+from synth.files.hdf5.components import supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import verified_records
 from synth.measures.spectra import response_spectrum
@@ -47,8 +48,7 @@ class Evidence:
 
     def supports(self) -> list[list[int]]:
         """The indices on the component axis of each station's components."""
-        stations = self.ensemble.layout.constants.get("station", np.zeros(len(self.components)))
-        return [np.flatnonzero(stations == station).tolist() for station in dict.fromkeys(stations)]
+        return supports_of(self.ensemble)
 
     def label(self, *indices: int) -> str:
         """The name of one entry of the component axis, such as H1, or of a pair: 'H1 and H2'."""

@@ -35,9 +35,11 @@ class _Active:
 
     @classmethod
     def of(cls, cohort: Cohort, view: View, draft: Draft, goal: Goal, tuning: Tuning) -> "_Active":
+        if draft.keeps_its_scale:
+            tuning = replace(tuning, slack=tuning.follower_slack, edge=(1 + tuning.follower_slack) / 2)
         state = RowState.of(cohort.bench, goal, view.jacobian, tuning)
         references = view.scan.references(cohort.bench, cohort.group.channels.start, goal.target_scale)
-        return cls(cohort, view, np.arange(len(cohort)), replace(draft, noise=None), state, references)
+        return cls(cohort, view, np.arange(len(cohort)), replace(draft, noise=None, drawn=None), state, references)
 
     def read(self) -> tuple[DeviceArray, Floats]:
         """Look at the drafts. Returns the factor that each should get, and its misfit, as `Trial` defines it."""
@@ -47,6 +49,9 @@ class _Active:
         least, most, unscaled = self.state.scales(xp, self.readings.extremes)
         scale = xp.maximum(least, xp.minimum(most, 1)) if self.draft.keeps_its_scale else least
         misfit = xp.maximum(least / most, unscaled)
+        if self.view.jacobian.gauges:  # A floor that it can't keep must not lift its spectrum out of the band.
+            for_the_band = (self.state.low / self.readings.extremes[0])[:, self.view.jacobian.rows.span("spectrum")]
+            scale = xp.where(misfit > 1, for_the_band.max(axis=1), scale)
         if self.draft.offset is not None:
             misfit = xp.maximum(misfit, xp.maximum(scale, 1 / scale) / _OFFSET_LEEWAY)
         return scale, bench.to_host(misfit)  # The one copy in a pass. NaN compares false, so a broken record stalls.

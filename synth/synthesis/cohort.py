@@ -8,6 +8,7 @@ from synth.backends.workbench import Workbench
 from synth.base.arrays import Bools, DeviceArray, Floats, Ints
 from synth.base.blocks import Block, rows_of
 from synth.synthesis.draft import Trial
+from synth.synthesis.high_pass import high_pass_gains
 from synth.synthesis.jacobian import Jacobian
 from synth.synthesis.rotd import Peaks
 from synth.synthesis.suite import Group
@@ -31,13 +32,20 @@ class Made:
     def nothing_yet(cls, count: int) -> "Made":
         return cls({}, np.full(count, np.inf), np.zeros(count, np.int64), np.zeros(count, np.int64))
 
+    def replace_rows(self, places: Ints, other: "Made", rows: Ints) -> None:
+        """Put the `rows` of another in the `places` of this one."""
+        for name, values in other.arrays.items():
+            self.arrays[name][places] = values[rows]
+        self.rank[places] = other.rank[rows]
+
     def keep(self, places: Ints, is_better: Bools, trial: Trial, rank: Floats, readings: Block) -> None:
         """Take in those of a trial at the records `places` that are better. The first trial is kept whole."""
         arrays = readings | {"coefficients": trial.draft.coefficients, "motions": trial.motions}
         for name, values in ("held/ratios", trial.ratios), ("held/periods", trial.periods):
             arrays[name] = trial.draft.linear_map.bench.xp.repeat(values[:, None], trial.motions.shape[1], axis=1)
-        if trial.draft.noise is not None:
-            arrays["noise"] = trial.draft.noise
+        for name, values in ("noise", trial.draft.noise), ("drawn", trial.draft.drawn):
+            if values is not None:
+                arrays[name] = values
         better = np.flatnonzero(is_better)
         self.rank[places[better]] = rank[better]
         if not self.arrays:
@@ -62,6 +70,8 @@ class Cohort:
     """`Made.arrays` of the same station's earlier components."""
     upstream: tuple[Block, ...] = ()
     """And of this component at the earlier stations."""
+    earlier_attempts: int = 0
+    """Those that the records' stations have used up together."""
 
     def __len__(self) -> int:
         return len(self.records)
@@ -74,6 +84,12 @@ class Cohort:
     @property
     def jacobian(self) -> Jacobian:
         return self.views[-1].jacobian
+
+    def high_passed(self, coefficients: DeviceArray) -> DeviceArray:
+        """A source's `coefficients` (..., bin), through the suite's high-pass filter if it has one."""
+        if (corner := self.scans.suite.high_pass) is None:
+            return coefficients
+        return coefficients * self.bench.once(high_pass_gains, corner, self.jacobian.samples, self.jacobian.grid.dt)
 
     def take(self, rows: Ints) -> "Cohort":
         """Some of its records, by their rising places in it."""

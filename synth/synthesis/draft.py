@@ -35,6 +35,8 @@ class Draft:
     linear_map: LinearMap
     noise: DeviceArray | None = None
     """(record, channel, bin): the random numbers behind the coefficients, of which later stations take a part."""
+    drawn: DeviceArray | None = None
+    """(record, channel, bin): the coefficients as they were drawn, from which later stations find the gains."""
     offset: DeviceArray | None = None
     """In g, (channel, sample)."""
     shapings: Ints | None = None
@@ -77,6 +79,7 @@ class Draft:
             self,
             coefficients=self.coefficients[rows],
             noise=None if self.noise is None else self.noise[rows],
+            drawn=None if self.drawn is None else self.drawn[rows],
             shapings=None if self.shapings is None else self.shapings[rows],
         )
 

@@ -64,9 +64,9 @@ class RowState:
         notional_low = np.where(has_floor, low, notional_high / width)
         # Between limits that are far apart, a row needs only to be clear of them.
         room = np.log(notional_high / notional_low) / 2
-        clearance = np.minimum(room, tuning.one_sided_room)
         is_held = np.zeros(low.shape, bool)
         is_held[:, jacobian.rows.span("spectrum")] = True
+        clearance = np.where(is_held, room, np.minimum(room, tuning.one_sided_room))
         is_scaled = np.ones((1, low.shape[1]), bool)
         is_scaled[0, len(jacobian.rows.oscillators) :] = [gauge.degree > 0 for gauge in jacobian.gauges]
         return cls(

@@ -9,11 +9,11 @@ from itertools import product
 
 import numpy as np
 
-from synth.base.arrays import Bools
 from synth.synthesis.adjustment import Adjustment
 from synth.synthesis.cohort import Cohort, Made
 from synth.synthesis.constraints.constraint import Constraint, goal_of, is_broken, prepared, repaired, screen
 from synth.synthesis.draft import Draft, Trial
+from synth.synthesis.goal import Goal
 from synth.synthesis.populations.population import Population
 from synth.synthesis.sources.source import Source
 
@@ -37,7 +37,8 @@ def match(
         is_strict = has_met_the_band | (attempt < source.strict_attempts)
 
         draft = source.draft(records, attempt, last_trial)
-        trial = _adjust_and_repair(records, draft, population, constraints, adjustment, is_strict)
+        goal = goal_of(constraints, records, is_strict, population.target_scale(records, draft))
+        trial = _adjust_and_repair(records, source.head_start(records, draft), goal, population, constraints, adjustment)
         trial = population.finished(records, trial)
 
         passes_screens, readings = screen(constraints, records, trial.motions)
@@ -59,13 +60,12 @@ def match(
 def _adjust_and_repair(
     cohort: Cohort,
     draft: Draft,
+    goal: Goal,
     population: Population,
     constraints: Sequence[Constraint],
     adjustment: Adjustment,
-    is_strict: Bools,
 ) -> Trial:
     """Adjust each draft. Repair those that then break a constraint which has no rows in J, and adjust them again."""
-    goal = goal_of(constraints, cohort, is_strict, population.target_scale(cohort, draft))
     trial = adjustment.run(cohort, prepared(constraints, cohort, draft), goal)
     for repairs in range(MOST_REPAIRS + 1):
         broken = np.flatnonzero(is_broken(constraints, cohort, trial.motions))

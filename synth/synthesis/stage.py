@@ -23,6 +23,7 @@ from synth.synthesis.suite import Suite
 from synth.synthesis.tuning import Tuning
 from synth.synthesis.view import Scans, View
 
+_MOST_JOINT_REDRAWS = 3
 _COUNTS = "matching/iterations", "matching/attempts"
 
 
@@ -73,9 +74,12 @@ class Synthesis(PickledLean):
         return results | made
 
     def by_group(
-        self, block: Block, bench: Workbench, samples: int, make: Callable[[Cohort, Source], Made]
+        self, block: Block, bench: Workbench, samples: int, make: Callable[[Cohort, Source], Made], attempts: int = 0
     ) -> list[Made]:
-        """What `make` makes of each group, which sees the earlier ones at its station and of its component."""
+        """What `make` makes of each group, which sees the earlier ones at its station and of its component.
+
+        It leaves out the draws of the first so many `attempts`.
+        """
         views, channels = bench.once(self._views_on, samples), self.suite.channels
         made: list[Made] = []
         for group, source in zip(self.suite.groups, self.sources, strict=True):
@@ -85,7 +89,7 @@ class Synthesis(PickledLean):
             ]
             beside = tuple(arrays for channel, arrays in earlier if channel.station == own.station)
             upstream = tuple(arrays for channel, arrays in earlier if channel.name == own.name)
-            made.append(make(Cohort(bench, block, group, self.scans, views, beside, upstream), source))
+            made.append(make(Cohort(bench, block, group, self.scans, views, beside, upstream, attempts), source))
         return made
 
     def _views_on(self, bench: Workbench, samples: int) -> tuple[View, ...]:
@@ -94,7 +98,8 @@ class Synthesis(PickledLean):
     def _make(self, block: Block, bench: Workbench, samples: int) -> Block:
         """The datasets of records of one length, and the readings that the screens took of them."""
         made = self.by_group(block, bench, samples, self._apply_method)
-        names = [name for name in made[0].arrays if name not in ("coefficients", "noise")]
+        self._redraw_together(made, block, bench, samples)
+        names = [name for name in made[0].arrays if name not in ("coefficients", "noise", "drawn")]
         joined = {name: [group.arrays[name] for group in made] for name in names}
         results = {
             name: bench.xp.concatenate(parts, axis=1) if parts[1:] else parts[0] for name, parts in joined.items()
@@ -104,6 +109,22 @@ class Synthesis(PickledLean):
         results["matching/iterations"] = np.stack([it.passes for it in by_channel], axis=1)
         results["matching/attempts"] = np.stack([it.attempts for it in by_channel], axis=1)
         return results
+
+    def _redraw_together(self, made: list[Made], block: Block, bench: Workbench, samples: int) -> None:
+        """A support near another can't draw much afresh by itself. Where one stalls, all of them start again."""
+        attempts = len(self.population.attempts(self.sources[0].most_attempts))
+        follows = np.array([self.suite.channels[group.channels.start].station > 0 for group in self.suite.groups])
+        for redraws in range(1, 1 + _MOST_JOINT_REDRAWS * (attempts > 1 and bool(self.adjustment))):
+            ranks = np.array([group.rank for group in made])
+            rows = np.flatnonzero((ranks[follows] > 1).any(axis=0) & (ranks[~follows] <= 1).all(axis=0))
+            if not len(rows):
+                return
+            again = self.by_group(rows_of(block, rows), bench, samples, self._apply_method, redraws * attempts)
+            better = np.flatnonzero(np.max([group.rank for group in again], axis=0) < ranks[:, rows].max(axis=0))
+            for old, new in zip(made, again, strict=True):
+                old.replace_rows(rows[better], new, better)
+                old.passes[rows] += new.passes
+                old.attempts[rows] += new.attempts
 
     def _apply_method(self, cohort: Cohort, source: Source) -> Made:
         if self.adjustment is None:

@@ -1,7 +1,7 @@
 """What a run's records are to be, as plain data: their components, targets and band."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,10 @@ class Suite:
     band: tuple[float, float] | None
     """The lowest and highest ratio to the target, or None if nothing is matched."""
     code: Code | None = None
+    limits: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """The engineer's: the least and the most of some gauges, by name. An open end is 0 or infinity."""
+    high_pass: float | None = None
+    """In Hz."""
 
     def named_targets(self, periods: Floats, dampings: Sequence[float] = ()) -> Floats:
         """Target PSA in g, (component, period, damping), as the job names it. The `dampings` are by default its own."""

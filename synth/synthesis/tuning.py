@@ -36,12 +36,14 @@ class Tuning:
 
     slack: float = 0.38
     """Of half the band: a row within this of the centre has no error."""
+    follower_slack: float = 0.9
+    """That for a support which starts from another's gains, and is to change as little as it can."""
     edge: float = 0.86
     """Of half the band: a row beyond this gains weight with each pass, and any other loses some."""
     weight_rise: float = 1.65
     weight_fall: float = 0.74
     heaviest: float = 80.0
-    one_sided_room: float = 0.15
+    one_sided_room: float = 0.1
     """Half the notional band, in ln, of a row with only one limit."""
 
     first_ridge: float = 0.1

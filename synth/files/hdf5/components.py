@@ -1,5 +1,8 @@
 """Places on an ensemble's component axis."""
 
+import numpy as np
+
+from synth.base.arrays import Floats
 from synth.errors import InputError
 from synth.files.hdf5.ensemble import EnsembleFile
 
@@ -15,3 +18,15 @@ def component_index(ensemble: EnsembleFile, component: str | int) -> int:
 
 def horizontals(ensemble: EnsembleFile) -> list[int]:
     return [at for at, name in enumerate(ensemble.component) if name != "V"]
+
+
+def places_of(ensemble: EnsembleFile) -> Floats:
+    """X and Y in m of each component's support, (component, 2). They are 0 where the file has none."""
+    constants, none = ensemble.layout.constants, np.zeros(len(ensemble.component))
+    return np.stack([constants.get("station", none), constants.get("station_y", none)], axis=1)
+
+
+def supports_of(ensemble: EnsembleFile) -> list[list[int]]:
+    """The indices on the component axis of each station's components."""
+    places = list(map(tuple, places_of(ensemble)))
+    return [[at for at, place in enumerate(places) if place == station] for station in dict.fromkeys(places)]

@@ -141,7 +141,7 @@ def _other_origin(ours: EnsembleFile, theirs: EnsembleFile) -> str | None:
         return f"version is {ours.attrs['version']}, not {theirs.attrs['version']}"
     if found := difference(ours.settings, theirs.settings):
         return found
-    for axis in "component", "station":
+    for axis in "component", "station", "station_y":
         if list(ours.layout.constants.get(axis, ())) != list(theirs.layout.constants.get(axis, ())):
             return f"axis {axis} differs"
     return None

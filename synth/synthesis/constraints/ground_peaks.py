@@ -17,6 +17,7 @@ from synth.synthesis.constraints.constraint import Constraint, Limits
 _PGA_ROOM = 1.2 / 1.1  # The default band then allows 1.0 to 1.2 times the target's PGA.
 _PGD_OVER_SD = 1.5
 _PGD_OVER_A_SEED_S = 1.2
+_LEAST_ROOM = 1.1
 _FREE_MASS_MARGIN = 0.99
 
 
@@ -34,6 +35,12 @@ class GroundPeak(Constraint):
             for group in self.suite.groups
         ]
         return bench.xp.concatenate(by_group, axis=1)[..., None]
+
+    def _giving_way(self, low: Floats | float, high: Floats) -> tuple[Floats, Floats]:
+        """Its limits, without those that the engineer's own replace, or leave too little room."""
+        least, most = self.suite.limits.get(self.rule.name, (0, np.inf))
+        has_floor, has_ceiling = (least == 0) & (low * _LEAST_ROOM < most), np.isinf(most) & (high > least * _LEAST_ROOM)
+        return np.where(has_floor, low, -np.inf), np.where(has_ceiling, high, np.inf)
 
 
 class Pga(GroundPeak):
@@ -54,7 +61,8 @@ class Pga(GroundPeak):
         low, high = self.suite.band
         targets = [channel.target for channel in self.suite.channels if channel.target]
         peaks = [target.zero_period_value(self.suite.grid.dampings[0]) for target in targets]
-        return np.array([(-np.inf, np.inf) if pga is None else (pga * low, pga * high * _PGA_ROOM) for pga in peaks]).T
+        limits = [(-np.inf, np.inf) if pga is None else (pga * low, pga * high * _PGA_ROOM) for pga in peaks]
+        return np.array(self._giving_way(*np.transpose(limits)))
 
     def limits(self, block: Block) -> Limits:
         return self._limits[0], self._limits[1]
@@ -76,7 +84,9 @@ class Pgd(GroundPeak):
         if self.population.is_recorded != self.is_for_recordings:
             return False
         has_own_displacement = any(channel.offset is not None for channel in self.suite.channels)
-        return bool(self.suite.band) and self.population.has_known_ground_peaks and not has_own_displacement
+        if not (self.suite.band and self.population.has_known_ground_peaks) or has_own_displacement:
+            return False
+        return bool(np.isfinite(self._of_the_targets).any())
 
     @cached_property
     def _of_the_targets(self) -> Floats:
@@ -86,7 +96,7 @@ class Pgd(GroundPeak):
         for target in (channel.target for channel in self.suite.channels if channel.target):
             periods = np.append(grid.periods, np.geomspace(*target.default_periods, 200))
             largest.append((target.spectrum(periods, grid.dampings[0]) * GRAVITY * (periods / (2 * np.pi)) ** 2).max())
-        return np.asarray(_PGD_OVER_SD * self.suite.band[0] * np.array(largest))
+        return self._giving_way(0, _PGD_OVER_SD * self.suite.band[0] * np.array(largest))[1]
 
     def limits(self, block: Block) -> Limits:
         return -np.inf, self._of_the_targets[None]

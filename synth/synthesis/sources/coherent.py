@@ -1,17 +1,25 @@
-"""A support's motion, which takes part of its noise from the supports before it."""
+"""A support's motion, which takes part of its noise from the supports before it, and its gains from the nearest of them.
 
-from dataclasses import dataclass
+Gains that all supports share are one linear filter, which leaves their coherency as it is.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from synth.backends.workbench import Workbench
-from synth.base.arrays import DeviceArray
+from synth.base.arrays import DeviceArray, Floats
+from synth.base.blocks import Block
 from synth.models import Coherency
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.correlated import complex_product, lower_factor
+from synth.synthesis.draft import Draft
 from synth.synthesis.sources.amplitudes import Amplitudes
 from synth.synthesis.sources.drawn import Sampler
 from synth.synthesis.sources.stationary import Stationary
+from synth.targets import Target
+
+_FADING = 0.01  # of power
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +27,10 @@ class Coherent(Sampler):
     alone: Stationary
     """What the support would be with no others."""
     coherency: Coherency
-    places: tuple[float, ...]
-    """Of the supports up to this one, in m."""
+    places: Floats
+    """Of the supports up to this one, in m, (support, 2)."""
+    targets: tuple[Target | None, ...]
+    """Theirs, for this component."""
 
     @property
     def amplitudes(self) -> Amplitudes:
@@ -34,9 +44,30 @@ class Coherent(Sampler):
             mixed = mixed + weight * theirs
         return self.alone.filtered(cohort, complex_product(mixed, delay)), noise
 
+    def head_start(self, cohort: Cohort, draft: Draft) -> Draft:
+        draft = replace(draft, drawn=draft.coefficients)
+        if not cohort.upstream:
+            return draft
+        distances = np.linalg.norm(self.places[:-1] - self.places[-1], axis=1)
+        is_alike = np.array([target == self.targets[-1] for target in self.targets[:-1]])
+        leader = int(np.lexsort((distances, ~is_alike))[0])
+        coefficients, is_close = _with_gains_of(cohort.upstream[leader], draft.coefficients), bool(is_alike[leader])
+        return replace(draft, coefficients=coefficients, is_close=is_close, keeps_its_scale=is_close)
+
     def _mixing(self, bench: Workbench) -> tuple[DeviceArray, DeviceArray]:
         """This support's row of the coherency's Cholesky factor, (support, bin), and its delay as a phase, (bin,)."""
-        places, frequencies = np.array(self.places), self.carrier.frequencies
-        lagged = self.coherency.lagged(abs(places[:, None] - places), frequencies[:, None, None])
+        distances, frequencies = np.linalg.norm(self.places[:, None] - self.places, axis=2), self.carrier.frequencies
+        lagged = self.coherency.lagged(distances, frequencies[:, None, None])
         delay = np.exp(-2j * np.pi * frequencies * self.carrier.delay)
         return bench.upload(lower_factor(lagged)[:, -1].T), bench.xp.asarray(delay.astype(np.complex64))
+
+
+def _with_gains_of(leader: Block, own: DeviceArray) -> DeviceArray:
+    """The `own` coefficients (record, channel, bin), times the leader's as matched over its own as drawn.
+
+    That gain is complex where another component was taken out of the leader. It then means little for a coefficient
+    that chanced to be far smaller than the follower's, and fades there.
+    """
+    theirs, ours = (values.real * values.real + values.imag * values.imag for values in (leader["drawn"], own))
+    inverse = (1 + _FADING) / (theirs + _FADING * ours + 1e-37)
+    return complex_product(own, complex_product(leader["coefficients"], leader["drawn"].conj()) * inverse)

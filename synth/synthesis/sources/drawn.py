@@ -36,6 +36,10 @@ class Sampler(PickledLean, ABC):
     def draw(self, cohort: Cohort, attempt: int) -> tuple[DeviceArray, DeviceArray]:
         """One channel's coefficients in g, and the noise behind them, each (record, bin)."""
 
+    def head_start(self, cohort: Cohort, draft: Draft) -> Draft:
+        """See `Source`."""
+        return draft
+
 
 @dataclass(frozen=True, eq=False)
 class Drawn(Source):
@@ -62,12 +66,15 @@ class Drawn(Source):
         return {f"parameters/{name}": values for name, values in drawn.items()}
 
     def draft(self, cohort: Cohort, attempt: int, last_trial: Trial | None) -> Draft:
-        by_channel = [sampler.draw(cohort, attempt) for sampler in self.samplers]
+        by_channel = [sampler.draw(cohort, cohort.earlier_attempts + attempt) for sampler in self.samplers]
         coefficients, noise = (
             cohort.bench.xp.stack(arrays, axis=1) if arrays[1:] else arrays[0][:, None]
             for arrays in zip(*by_channel, strict=True)
         )
-        return Draft(coefficients, cohort.bench.once(self._linear_map), noise)
+        return Draft(cohort.high_passed(coefficients), cohort.bench.once(self._linear_map), noise)
+
+    def head_start(self, cohort: Cohort, draft: Draft) -> Draft:
+        return self.samplers[0].head_start(cohort, draft)
 
     def _linear_map(self, bench: Workbench) -> LinearMap:
         return LinearMap(bench, self.samplers[0].carrier.shaping)

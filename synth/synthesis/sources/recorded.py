@@ -79,7 +79,7 @@ def _as_recorded(cohort: Cohort) -> Draft:
     factors = cohort.block["original/scale"][:, cohort.group.places, None]
     carriers = cohort.bench.upload(originals * factors / envelopes[:, None])
     coefficients = linear_map.shaper.coefficients(as_rows(carriers)).reshape(*carriers.shape[:2], -1)
-    return Draft(coefficients, linear_map, shapings=shapings)
+    return Draft(cohort.high_passed(coefficients), linear_map, shapings=shapings)
 
 
 def _corrected(cohort: Cohort, last: Trial) -> Draft:

@@ -26,6 +26,10 @@ class Source(ABC):
     def draft(self, cohort: Cohort, attempt: int, last_trial: Trial | None) -> Draft:
         """A start for each record. `last_trial` is what became of the one before."""
 
+    def head_start(self, cohort: Cohort, draft: Draft) -> Draft:
+        """The draft, with whatever is known already of the gains that it will need."""
+        return draft
+
     @property
     @abstractmethod
     def strong_duration(self) -> float:

@@ -1,0 +1,160 @@
+"""Say before a run that its target or its limits are out of reach, from a few records made on the spot.
+
+Only a target that random vibration theory can't fit is tried, so the usual job pays a millisecond.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from synth.backends.cpu.backend import CpuBackend
+from synth.backends.workbench import Workbench
+from synth.base.arrays import Floats
+from synth.base.blocks import Block, indices
+from synth.base.periods import PeriodRange
+from synth.base.stopping import safe_point
+from synth.engine.recipe import Recipe
+from synth.errors import InputError, muted_warnings, warn
+from synth.files.hdf5.verdicts import ROW_NAMES, Rule, stored_rules
+from synth.models.compatible import best_fit_spread
+from synth.recipes.job import Job
+from synth.recipes.limit_option import parse_limits
+from synth.files.hdf5.fights import fought_periods
+from synth.synthesis.gauges import GAUGES
+from synth.synthesis.populations.population import Population
+from synth.synthesis.suite import Suite
+
+_RECORDS = 4
+_ATTEMPTS = range(6, 8)  # the first that hold only the required constraints
+_DOUBTFUL = 1.35  # times the band's width: a match mends this much of what theory leaves
+_CLEAR_MISS = 1.02
+_PLAINLY_IMPOSSIBLE = 1.5
+_HALVINGS = 5
+_NARROWEST_RANGE = 2.0  # its longest period over its shortest
+_ONE_STATION = {"stations": (), "stations_y": (), "station_target": (), "coherency": None}
+_MANY = 100  # records. A shorter run tells of its own misses soon enough.
+
+
+@dataclass(frozen=True, eq=False)
+class Pilot(Population):
+    def attempts(self, most: int) -> range:
+        return _ATTEMPTS
+
+
+Build = Callable[[Job], Recipe]
+"""Gives the recipe of a job, with the population `Pilot`."""
+
+
+class _Outcome(NamedTuple):
+    block: Block
+    rules: list[Rule]
+    excess: Floats
+    """(record, rule): the factor by which it is outside the limits, and 0 for one that is not required."""
+
+    @property
+    def least_excess(self) -> float:
+        """That of the best record."""
+        return float(self.excess.max(axis=1).min())
+
+
+def foresee(given: Job, job: Job, suite: Suite, strong_duration: float, build: Build) -> None:
+    """Warn of a target that no record will match, and refuse a limit that none will come near.
+
+    `job` is the `given` one, completed, and `strong_duration` its envelope's, in s.
+    """
+    assert suite.band
+    if job.fit != "each" or job.method == "rascal":
+        return
+    is_doubtful = _is_doubtful(suite, strong_duration)
+    if not (is_doubtful or job.limit):
+        return
+    alone = Job(**dict(job) | _ONE_STATION | {"code": None, "t1": None})
+    free = alone.model_copy(update={"limit": ()})
+    outcome = _tried(alone, build)
+    if outcome.least_excess < _CLEAR_MISS:
+        return
+    without_limits = _tried(free, build) if job.limit else outcome
+    if without_limits.least_excess < _CLEAR_MISS:
+        _tell_of_limits(job, outcome, without_limits)
+    elif is_doubtful:
+        _warn_of_the_target(suite, without_limits, free.model_copy(update=_open_timing(given)), build)
+
+
+def _open_timing(given: Job) -> dict[str, object]:
+    """What a job with other periods would settle afresh."""
+    return {} if given.code else {"dt": given.dt, "duration": given.duration, "envelope": given.envelope}
+
+
+def _is_doubtful(suite: Suite, strong_duration: float) -> bool:
+    assert suite.band
+    grid, room = suite.grid, _DOUBTFUL * suite.band[1] / suite.band[0]
+    firsts = [index for index, channel in enumerate(suite.channels) if channel.station == 0 and channel.name != "H2"]
+    return any(best_fit_spread(grid.periods, grid.dampings, suite.targets[at], strong_duration) > room for at in firsts)
+
+
+def _tried(job: Job, build: Build) -> _Outcome:
+    safe_point()
+    with muted_warnings():
+        recipe = build(job.model_copy(update={"seed": 0}))
+        block, bench = indices(range(_RECORDS)), Workbench(CpuBackend())
+        for stage in recipe.task.stages:
+            block |= stage(block, bench)
+    rules = stored_rules(recipe.layout)
+    _, lowest, highest, lower, upper = (block[name] for name in ROW_NAMES)
+    excess = np.maximum(lower / np.maximum(lowest, 1e-30), highest / upper).max(axis=1)
+    return _Outcome(block, rules, excess * [rule.is_required for rule in rules])
+
+
+def _tell_of_limits(job: Job, outcome: _Outcome, without_limits: _Outcome) -> None:
+    """Of the limit that is missed by most."""
+    names, block = [rule.name for rule in outcome.rules], outcome.block
+    gauges = {text: GAUGES[name] for text, name in zip(job.limit, parse_limits(job.limit), strict=True)}
+    text = max(gauges, key=lambda text: np.median(outcome.excess[:, names.index(gauges[text].row_name)]))
+    gauge, index = gauges[text], names.index(gauges[text].row_name)
+    worst = np.argmax(~block["verdicts/holds"][..., index], axis=1)  # each record's first component that breaks it
+    rows = {key: values[np.arange(_RECORDS), worst] for key, values in block.items() if key.startswith(("verdicts/", "matching/"))}
+    free = np.median(gauge.values(CpuBackend(), without_limits.block["acceleration"], job.dt or 0)[np.arange(_RECORDS), worst])
+    problem = (
+        f"--limit {text} fights the target at {fought_periods(rows, index)}: {_RECORDS} trial records all miss it or the "
+        f"band. With no limit they have about {free:.3g} {gauge.units}."
+    )
+    advice = outcome.rules[index].advice
+    if outcome.least_excess > _PLAINLY_IMPOSSIBLE:
+        raise InputError(f"{problem} {advice}")
+    if (job.count or 0) >= _MANY:
+        warn(f"{problem} {advice}")
+
+
+def _warn_of_the_target(suite: Suite, outcome: _Outcome, job: Job, build: Build) -> None:
+    assert suite.band
+    first, last = suite.grid.periods[[0, -1]]
+    reached = np.ceil(100 * np.median(outcome.block["matching/highest_ratio"].max(axis=1)) + 1) / 100
+
+    def works(low: float, high: float) -> bool:
+        try:
+            return bool(_tried(job.model_copy(update={"periods": PeriodRange(low, high)}), build).block["matched"].all())
+        except InputError:
+            return False
+
+    start = _nearest(first, last / _NARROWEST_RANGE, lambda low: works(low, last))
+    end = _nearest(last, first * _NARROWEST_RANGE, lambda high: works(first, high))
+    ranges = [(low, high) for low, high in ((start, last), (first, end)) if low and high]
+    cures = [f"--periods {low:.3g}:{high:.3g}" for low, high in sorted(ranges, key=lambda ends: ends[0] / ends[1])]
+    cure = f"They all match with {', or with '.join(cures)}." if cures else "No range that keeps either end matches."
+    warn(
+        f"no motion that we can find has this target from {first:.3g} to {last:.3g} s: {_RECORDS} trial records all miss "
+        f"the band, and this run's most likely will too. {cure} Over the whole range they need about --band {suite.band[0]:g}:{reached:g}."
+    )
+
+
+def _nearest(bad: float, farthest: float, works: Callable[[float], bool]) -> float | None:
+    """The period of two digits, in s, that `works` and is nearest to the `bad` one, or None if the `farthest` doesn't."""
+    good = float(f"{farthest:.2g}")
+    if not works(good):
+        return None
+    for _ in range(_HALVINGS):
+        middle = float(f"{np.sqrt(good * bad):.2g}")
+        good, bad = (middle, bad) if works(middle) else (good, middle)
+    return good
