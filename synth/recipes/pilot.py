@@ -17,11 +17,11 @@ from synth.base.periods import PeriodRange
 from synth.base.stopping import safe_point
 from synth.engine.recipe import Recipe
 from synth.errors import InputError, muted_warnings, warn
-from synth.files.hdf5.verdicts import ROW_NAMES, Rule, stored_rules
+from synth.files.hdf5.verdicts import Rule, stored_rules
 from synth.models.compatible import best_fit_spread
 from synth.recipes.job import Job
 from synth.recipes.limit_option import parse_limits
-from synth.files.hdf5.fights import fought_periods
+from synth.files.hdf5.fights import fought_periods, pressures
 from synth.synthesis.gauges import GAUGES
 from synth.synthesis.populations.population import Population
 from synth.synthesis.suite import Suite
@@ -102,8 +102,7 @@ def _tried(job: Job, build: Build) -> _Outcome:
         for stage in recipe.task.stages:
             block |= stage(block, bench)
     rules = stored_rules(recipe.layout)
-    _, lowest, highest, lower, upper = (block[name] for name in ROW_NAMES)
-    excess = np.maximum(lower / np.maximum(lowest, 1e-30), highest / upper).max(axis=1)
+    excess = np.stack([pressures(block, index).max(axis=(0, 2)) for index in range(len(rules))], axis=1)
     return _Outcome(block, rules, excess * [rule.is_required for rule in rules])
 
 
@@ -113,18 +112,17 @@ def _tell_of_limits(job: Job, outcome: _Outcome, without_limits: _Outcome) -> No
     gauges = {text: GAUGES[name] for text, name in zip(job.limit, parse_limits(job.limit), strict=True)}
     text = max(gauges, key=lambda text: np.median(outcome.excess[:, names.index(gauges[text].row_name)]))
     gauge, index = gauges[text], names.index(gauges[text].row_name)
-    worst = np.argmax(~block["verdicts/holds"][..., index], axis=1)  # each record's first component that breaks it
-    rows = {key: values[np.arange(_RECORDS), worst] for key, values in block.items() if key.startswith(("verdicts/", "matching/"))}
-    free = np.median(gauge.values(CpuBackend(), without_limits.block["acceleration"], job.dt or 0)[np.arange(_RECORDS), worst])
+    free = np.median(gauge.values(CpuBackend(), without_limits.block["acceleration"], job.dt or 0), axis=0)
+    component = pressures(block, index).max(axis=0).mean(axis=0).argmax()
     problem = (
-        f"--limit {text} fights the target at {fought_periods(rows, index)}: {_RECORDS} trial records all miss it or the "
-        f"band. With no limit they have about {free:.3g} {gauge.units}."
+        f"--limit {text} fights the target at {fought_periods(block, index) or 'many periods'}: {_RECORDS} trial records "
+        f"all miss it or the band. With no limit they have about {free[component]:.3g} {gauge.units}. "
+        f"{outcome.rules[index].advice}"
     )
-    advice = outcome.rules[index].advice
     if outcome.least_excess > _PLAINLY_IMPOSSIBLE:
-        raise InputError(f"{problem} {advice}")
+        raise InputError(problem)
     if (job.count or 0) >= _MANY:
-        warn(f"{problem} {advice}")
+        warn(problem)
 
 
 def _warn_of_the_target(suite: Suite, outcome: _Outcome, job: Job, build: Build) -> None:
@@ -141,8 +139,10 @@ def _warn_of_the_target(suite: Suite, outcome: _Outcome, job: Job, build: Build)
     start = _nearest(first, last / _NARROWEST_RANGE, lambda low: works(low, last))
     end = _nearest(last, first * _NARROWEST_RANGE, lambda high: works(first, high))
     ranges = [(low, high) for low, high in ((start, last), (first, end)) if low and high]
-    cures = [f"--periods {low:.3g}:{high:.3g}" for low, high in sorted(ranges, key=lambda ends: ends[0] / ends[1])]
-    cure = f"They all match with {', or with '.join(cures)}." if cures else "No range that keeps either end matches."
+    cure = "No range that keeps either end matches."
+    if ranges:
+        low, high = min(ranges, key=lambda ends: ends[0] / ends[1])
+        cure = f"They all match with --periods {low:.4g}:{high:.4g}."
     warn(
         f"no motion that we can find has this target from {first:.3g} to {last:.3g} s: {_RECORDS} trial records all miss "
         f"the band, and this run's most likely will too. {cure} Over the whole range they need about --band {suite.band[0]:g}:{reached:g}."

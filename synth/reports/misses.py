@@ -16,8 +16,11 @@ _SHARP_BEND = 0.1  # of ln(target) from its chord over that factor each way; a c
 _CLEAR_OF_THE_PGA = 1.5  # A spectrum follows its target where that is this many times the motion's own PGA.
 
 
-def explain_misses(ensemble: EnsembleFile, missed: int, breaks_a_limit: bool) -> str:
-    """For a file in which this many records have the band's verdict against them: where, why, and what would hold."""
+def explain_misses(ensemble: EnsembleFile, missed: int, fights: str) -> str:
+    """For a file in which this many records have the band's verdict against them: where, why, and what would hold.
+
+    `fights` says which limits may be to blame, and is empty if none is.
+    """
     assert ensemble.band
     low, high = ensemble.band
     if ensemble.fit == "mean":
@@ -27,10 +30,8 @@ def explain_misses(ensemble: EnsembleFile, missed: int, breaks_a_limit: bool) ->
     outside = ((ratios < low) | (ratios > high)).mean(axis=0)
     often = periods_in_words(ensemble.period, outside >= outside.max() / 2)
     cause = _likely_cause(ensemble, ratios, extremes(ensemble, "measures/duration_5_95")[1])
-    if breaks_a_limit:
-        cause = "The match gave way to a --limit."
-    elif "limit" in ensemble.settings:
-        cause += " A --limit may be the cause too."
+    if fights:
+        cause = f"{fights}. Ease that, or widen --band."
     lowest, highest = rounded_outwards(ratio_range(ensemble), 2)
     return (
         f"{who} missed the band {low:g}:{high:g}, most often at {often}, and /matched is false there. {cause} "

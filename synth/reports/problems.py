@@ -8,11 +8,11 @@ import numpy as np
 from synth.base.blocks import Block
 from synth.errors import warn
 from synth.files.hdf5.ensemble import EnsembleFile
-from synth.files.hdf5.fights import fought_periods
+from synth.files.hdf5.fights import FIGHT_NAMES, fought_periods
 from synth.files.hdf5.verdicts import ROW_NAMES, Rule
 from synth.reports.misses import explain_misses
 from synth.reports.verdicts import StoredVerdicts
-from synth.synthesis.gauges import GAUGES
+from synth.synthesis.gauges import GAUGES, Gauge
 
 _MOST_NAMED = 20
 _STRICT_ATTEMPTS_OF_FORMAT_1 = 6
@@ -66,7 +66,8 @@ def problems_of(ensemble: EnsembleFile) -> list[str]:
     breaches, problems = breaches_of(ensemble), []
     for breach in breaches:
         if breach.rule.name == "band":
-            problems.append(explain_misses(ensemble, breach.count, any(map(_is_a_limit, breaches))))
+            fights = filter(None, (_fight(ensemble, breach, gauge) for gauge in GAUGES.values()))
+            problems.append(explain_misses(ensemble, breach.count, ", and ".join(fights)))
         elif breach.rule.name not in _POOR_STARTS:
             problems.append(_in_words(ensemble, breach))
     if any(breach.rule.name in _POOR_STARTS for breach in breaches):
@@ -111,25 +112,20 @@ def _in_words(ensemble: EnsembleFile, breach: Breach) -> str:
         subject += f" (the pair's RotD{ensemble.rotd}, for horizontals)"
     is_ignored = ensemble.settings.get("method") == "rascal" and not rule.is_required
     advice = "--method rascal aims at the band alone: leave it out." if is_ignored else rule.advice
-    if _is_a_limit(breach):
-        advice = f"{_fight(ensemble, breach)} {advice}"
+    for gauge in (gauge for gauge in GAUGES.values() if gauge.row_name == rule.name):
+        advice = f"{_fight(ensemble, breach, gauge)}, and /matched is false for those records. {advice}"
     if ensemble.fit == "mean" and rule.name in ("pga", "pgd"):
         return f"the mean {subject} {', and '.join(clauses)}. {advice}"
     return f"{subject} {', and '.join(clauses)}, in {who}. {advice} {_which(ensemble, breach)}"
 
 
-def _is_a_limit(breach: Breach) -> bool:
-    return any(breach.rule.name == gauge.row_name for gauge in GAUGES.values())
-
-
-def _fight(ensemble: EnsembleFile, breach: Breach) -> str:
-    """From the first records that break a --limit."""
-    index = [rule.name for rule in StoredVerdicts(ensemble).rules].index(breach.rule.name)
-    names = *ROW_NAMES, "matching/lowest_period", "matching/highest_period"
-    rows = {name: ensemble[name][breach.first_rows] for name in names}
-    broken = {name: values[~rows["verdicts/holds"][..., index]] for name, values in rows.items()}
-    name = breach.rule.name.removeprefix("limit_")
-    return f"--limit {name} fights the target at {fought_periods(broken, index)}, and /matched is false there."
+def _fight(ensemble: EnsembleFile, breach: Breach, gauge: Gauge) -> str | None:
+    """Which periods the --limit on a gauge fights in the first records of a breach, if it has one that may be to blame."""
+    names = [rule.name for rule in StoredVerdicts(ensemble).rules]
+    if gauge.row_name not in names:
+        return None
+    periods = fought_periods({name: ensemble[name][breach.first_rows] for name in FIGHT_NAMES}, names.index(gauge.row_name))
+    return periods and f"--limit {gauge.name} fights the target at {periods}"
 
 
 def _is_of_a_pair(ensemble: EnsembleFile, breach: Breach) -> bool:

@@ -109,6 +109,5 @@ class RowState:
         is_near_the_edge = abs(deviation) > self.edge
         weights = xp.where(is_near_the_edge, self.weights * tuning.weight_rise, self.weights * tuning.weight_fall)
         self.weights = xp.minimum(xp.maximum(weights, 1), tuning.heaviest)
-        ridge = tuning.ridge * tuning.ridge_decay**done if done > 1 else tuning.first_ridge
-        ridges = xp.maximum(ridge / self.weights, tuning.least_ridge)
+        ridges = xp.maximum(tuning.ridge * tuning.ridge_decay**done / self.weights, tuning.least_ridge)
         return errors, xp.where(errors == 0, ridges * self.idle_ridge, ridges)

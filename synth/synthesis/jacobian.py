@@ -16,9 +16,9 @@ RIGID_RESPONSE_HZ = 16
 """Above it, an oscillator also follows the slow part of the ground's motion."""
 _HIGHEST_HZ_OF_A_PGA = 50
 _COARSEST_GRID = 256
-_LONGEST_MEMORY = 0.125  # of the strong duration
-_SIDE = 0.25  # of its frequency: how far a transfer function's row goes to each side of resonance, at 5% damping
-_REACH = 3.0  # times its frequency: where an exact row ends
+_LONGEST_MEMORY = 0.16  # of the strong duration
+_SIDE = 0.15  # of its frequency: how far a transfer function's row goes to each side of resonance, at 5% damping
+_REACH = 2.8  # times its frequency: where an exact row ends
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 
 from synth.backends.interface import Backend
 from synth.backends.workbench import Workbench
-from synth.base.arrays import Ints
+from synth.base.arrays import Floats, Ints
 from synth.base.blocks import Block, PickledLean, rows_of
 from synth.files.hdf5.layout import Contents
 from synth.synthesis import method
@@ -114,17 +114,26 @@ class Synthesis(PickledLean):
         """A support near another can't draw much afresh by itself. Where one stalls, all of them start again."""
         attempts = len(self.population.attempts(self.sources[0].most_attempts))
         follows = np.array([self.suite.channels[group.channels.start].station > 0 for group in self.suite.groups])
-        for redraws in range(1, 1 + _MOST_JOINT_REDRAWS * (attempts > 1 and bool(self.adjustment))):
-            ranks = np.array([group.rank for group in made])
-            rows = np.flatnonzero((ranks[follows] > 1).any(axis=0) & (ranks[~follows] <= 1).all(axis=0))
-            if not len(rows):
+        if not (self.adjustment and attempts > 1 and follows.any()):
+            return
+        faults = self._faults(made)
+        for redraws in range(1, 1 + _MOST_JOINT_REDRAWS):
+            of_the_first = faults[~follows].max(axis=0)
+            if not len(rows := np.flatnonzero((of_the_first < 1) & (faults.max(axis=0) > of_the_first))):
                 return
             again = self.by_group(rows_of(block, rows), bench, samples, self._apply_method, redraws * attempts)
-            better = np.flatnonzero(np.max([group.rank for group in again], axis=0) < ranks[:, rows].max(axis=0))
+            new_faults = self._faults(again)
+            better = np.flatnonzero(new_faults.max(axis=0) < faults[:, rows].max(axis=0))
+            faults[:, rows[better]] = new_faults[:, better]
             for old, new in zip(made, again, strict=True):
                 old.replace_rows(rows[better], new, better)
                 old.passes[rows] += new.passes
                 old.attempts[rows] += new.attempts
+
+    def _faults(self, made: list[Made]) -> Floats:
+        """(group, record): the rank of one that missed, a half for one that had to give up a constraint, or else 0."""
+        strict = self.sources[0].strict_attempts
+        return np.array([np.where(group.rank > 1, group.rank, (group.attempts > strict) / 2) for group in made])
 
     def _apply_method(self, cohort: Cohort, source: Source) -> Made:
         if self.adjustment is None:

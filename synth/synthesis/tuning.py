@@ -24,41 +24,39 @@ class Tuning:
     """A pass makes progress if it takes the misfit below this part of its least so far."""
 
     rough_steps: int = 2
-    rough_rows: float = 0.45
+    rough_rows: float = 0.35
     """The rows of J in those steps, over the later ones."""
-    row_density: float = 1.0
+    row_density: float = 0.845
     """The later ones, over the default periods."""
-    steering_mesh: Mesh = Mesh(step=0.75, near=0.95)
+    steering_mesh: Mesh = Mesh(step=0.89, near=0.96)
     hopeless: float = 1.01
     """A misfit at which a stalled record gets no steps through a closer view."""
     usual_passes: int = 8
     """Those that count as done when it starts on that view."""
 
-    slack: float = 0.38
+    slack: float = 0.57
     """Of half the band: a row within this of the centre has no error."""
     follower_slack: float = 0.9
     """That for a support which starts from another's gains, and is to change as little as it can."""
-    edge: float = 0.86
+    edge: float = 0.92
     """Of half the band: a row beyond this gains weight with each pass, and any other loses some."""
-    weight_rise: float = 1.65
-    weight_fall: float = 0.74
+    weight_rise: float = 1.7
+    weight_fall: float = 0.7
     heaviest: float = 80.0
     one_sided_room: float = 0.1
     """Half the notional band, in ln, of a row with only one limit."""
 
-    first_ridge: float = 0.1
-    """D over the diagonal of J J', in the first Gauss-Newton step."""
-    ridge: float = 0.03
-    """The same for later steps, before its decay."""
-    ridge_decay: float = 0.945
+    ridge: float = 0.018
+    """D over the diagonal of J J', in the first pass."""
+    ridge_decay: float = 0.95
     least_ridge: float = 2e-4
     idle_ridge: float = 1.5
     """The factor on D for a row inside its slack, which may then move a little."""
     unused_ridge: float = 1e5
     """That for a row well under its only limit, which is then free."""
 
-    upward: float = 1.27
-    """The factor on an error. A step falls short, because other peaks take over."""
-    downward: float = 1.12
+    upward: float = 1.47
+    """The factor on an error. A valley rises by less than its one side that has a row."""
+    downward: float = 0.88
     largest_gain: float = 3.67
     """Of one amplitude in one step."""

@@ -1,6 +1,6 @@
 """What the rows of J read for some motions, through one scan of their spectra."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,6 +15,8 @@ from synth.synthesis.rotd import Direction, Peaks
 from synth.synthesis.scan import FINAL_MESH, Scan
 from synth.synthesis.suite import Suite
 from synth.synthesis.tuning import Tuning
+
+_USUAL_BAND = 1.1  # its top over its bottom
 
 
 class Readings(NamedTuple):
@@ -84,6 +86,12 @@ class Scans:
         """Of the job's own periods."""
         return Scan(self.suite, self.suite.grid.periods)
 
+    @property
+    def _closeness(self) -> float:
+        """The factor on the density of rows and nodes: a band that is narrower than the usual one needs more."""
+        low, high = self.suite.band or (1, np.inf)
+        return float(np.clip(np.log(_USUAL_BAND) / np.log(high / low), 1, 2) ** 0.6)
+
     @cached_property
     def _edges(self) -> Floats | None:
         """Of the rows of J, in s. Where the oscillators follow the ground, the spectrum is smooth, and half will do."""
@@ -91,7 +99,8 @@ class Scans:
         if not grid.is_a_range:
             return None
         logs = np.log10(np.clip([0, 1 / RIGID_RESPONSE_HZ, np.inf], grid.periods[0], grid.periods[-1]))
-        rows = np.cumsum([0, *np.diff(logs) * [0.5, 1]]) * per_decade(min(grid.dampings)) * self.tuning.row_density
+        density = per_decade(min(grid.dampings)) * self.tuning.row_density * self._closeness
+        rows = np.cumsum([0, *np.diff(logs) * [0.5, 1]]) * density
         return np.asarray(10 ** np.interp(np.linspace(0, rows[-1], int(np.ceil(rows[-1])) + 1), rows, logs))
 
     @cached_property
@@ -107,7 +116,8 @@ class Scans:
         suite, periods = self.suite, self.suite.grid.periods
         if self._edges is None:
             return (self._rough, self.own) if suite.rotd else (self.own,)
-        return Scan(suite, periods, self.tuning.steering_mesh, is_final=False), Scan(suite, periods, FINAL_MESH)
+        mesh = replace(self.tuning.steering_mesh, step=self.tuning.steering_mesh.step / self._closeness)
+        return Scan(suite, periods, mesh, is_final=False), Scan(suite, periods, FINAL_MESH)
 
     def views(self, samples: int, strong_duration: float, gauges: tuple[Gauge, ...]) -> tuple[View, ...]:
         """A rough one for the first steps, and then those that an adjustment goes through. The last has the last word."""
