@@ -9,7 +9,6 @@ __global__ void __launch_bounds__(THREADS) impulse_responses(
     const float* __restrict__ scales,      // (record, row)
     const float* __restrict__ detunings,   // (record, row)
     const float2* __restrict__ poles,      // (oscillator,)
-    const float2* __restrict__ readouts,   // (oscillator,): Oscillators.modal_readout
     const float* __restrict__ curves,      // (shaping, CURVES, point)
     const int* __restrict__ shapings,      // (record,)
     const int* __restrict__ chosen,        // the rows of this launch, in whole tiles
@@ -33,7 +32,6 @@ __global__ void __launch_bounds__(THREADS) impulse_responses(
 
     const float detuning = detunings[record * row_count + oscillator];
     const float2 pole = make_float2(poles[oscillator].x * detuning, poles[oscillator].y * detuning);
-    const float2 readout = readouts[oscillator];
     const float time = peak_times[record * row_count + oscillator], scale = scales[record * row_count + oscillator];
     const int last = int(fminf(floorf(time / spacing), points - 1.f));
     const bool rigid = pole.y == 0.f;  // Its response is the impulse itself.
@@ -42,19 +40,11 @@ __global__ void __launch_bounds__(THREADS) impulse_responses(
     const float* shapes = envelope + points;
     const float* gauges = shapes + MOST_TERMS * points;
 
-    // The response starts with a jump of gain * readout.y, which the points on both sides of the peak share.
-    const float before = floorf(time / spacing), fraction = time / spacing - before;
-    const float lost = 0.5f * (1.f - fraction) * (1.f - fraction), gained = 0.5f * fraction * fraction;
-    const int reach = readout.y != 0.f ? min(last + 1, points - 1) : last;
-
     float moments[MOST_TERMS] = {};
 #pragma unroll 2
-    for (int m = threadIdx.x; m <= reach; m += THREADS) {
+    for (int m = threadIdx.x; m <= last; m += THREADS) {
         const float lag = time - m * spacing;
-        const float2 phase = half_turns(pole.y / PI * lag);
-        float response = __expf(pole.x * lag) * (readout.x * phase.y + readout.y * phase.x);
-        if (m == before) response -= readout.y * lost;
-        if (m > last) response = readout.y * gained;
+        const float response = __expf(pole.x * lag) * half_turns(pole.y / PI * lag).y;
         const float value = gain * (rigid ? float(m == last) : response);
         signal[m] = value;
 #pragma unroll
@@ -64,7 +54,7 @@ __global__ void __launch_bounds__(THREADS) impulse_responses(
     for (int term = 0; term < MOST_TERMS; ++term) moments[term] = warp_sum(moments[term]) * spacing;
 #pragma unroll 2
     for (int m = threadIdx.x; m < points; m += THREADS) {
-        float value = m <= reach ? signal[m] : 0.f;
+        float value = m <= last ? signal[m] : 0.f;
 #pragma unroll
         for (int term = 0; term < MOST_TERMS; ++term) value -= moments[term] * gauges[term * points + m];
         signal[m] = value * envelope[m];

@@ -13,7 +13,6 @@ __global__ void __launch_bounds__(THREADS) transfer_rows(
     const float* __restrict__ envelopes,      // (shaping, sample)
     const int* __restrict__ shapings,         // (record,)
     const float2* __restrict__ filters,       // (oscillator,): a bin's width over the natural frequency; 2 zeta
-    const float* __restrict__ readouts,       // (oscillator, 2): the factors on u and on u' / w
     const int* __restrict__ chosen,           // the rows of this launch, in whole tiles
     const Index* __restrict__ tiles,
     int chosen_count,
@@ -30,7 +29,6 @@ __global__ void __launch_bounds__(THREADS) transfer_rows(
     const Tile tile(tiles, row / TILE);
     float2 filter = filters[oscillator];
     filter.x /= detunings[record * row_count + oscillator];
-    const float on_displacement = readouts[2 * oscillator], on_velocity = readouts[2 * oscillator + 1];
     const float time = peak_times[record * row_count + oscillator];
     const float* envelope = envelopes + shaping_of(shapings, is_shared, record) * samples;
     const float level = envelope[min(max(int(time), 1), samples - 2)];
@@ -45,8 +43,7 @@ __global__ void __launch_bounds__(THREADS) transfer_rows(
 #pragma unroll 4
     for (int k = first; k < tile.end_slab() * SLAB; k += SLAB, out += TILE * SLAB) {
         const float ratio = filter.x * k, stiffness = 1.f - ratio * ratio, friction = filter.y * ratio;
-        float2 input = tile.holds(k) ? z[k] : make_float2(0.f, 0.f);
-        input = times(input, make_float2(on_displacement, on_velocity * ratio));
+        const float2 input = tile.holds(k) ? z[k] : make_float2(0.f, 0.f);
         const float2 shifted = times(shift, input);
         *out = __fdividef(shifted.x * stiffness + shifted.y * friction, stiffness * stiffness + friction * friction);
         shift = times(shift, turn);

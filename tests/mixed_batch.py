@@ -24,19 +24,18 @@ def padded_shaping(lengths):
     return Shaping(envelopes, gauges, gauges * envelopes[:, None], CARRIER_LENGTH)
 
 
-def oscillators(periods, damping, quantity):
+def oscillators(periods, damping, quantity="pseudo"):
     return Oscillators(np.array(periods, float), np.full(len(periods), damping), quantity)
 
 
 SHAPING = padded_shaping(LENGTHS)
 ROWS = Rows(
     {
-        "pga": oscillators([0], 0.05, "pseudo"),
-        "pgv": oscillators([FREE_MASS_PERIOD], 0, "velocity"),
-        "psa": oscillators(np.geomspace(6, 20, 9), 0.05, "pseudo"),
-        "sa": oscillators(np.geomspace(8, 40, 7), 0.3, "absolute"),
-        "sv": oscillators([25, 60], 0.1, "velocity"),
-        "pgd": oscillators([FREE_MASS_PERIOD], 0, "pseudo"),
+        "pga": oscillators([0], 0.05),
+        "psa": oscillators(np.geomspace(6, 20, 10), 0.05),
+        "damped": oscillators(np.geomspace(8, 40, 7), 0.3),
+        "long": oscillators([25, 60], 0.1),
+        "pgd": oscillators([FREE_MASS_PERIOD], 0),
         "arias": SeriesRows(1),
         "windows": SeriesRows(2),
     }
@@ -53,9 +52,9 @@ def step_arguments(count, rows=ROWS):
     """The arguments of `Newton.step` for `count` records, by name. The peaks fall inside the shortest record."""
     random, by_row, bins = np.random.default_rng(4), (count, len(rows)), np.arange(CARRIER_LENGTH // 2)
     amplitudes = bins / (1 + (bins / 20) ** 4) / 100
-    # A free mass responds in proportion to w or to its square, and these scales even out the rows of J.
+    # A free mass responds in proportion to w squared, and these scales even out the rows of J.
     omega = np.where(rows.oscillators.damping > 0, 1, 10 * rows.oscillators.omega)
-    sizes = np.append(np.where(rows.oscillators.quantities == "pseudo", omega**2, omega), [10] * rows.series_count)
+    sizes = np.append(omega**2, [10] * rows.series_count)
     return {
         "coefficients": (amplitudes * np.exp(2j * np.pi * random.random((count, len(bins))))).astype(np.complex64),
         "times": random.uniform(50, 120, by_row).astype(np.float32),
@@ -63,5 +62,6 @@ def step_arguments(count, rows=ROWS):
         "errors": random.uniform(-0.1, 0.1, by_row).astype(np.float32),
         "ridge": random.uniform(0.01, 0.1, by_row).astype(np.float32),
         "shapings": np.resize([2, 1, 1, 0], count).astype(np.int32),
+        "detunings": random.uniform(0.97, 1.03, by_row).astype(np.float32),
         "series": random.normal(size=(count, rows.series_count, SAMPLES)).astype(np.float32),
     }

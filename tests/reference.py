@@ -44,10 +44,11 @@ def shaped(shaping, coefficients):
     return raw - raw @ gauges.T @ shapes
 
 
-def newton_step(shaping, rows, sensitivity, coefficients, times, scales, errors, ridge, series=()):
+def newton_step(shaping, rows, sensitivity, coefficients, times, scales, errors, ridge, series=(), detunings=None):
     """`plans.Sensitivity` and `interface.Newton`, by their definitions, for one record and a shared shaping."""
     bank, gradients = rows.oscillators, np.zeros((len(rows), shaping.bins), complex)
-    for i, oscillator in enumerate(zip(bank.omega, bank.damping, bank.quantities, strict=True)):
+    omega = bank.omega if detunings is None else bank.omega * detunings[: len(bank)]
+    for i, oscillator in enumerate(zip(omega, bank.damping, strict=True)):
         first, end, grid = sensitivity.first_bin[i // 16], sensitivity.end_bin[i // 16], sensitivity.grid[i // 16]
         row = (
             _exact_row(shaping, grid, times[i], *oscillator) if grid else _transfer_row(shaping, times[i], *oscillator)
@@ -60,32 +61,21 @@ def newton_step(shaping, rows, sensitivity, coefficients, times, scales, errors,
     return jacobian.T @ np.linalg.solve(normal + np.diag(ridge * np.diag(normal)), errors)
 
 
-def _factors(zeta, quantity):
-    """On u and on u' / w."""
-    return {"pseudo": (1, 0), "absolute": (1, 2 * zeta), "velocity": (0, 1)}[quantity]
-
-
-def _transfer_row(shaping, time, omega, zeta, quantity):
+def _transfer_row(shaping, time, omega, zeta):
     frequency = 2 * np.pi * np.arange(shaping.bins) / shaping.carrier_length
-    ratio, (on_u, on_rate) = (frequency / omega, _factors(zeta, quantity)) if omega else (0, (1, 0))
+    ratio = frequency / omega if omega else 0
     envelope = shaping.envelope[0, int(np.clip(time, 1, shaping.samples - 2))]
-    transfer = (on_u + 1j * on_rate * ratio) / (1 - ratio**2 + 2j * zeta * ratio)
-    return envelope * np.exp(1j * frequency * time) * transfer
+    return envelope * np.exp(1j * frequency * time) / (1 - ratio**2 + 2j * zeta * ratio)
 
 
-def _exact_row(shaping, grid, time, omega, zeta, quantity):
-    spacing, (on_u, on_rate) = shaping.carrier_length / grid, _factors(zeta, quantity)
+def _exact_row(shaping, grid, time, omega, zeta):
+    spacing = shaping.carrier_length / grid
 
     def impulse_response(points):
         if not omega:
             return (points == min(time // spacing, points[-1])).astype(float)
         lag, damped = time - spacing * points, omega * np.sqrt(1 - zeta**2)
-        size = omega**2 / damped * np.exp(-zeta * omega * abs(lag)) * (lag >= 0)
-        u = size * np.sin(damped * lag)
-        rate = size * damped / omega * np.cos(damped * lag) - zeta * u
-        before, fraction = divmod(time / spacing, 1)
-        at_jump = (points == before + 1) * fraction**2 / 2 - (points == before) * (1 - fraction) ** 2 / 2
-        return spacing * (on_u * u + on_rate * (rate + omega * at_jump))
+        return spacing * omega**2 / damped * np.exp(-zeta * omega * abs(lag)) * (lag >= 0) * np.sin(damped * lag)
 
     return _adjoint(shaping, grid, impulse_response)
 

@@ -159,10 +159,11 @@ def step_of(backend, shaping, rows, sensitivity, arguments):
 def test_rows_are_found_by_the_name_of_their_block():
     rows = mixed_batch.ROWS
     assert (len(rows), len(rows.oscillators), rows.series_count) == (24, 21, 3)
-    assert (rows.span("pga"), rows.span("sv"), rows.span("windows")) == (slice(0, 1), slice(18, 20), slice(22, 24))
-    assert ("pgv" in rows, "rotd" in rows) == (True, False)
-    assert rows.oscillators.periods[rows.span("sv")].tolist() == [25, 60]
-    assert rows.oscillators.quantities[:3].tolist() == ["pseudo", "velocity", "pseudo"]
+    assert (rows.span("pga"), rows.span("long"), rows.span("windows")) == (slice(0, 1), slice(18, 20), slice(22, 24))
+    assert ("pgd" in rows, "rotd" in rows) == (True, False)
+    assert rows.oscillators.periods[rows.span("long")].tolist() == [25, 60]
+    with pytest.raises(ValueError, match="of its pseudo-acceleration"):
+        Rows({"sv": mixed_batch.oscillators([25], 0.1, "velocity")})
     with pytest.raises(ValueError, match="series rows must come last"):
         Rows({"arias": SeriesRows(1), "spectrum": rows.oscillators})
 
@@ -190,18 +191,20 @@ def test_a_leading_axis_of_one_is_shared_and_no_indices_mean_the_first(backend):
 
 
 def test_a_joined_bank_gives_each_row_its_own_quantity(backend):
-    rows, arguments = mixed_batch.ROWS, mixed_batch.step_arguments(1)
+    banks = ([6, 20], 0.05), (np.geomspace(8, 40, 7), 0.3, "absolute"), ([25, 60], 0.1, "velocity")
+    free_mass = mixed_batch.oscillators([mixed_batch.FREE_MASS_PERIOD], 0, "velocity")
+    bank = Oscillators.joined([*(mixed_batch.oscillators(*part) for part in banks), free_mass])
+    arguments = mixed_batch.step_arguments(1)
     motion = reference.shaped(reference.record_of(mixed_batch.SHAPING, 0), arguments["coefficients"]).astype(np.float32)
-    (peaks,), _ = on(backend, lambda a: backend.bank(rows.oscillators).peaks(a), motion)
-    for row in range(rows.span("psa").start, rows.span("sv").stop):
-        period, damping = rows.oscillators.periods[row], rows.oscillators.damping[row]
+    (peaks,), _ = on(backend, lambda a: backend.bank(bank).peaks(a), motion)
+    for row, (period, damping) in enumerate(zip(bank.periods[:-1], bank.damping, strict=False)):
         u = reference.response(motion[0].astype(float), period, damping, parts=100, tail=int(period))
         rate = np.gradient(u) * 100 * period / (2 * np.pi)
-        history = {"pseudo": u, "absolute": u + 2 * damping * rate, "velocity": rate}[rows.oscillators.quantities[row]]
+        history = {"pseudo": u, "absolute": u + 2 * damping * rate, "velocity": rate}[bank.quantities[row]]
         assert peaks[row] == pytest.approx(history[abs(history).argmax()], rel=5e-4)
     fine = np.interp(np.arange(20 * mixed_batch.SAMPLES) / 20, np.arange(mixed_batch.SAMPLES), motion[0])
     pgv = abs(cumulative_trapezoid(fine, dx=1 / 20)).max()
-    assert abs(peaks[rows.span("pgv")]) == pytest.approx(pgv * 2 * np.pi / mixed_batch.FREE_MASS_PERIOD, rel=5e-4)
+    assert abs(peaks[-1]) == pytest.approx(pgv * 2 * np.pi / mixed_batch.FREE_MASS_PERIOD, rel=5e-4)
 
 
 @pytest.mark.parametrize(
@@ -217,7 +220,7 @@ def test_a_joined_bank_gives_each_row_its_own_quantity(backend):
     ],
     ids=["transfer rows", "exact rows", "two tiles of series", "series alone"],
 )
-def test_newton_step_with_own_shapings_readouts_and_series(backend, rows, grids):
+def test_newton_step_with_own_shapings_periods_and_series(backend, rows, grids):
     arguments, sensitivity = mixed_batch.step_arguments(4, rows), mixed_batch.sensitivity(*grids)
     change = step_of(backend, mixed_batch.SHAPING, rows, sensitivity, arguments)
     for record, index in enumerate(arguments.pop("shapings")):
@@ -226,12 +229,11 @@ def test_newton_step_with_own_shapings_readouts_and_series(backend, rows, grids)
         assert abs(change[record] - wanted).max() < 1e-3 * abs(wanted).max()
 
 
-def test_a_small_step_moves_the_pgv_other_readouts_and_the_energy_as_asked(backend):
+def test_a_small_step_moves_the_pgd_the_spectrum_and_the_energy_as_asked(backend):
     rows = Rows(
         {
-            "pgv": mixed_batch.oscillators([mixed_batch.FREE_MASS_PERIOD], 0, "velocity"),
-            "sa": mixed_batch.oscillators([15], 0.3, "absolute"),
-            "sv": mixed_batch.oscillators([50], 0.1, "velocity"),
+            "pgd": mixed_batch.oscillators([mixed_batch.FREE_MASS_PERIOD], 0),
+            "psa": mixed_batch.oscillators([15, 50], 0.1),
             "energy": SeriesRows(2),
         }
     )
@@ -249,6 +251,7 @@ def test_a_small_step_moves_the_pgv_other_readouts_and_the_energy_as_asked(backe
         "scales": 1 / before,
         "errors": np.tile(np.float32([2e-4, -2e-4, 1e-4, -1e-4, 2e-4]), (2, 1)),  # so that no other peak takes over
         "ridge": np.zeros_like(before),
+        "detunings": np.ones_like(before),
         "series": 2 * motions[:, None] * windows,
     }
     change = step_of(backend, mixed_batch.SHAPING, rows, mixed_batch.sensitivity(512), arguments)
@@ -271,7 +274,7 @@ def test_a_record_s_bits_do_not_depend_on_its_batch(backend):
     np.testing.assert_array_equal(step_of(backend, shared, *tables, alone), change[9:])
 
 
-@pytest.mark.parametrize("name", ["errors", "shapings", "series"])
+@pytest.mark.parametrize("name", ["errors", "shapings", "series", "detunings"])
 def test_a_step_refuses_an_array_of_the_wrong_shape(backend, name):
     arguments = mixed_batch.step_arguments(2)
     arguments[name] = arguments[name][..., :-1].copy()

@@ -107,14 +107,16 @@ def gpu_checks(gpu: Backend, cpu: Backend) -> Iterator[Check]:
     yield compare("oscillators: times", 1e-3, lambda b, a: b.bank(oscillators).peaks(a)[1][:, :-1], motions)
     nodes, gaps = spanning(10, 100, 0.05, 0.025)
     gaps, between = replace(gaps, near=0.9), cpu.to_host(cpu.bank(gaps.oscillators).peaks(motions)[0])
-    yield compare("gaps", 2e-3, lambda b, a, size: b.bank(nodes, gaps).peaks(a)[0][:, len(nodes) :] / size, motions, between)
+    yield compare(
+        "gaps", 2e-3, lambda b, a, size: b.bank(nodes, gaps).peaks(a)[0][:, len(nodes) :] / size, motions, between
+    )
     cells = np.array([[first, first + 8, 0, between.shape[1]] for first in range(0, between.shape[1], 8)], np.int32)
     yield compare("extremes", 1e-5, lambda b, *arrays: b.extremes(*arrays)[0], between, abs(between[:1]), cells)
     solver = "transfer_rows, normal_matrix, cholesky_solve, amplitude_change"
     yield compare(solver, 5e-3, newton(Sensitivity(first, end, 0 * grid)), *step[:2], step[2] * oscillates, *step[3:])
     yield compare("impulse_responses, cuFFT, adjoint_rows", 5e-3, newton(jacobian.sensitivity), *step)
     yield compare("shape: a shaping for each record", 1e-5, partial(_own_motions, shaping), coefficients)
-    other_rows = "transfer_rows, impulse_responses: readouts; series_adjoints"
+    other_rows = "transfer_rows, impulse_responses: detunings; series_adjoints"
     yield compare(other_rows, 5e-3, partial(_step_of_every_row, shaping), coefficients, motions)
     yield compare("measures", 1e-4, lambda b, a, size: b.measures(a) / size, motions, cpu.measures(motions))
     yield compare("yielding", 1e-3, lambda _, a: _degrading_energy(a, carrier.grid.dt), motions[:1])
@@ -144,12 +146,12 @@ def _own_motions(shared: Shaping, backend: Backend, coefficients: DeviceArray) -
 def _step_of_every_row(
     shared: Shaping, backend: Backend, coefficients: DeviceArray, motions: DeviceArray
 ) -> DeviceArray:
-    """A step of three records, with transfer rows of absolute acceleration, exact rows of velocity and a series row."""
+    """A step of three records, with transfer rows and exact rows at periods of their own, and a series row."""
     shaping, indices = _both_ways(shared, backend)
     rows = Rows(
         {
-            "transfer": Oscillators(np.geomspace(5, 30, TILE), np.full(TILE, 0.2), "absolute"),
-            "exact": Oscillators(np.array([40.0, 80.0]), np.full(2, 0.05), "velocity"),
+            "transfer": Oscillators(np.geomspace(5, 30, TILE), np.full(TILE, 0.2)),
+            "exact": Oscillators(np.array([40.0, 80.0]), np.full(2, 0.05)),
             "energy": SeriesRows(1),
         }
     )
@@ -157,7 +159,7 @@ def _step_of_every_row(
     times = backend.xp.full((3, len(rows)), 0.4 * shaping.samples, np.float32)
     small = backend.xp.full_like(times, 0.05)
     newton = backend.newton(shaping, rows, sensitivity)
-    return newton.step(coefficients, times, small, small, small, indices, motions[:, None])
+    return newton.step(coefficients, times, small, small, small, indices, motions[:, None], 1 + small)
 
 
 def _degrading_energy(motions: Any, dt: float) -> Any:

@@ -11,7 +11,9 @@ def check_shape(name: str, array: DeviceArray | None, shape: tuple[int, ...]) ->
         raise ValueError(f"{name} must have the shape {shape}, not {found}")
 
 
-def check_step(rows: Rows, records: int, samples: int, series: DeviceArray | None, by_row: dict[str, DeviceArray | None]) -> None:
+def check_step(
+    rows: Rows, records: int, samples: int, series: DeviceArray | None, by_row: dict[str, DeviceArray | None]
+) -> None:
     """Check the arguments of `interface.Newton.step`: its series, and the arrays that have an entry for each row."""
     for name, array in by_row.items():
         if array is not None:

@@ -41,7 +41,9 @@ class Gaps:
     def joined(self, later: Self, offset: int) -> Self:
         """These gaps and the `later` ones, whose nodes start at `offset` in this bank."""
         first_nodes = np.append(self.first_nodes, later.first_nodes + offset)
-        return replace(self, first_nodes=first_nodes, oscillators=Oscillators.joined([self.oscillators, later.oscillators]))
+        return replace(
+            self, first_nodes=first_nodes, oscillators=Oscillators.joined([self.oscillators, later.oscillators])
+        )
 
     def is_node(self, count: int) -> np.ndarray:
         """Which of a bank's `count` oscillators serve a gap."""

@@ -54,7 +54,7 @@ class Newton(Protocol):
         """J'y, shape (record, bin), where (J J' + ridge diag(J J')) y = errors.
 
         A row of J is `scales` times the derivative of its response by each log amplitude. An oscillator's response is
-        its quantity at `times`. That of a series row is sum(series * motion), and its entry in `times` is ignored.
+        its pseudo-acceleration at `times`. That of a series row is sum(series * motion), and its entry in `times` is ignored.
 
         `coefficients` is (record, bin), and `times`, `scales`, `errors` and `ridge` are (record, row). `shapings` is as
         in `Shaper.motions`. `series`, (record, series row, sample), is needed if there are series rows.
@@ -98,7 +98,9 @@ class Backend(Hashable, Protocol):
 
     def bank(self, oscillators: Oscillators, gaps: Gaps | None = None) -> Bank: ...
 
-    def extremes(self, peaks: DeviceArray, references: DeviceArray, cells: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
+    def extremes(
+        self, peaks: DeviceArray, references: DeviceArray, cells: DeviceArray
+    ) -> tuple[DeviceArray, DeviceArray]:
         """The lowest and the highest of |peak| / reference in each cell, and their columns, each (2, record, cell).
 
         `peaks` is (record, column), and `references` that or (1, column). `cells`, int32 (cell, 4), has each one's first

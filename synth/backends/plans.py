@@ -143,22 +143,12 @@ class Oscillators:
         return np.asarray(self.omega * (-self.damping + 1j * np.sqrt(1 - self.damping**2)))
 
     @cached_property
-    def readout(self) -> Floats:
-        """Each one's quantity as its factors on u and on u' / w, shape (oscillator, 2)."""
-        quantities = np.where(self.rigid, "pseudo", self.quantities)
-        is_velocity = quantities == "velocity"
-        on_velocity = np.where(quantities == "absolute", 2 * self.damping, is_velocity)
-        return np.stack([~is_velocity, on_velocity], axis=1, dtype=np.float64)
-
-    @cached_property
-    def modal_readout(self) -> np.ndarray:
-        """The complex constant that turns the q of u into the q of each one's quantity, shape (oscillator,)."""
-        direction = -self.damping + 1j * np.sqrt(1 - self.damping**2)
-        return np.asarray(self.readout[:, 0] + self.readout[:, 1] * direction)
-
-    @cached_property
     def gain(self) -> np.ndarray:
-        return np.asarray(-1j * self.omega / np.sqrt(1 - self.damping**2) * self.modal_readout)
+        """That of u, times the complex constant that turns its q into the q of each one's quantity."""
+        root, quantities = np.sqrt(1 - self.damping**2), self.quantities
+        on_velocity = np.where(quantities == "absolute", 2 * self.damping, quantities == "velocity")
+        readout = (quantities != "velocity") + on_velocity * (-self.damping + 1j * root)
+        return np.asarray(-1j * self.omega / root * readout)
 
     @cached_property
     def substeps(self) -> Ints:
@@ -243,10 +233,6 @@ class Sensitivity:
     A tile's rows are zero outside its bins. Where `grid` is 0 they are the transfer function, shifted to the
     peak's time and scaled by the envelope there. Elsewhere they are the adjoint of L applied to the reversed
     impulse response, sampled at `grid` points (a power of two) over the carrier's length.
-
-    The impulse response of a velocity or an absolute acceleration starts with a jump. Where the peak lies a fraction f
-    of a spacing after a point, that point loses (1 - f)^2 / 2 of the jump and the next one gains f^2 / 2. The sum
-    then integrates a motion that is linear between the points up to the peak itself.
     """
 
     first_bin: Ints

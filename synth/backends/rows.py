@@ -30,6 +30,8 @@ class Rows:
         self._spans = {name: slice(edges[index], edges[index + 1]) for index, name in enumerate(blocks)}
         self.oscillators = Oscillators.joined([block for block in blocks.values() if isinstance(block, Oscillators)])
         """All the oscillator blocks as one bank. They are the first rows."""
+        if (self.oscillators.quantities != "pseudo").any():
+            raise ValueError("an oscillator's row is of its pseudo-acceleration: give any other quantity a series row")
         self.series_count = edges[-1] - len(self.oscillators)
 
     def __len__(self) -> int:

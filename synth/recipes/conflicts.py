@@ -40,7 +40,9 @@ def _of_fit(job: Job, fit: str) -> Iterator[str]:
         yield "--limit is held by the match, and with no --target or with --fit none nothing is matched. Leave one out."
     if job.limit and job.method == "rascal":
         yield "--method rascal can follow only the spectrum, and no --limit. Leave out --method."
-    if fit == "scatter" and any(getattr(target, "percentile", 50) != 50 for target in (job.target, *job.station_target)):
+    if fit == "scatter" and any(
+        getattr(target, "percentile", 50) != 50 for target in (job.target, *job.station_target)
+    ):
         yield "--fit scatter draws about the median. Take percentile out of the target."
     if fit != "scatter" and (job.sigma or job.tau or job.event_size):
         yield "--sigma, --tau and --event-size say how the records' targets scatter. Add --fit scatter, or drop them."

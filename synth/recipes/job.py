@@ -73,7 +73,10 @@ class Job(Validated):
     event_size: int | None = parameter("records an event", default=None, ge=1, le=limits.RECORDS)
     pulse: Pulse | None = parameter("near-fault velocity pulse in the first component", default=None)
     stations: tuple[float, ...] = parameter(
-        "places of the supports along a line, or their first coordinates", unit="m", default=(), max_length=limits.STATIONS
+        "places of the supports along a line, or their first coordinates",
+        unit="m",
+        default=(),
+        max_length=limits.STATIONS,
     )
     stations_y: tuple[float, ...] = parameter(
         "their second coordinates, if they lie in a plane", unit="m", default=(), max_length=limits.STATIONS
@@ -236,7 +239,9 @@ JobSource = Job | Mapping[str, Any] | str | os.PathLike[str] | None
 
 def _coordinates(stations: Any) -> dict[str, Any]:
     """The two fields for stations of which any is a pair, or its text X:Y. Single numbers need no change."""
-    points = [station.split(":") if isinstance(station, str) else np.atleast_1d(station).tolist() for station in stations]
+    points = [
+        station.split(":") if isinstance(station, str) else np.atleast_1d(station).tolist() for station in stations
+    ]
     if all(len(point) == 1 for point in points):
         return {}
     if any(len(point) != 2 for point in points):

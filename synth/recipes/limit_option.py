@@ -73,7 +73,9 @@ def refuse_impossible(suite: Suite, duration: float, has_one_target: bool = True
                 "Lower it, or use longer records."
             )
     if {"d575", "d595"} <= limits.keys() and limits["d575"][0] >= limits["d595"][1]:
-        raise InputError("--limit d575 asks for more than --limit d595 allows, but it is a part of that time. Ease one.")
+        raise InputError(
+            "--limit d575 asks for more than --limit d595 allows, but it is a part of that time. Ease one."
+        )
     for name, least, period in _least_measures(suite) if has_one_target else ():
         if name in limits and limits[name][1] < least:
             units = GAUGES[name].units

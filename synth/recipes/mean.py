@@ -64,7 +64,9 @@ def _excess(mean: Mean, blocks: list[Block]) -> float:
     """The factor by which the mean spectrum of these records leaves the band: 1 or less if it doesn't."""
     band, bench = Band(mean), Workbench(CpuBackend())
     in_order = sorted(blocks, key=lambda block: block["record"][0])
-    ratios = np.concatenate([bench.to_host(band.terms_of_the_mean(block, bench)) for block in in_order]).mean(axis=0, dtype=float)
+    ratios = np.concatenate([bench.to_host(band.terms_of_the_mean(block, bench)) for block in in_order]).mean(
+        axis=0, dtype=float
+    )
     low, high = band.limits({})
     return float(np.maximum(low / ratios, ratios / high).max())
 

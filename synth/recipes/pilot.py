@@ -17,11 +17,11 @@ from synth.base.periods import PeriodRange
 from synth.base.stopping import safe_point
 from synth.engine.recipe import Recipe
 from synth.errors import InputError, muted_warnings, warn
+from synth.files.hdf5.fights import fought_periods, pressures
 from synth.files.hdf5.verdicts import Rule, stored_rules
 from synth.models.compatible import best_fit_spread
 from synth.recipes.job import Job
 from synth.recipes.limit_option import parse_limits
-from synth.files.hdf5.fights import fought_periods, pressures
 from synth.synthesis.gauges import GAUGES
 from synth.synthesis.populations.population import Population
 from synth.synthesis.suite import Suite
@@ -132,7 +132,9 @@ def _warn_of_the_target(suite: Suite, outcome: _Outcome, job: Job, build: Build)
 
     def works(low: float, high: float) -> bool:
         try:
-            return bool(_tried(job.model_copy(update={"periods": PeriodRange(low, high)}), build).block["matched"].all())
+            return bool(
+                _tried(job.model_copy(update={"periods": PeriodRange(low, high)}), build).block["matched"].all()
+            )
         except InputError:
             return False
 

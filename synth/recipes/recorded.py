@@ -87,7 +87,15 @@ def _complete(job: Job, fit: str) -> Job:
 def _suite(job: Job) -> Suite:
     targets = job.target, job.target, vertical_target(job)
     channels = tuple(Channel(name, 0, target) for name, target in zip(component_names(job), targets, strict=False))
-    return Suite(grid_of(job), channels, groups_of(len(channels), job.rotd), job.band, None, parse_limits(job.limit), job.high_pass)
+    return Suite(
+        grid_of(job),
+        channels,
+        groups_of(len(channels), job.rotd),
+        job.band,
+        None,
+        parse_limits(job.limit),
+        job.high_pass,
+    )
 
 
 def _contents(suite: Suite, motions: OnOneStep) -> Contents:

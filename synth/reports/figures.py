@@ -250,14 +250,22 @@ def coherency(sample: Sample) -> Figure:
         frequencies, found = pair.coherency
         (line,) = left.plot(frequencies, found, linewidth=1.3, label=f"{pair.second.label}, {pair.distance:.4g} m")
         if pair.model:
-            left.plot(frequencies, pair.model.lagged(np.array(pair.distance), frequencies), "--", color=line.get_color(), linewidth=0.9)
+            left.plot(
+                frequencies,
+                pair.model.lagged(np.array(pair.distance), frequencies),
+                "--",
+                color=line.get_color(),
+                linewidth=0.9,
+            )
         peaks = np.sort(1000 * pair.displacements)
         shares = 100 * (np.arange(len(peaks)) + 0.5) / len(peaks)
         right.plot(peaks, shares, color=line.get_color(), marker="o" if len(peaks) <= _MOST_LINES else "", markersize=4)
     if pairs[0].model:
         left.plot([], [], "--", color="black", linewidth=0.9, label="Model")
     _logarithmic(left, "x", "Frequency (Hz)")
-    left.set(ylabel="Lagged coherency", ylim=(0, 1.02), xlim=(1 / longest, 1 / shortest) if longest > shortest else None)
+    left.set(
+        ylabel="Lagged coherency", ylim=(0, 1.02), xlim=(1 / longest, 1 / shortest) if longest > shortest else None
+    )
     right.set(xlabel="Peak relative displacement (mm)", ylabel="Percentile", xlim=(0, None), ylim=(0, 100))
     return _finish(figure, left)
 

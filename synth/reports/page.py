@@ -124,7 +124,11 @@ def _figures(ensemble: EnsembleFile, carriers: Sequence[Carrier]) -> Iterator[st
     for component in range(min(count, _MOST_COMPONENTS)):
         sample = Sample(ensemble, component, carriers)
         yield _tag("h2", f"Component {sample.label}")
-        has_sense = {"ratio": sample.target is not None, "measures": len(ensemble) > 1, "coherency": bool(pairs_of(sample))}
+        has_sense = {
+            "ratio": sample.target is not None,
+            "measures": len(ensemble) > 1,
+            "coherency": bool(pairs_of(sample)),
+        }
         for name, draw in figures.FIGURES.items():
             if name == "traces" and "original" in ensemble:
                 rows = spread(len(ensemble), _MOST_PAIRS).tolist()

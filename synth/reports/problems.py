@@ -124,7 +124,9 @@ def _fight(ensemble: EnsembleFile, breach: Breach, gauge: Gauge) -> str | None:
     names = [rule.name for rule in StoredVerdicts(ensemble).rules]
     if gauge.row_name not in names:
         return None
-    periods = fought_periods({name: ensemble[name][breach.first_rows] for name in FIGHT_NAMES}, names.index(gauge.row_name))
+    periods = fought_periods(
+        {name: ensemble[name][breach.first_rows] for name in FIGHT_NAMES}, names.index(gauge.row_name)
+    )
     return periods and f"--limit {gauge.name} fights the target at {periods}"
 
 

@@ -78,7 +78,9 @@ def pairs_of(sample: Sample) -> list[Pair]:
     """The sample's support with each of the others, in the same direction. Of many, some from the nearest to the farthest."""
     ensemble, places = sample.ensemble, places_of(sample.ensemble)
     others = [at for at, name in enumerate(ensemble.component) if name == ensemble.component[sample.component]]
-    others = sorted(set(others) - {sample.component}, key=lambda at: np.linalg.norm(places[at] - places[sample.component]))
+    others = sorted(
+        set(others) - {sample.component}, key=lambda at: np.linalg.norm(places[at] - places[sample.component])
+    )
     chosen = np.linspace(0, len(others) - 1, min(len(others), _MOST_PAIRS)).round().astype(int)
     return [Pair(sample, Sample(ensemble, others[index], ())) for index in chosen]
 

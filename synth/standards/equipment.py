@@ -45,7 +45,9 @@ class _TestStandard(Code):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.lowest and self.lowest < self.own_lowest:
-            raise InputError(f"lowest is {self.lowest:g} Hz, but the standard starts at {self.own_lowest:g}. Leave it out.")
+            raise InputError(
+                f"lowest is {self.lowest:g} Hz, but the standard starts at {self.own_lowest:g}. Leave it out."
+            )
         return self
 
     def period_range(self, t1: float | None) -> tuple[float, float]:

@@ -77,7 +77,9 @@ class RowState:
             edge=bench.upload(room - (1 - tuning.edge) * clearance),
             least_deviation=bench.upload(np.where(has_floor, -2, 0)),
             most_deviation=bench.upload(np.where(has_ceiling, 2, 0)),
-            idle_ridge=bench.upload(np.where(is_held | (has_floor & has_ceiling), tuning.idle_ridge, tuning.unused_ridge)),
+            idle_ridge=bench.upload(
+                np.where(is_held | (has_floor & has_ceiling), tuning.idle_ridge, tuning.unused_ridge)
+            ),
             is_scaled=bench.xp.asarray(is_scaled),
             weights=bench.xp.ones(is_scaled.shape, np.float32),
         )

@@ -38,7 +38,9 @@ def match(
 
         draft = source.draft(records, attempt, last_trial)
         goal = goal_of(constraints, records, is_strict, population.target_scale(records, draft))
-        trial = _adjust_and_repair(records, source.head_start(records, draft), goal, population, constraints, adjustment)
+        trial = _adjust_and_repair(
+            records, source.head_start(records, draft), goal, population, constraints, adjustment
+        )
         trial = population.finished(records, trial)
 
         passes_screens, readings = screen(constraints, records, trial.motions)

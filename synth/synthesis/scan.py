@@ -86,7 +86,9 @@ class Scan:
             ends = np.maximum(np.append(firsts[1:], len(curve)), firsts + 1)
             by_damping.append(curve[0] + np.stack(np.broadcast_arrays(firsts, ends, -1, len(curve) + 1), axis=1))
         alone = np.array([[0, 1, 0, 1]])
-        return np.concatenate([alone, np.stack(by_damping, axis=1).reshape(-1, 4), self.free_mass_column + alone]).astype(np.int32)
+        return np.concatenate(
+            [alone, np.stack(by_damping, axis=1).reshape(-1, 4), self.free_mass_column + alone]
+        ).astype(np.int32)
 
     @cached_property
     def targets(self) -> Floats:

@@ -30,14 +30,23 @@ class _Interpolation(NamedTuple):
 def ratio_step(view: View, draft: Draft, readings: Readings, state: RowState) -> None:
     """Multiply each amplitude in place by target over spectrum at its own period, held beyond the ends."""
     bench = draft.linear_map.bench
-    ratios, bins = 2 * state.centre / (readings.extremes[0] + readings.extremes[1]), bench.once(_interpolation, view.jacobian)
+    ratios, bins = (
+        2 * state.centre / (readings.extremes[0] + readings.extremes[1]),
+        bench.once(_interpolation, view.jacobian),
+    )
     below, above = bench.xp.take(ratios, bins.below, axis=1), bench.xp.take(ratios, bins.above, axis=1)
     change = below + bins.weight * (above - below) - 1
     bench.backend.amplify(as_rows(draft.coefficients), _for_each_channel(draft, change), _LARGEST_RATIO)
 
 
 def newton_step(
-    view: View, draft: Draft, motions: DeviceArray | None, readings: Readings, state: RowState, tuning: Tuning, done: int
+    view: View,
+    draft: Draft,
+    motions: DeviceArray | None,
+    readings: Readings,
+    state: RowState,
+    tuning: Tuning,
+    done: int,
 ) -> None:
     """Multiply the amplitudes in place by 1 + J'y, where (J J' + D) y = errors. The gauges need the draft's `motions`.
 

@@ -44,7 +44,9 @@ class View:
         peaks = direction.peaks(bench, bench.once(self.scan.bank, jacobian.samples), motions, self.scan.is_final)
         extremes, places = bench.backend.extremes(peaks.signed, references, bench.once(self._cells))
         if jacobian.gauges:
-            by_gauge = [gauge.reading(gauge.values(bench.backend, motions, jacobian.grid.dt)) for gauge in jacobian.gauges]
+            by_gauge = [
+                gauge.reading(gauge.values(bench.backend, motions, jacobian.grid.dt)) for gauge in jacobian.gauges
+            ]
             values = xp.stack(by_gauge, axis=2)
             channels = xp.stack([values.argmin(axis=1), values.argmax(axis=1)]).astype(np.int32)
             extremes = xp.concatenate([extremes, xp.stack([values.min(axis=1), values.max(axis=1)])], axis=2)

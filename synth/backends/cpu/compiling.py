@@ -19,6 +19,8 @@ from synth.base.arrays import Floats32
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _CACHE_LINE = 64
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True, "_nrt": False}
+"""Kernels get all their memory from their callers, and have no array expressions. They then compile in far less time."""
 HAS_WIDE_REGISTERS = "+avx512f" in (numba.config.CPU_FEATURES or get_host_cpu_features())
 """Whether a tile fits in one register. Kernels keep fewer vectors live where it doesn't, with the same results."""
 
@@ -52,7 +54,7 @@ def kernel(function: Function) -> Function:
     """Compile an entry point on first use. It releases the GIL and is cached on disk."""
     # Numba's cache watches one file, but a kernel inlines code and constants from its neighbours.
     function.__qualname__ += f"_{_source_digest()}"
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     with suppress(RuntimeError):  # No writable folder anywhere: compile in every process.
         compiled._cache = KernelCache(function)
     return cast(Function, compiled)
@@ -60,13 +62,12 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
     """Compile a small function into each caller, so that its vectors stay in registers."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
 def scratch(*shape: int) -> Floats32:

@@ -13,16 +13,15 @@ from synth.base.arrays import Complexes64, DeviceArray, Floats, Floats32
 def delayed_sum(weights: Floats, turns: Floats, distances: Floats, decay: DeviceArray) -> Complexes64:
     """See `backends.interface.Backend`."""
     padded = np.pad(np.asarray(decay), (0, -len(decay) % TILE))
-    parts = np.zeros((len(weights), 2, len(padded)), np.float32)
+    parts, lanes = np.zeros((len(weights), 2, len(padded)), np.float32), np.empty((2, TILE), np.float32)
     for copy, distance in enumerate(distances):
-        _add(weights[:, copy].copy(), turns[:, copy].copy(), np.exp(padded * np.float32(-distance)), parts)
+        _add(weights[:, copy].copy(), turns[:, copy].copy(), np.exp(padded * np.float32(-distance)), lanes, parts)
     return np.ascontiguousarray(parts[..., : len(decay)].swapaxes(1, 2)).view(np.complex64)[..., 0]
 
 
 @kernel
-def _add(weights: Floats, turns: Floats, sizes: Floats32, parts: Floats32) -> None:
+def _add(weights: Floats, turns: Floats, sizes: Floats32, lanes: Floats32, parts: Floats32) -> None:
     """A bin's phase is its tile's times its lane's, so only the tile's needs a recurrence."""
-    lanes = np.empty((2, TILE), np.float32)
     for record in range(len(weights)):
         angle = -2 * math.pi * turns[record]
         for lane in range(TILE):

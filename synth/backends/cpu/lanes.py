@@ -106,6 +106,20 @@ def load(typer: Any, array: Any, index: Any, width: Any) -> Any:
 
 
 @_intrinsic
+def spread(typer: Any, array: Any, index: Any, offset: Any, width: Any) -> Any:
+    """The value that lies `offset` places after `array[index]`, in each of `width` lanes. No index is negative."""
+    if not (_holds_lanes(array) and isinstance(width, types.IntegerLiteral)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointer = builder.bitcast(_address(context, builder, signature, values, 1), _FLOAT.as_pointer())
+        value = builder.load(builder.gep(pointer, [context.cast(builder, values[2], offset, types.intp)]))
+        return _as_vector(context, builder, value, types.float32, width.literal_value)
+
+    return _Lanes(width.literal_value)(array, index, offset, width), generate
+
+
+@_intrinsic
 def store(typer: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write `vector` from `array[index]` on."""
     if not (_holds_lanes(array) and isinstance(vector, _Lanes)):

@@ -9,25 +9,23 @@ from synth.backends.arguments import check_step
 from synth.backends.cpu import normal_equations
 from synth.backends.cpu.compiling import kernel, scratch
 from synth.backends.cpu.lanes import load, total
-from synth.backends.cpu.rows import adjoint_rows, series_rows, transfer_rows
+from synth.backends.cpu.rows import DAMPING, OMEGA, SCALE, TIME, adjoint_rows, series_rows, transfer_rows
 from synth.backends.cpu.sampling import Shaper, shaping_indices
 from synth.backends.plans import TILE, Sensitivity, Shaping
 from synth.backends.rows import Rows, with_series_tiles
-from synth.base.arrays import Complexes64, DeviceArray, Floats, Floats32, Ints, Ints32
+from synth.base.arrays import Complexes64, DeviceArray, Floats32, Ints, Ints32
 
 
 class _Tables(NamedTuple):
     first_bin: Ints  # (tile,), as are the next two
     end_bin: Ints
-    grid: Ints
+    grid: Ints  # and -1 for a tile of series rows
     row_offsets: Ints  # (tile + 1,): where each tile starts in the rows of J
     coarse_spans: Ints  # (tile, 2): where its grid starts and ends in `coarse_shaping`
     coarse_shaping: Floats32  # (record, point, curve): `Shaping.on_grids`, one grid after another
-    twiddles: Complexes64
+    twiddles: Floats32
     reversed_bits: Ints
     envelope: Floats32  # (record, sample)
-    pole: np.ndarray  # (oscillator,), in whole tiles
-    readout: Floats  # (oscillator, 2)
     carrier_length: int
 
 
@@ -38,21 +36,18 @@ class Newton:
         tiles = with_series_tiles(sensitivity, rows, shaping.bins)
         coarse_shaping, coarse_spans = _on_grids(shaping, tiles.grid)
         twiddles, reversed_bits = _fft_tables(max(int(tiles.grid.max()) // 2, 2))
-        oscillators = rows.oscillators.padded(TILE)
-        self._rows, self._shaping = rows, shaping
+        self._rows, self._shaping, self._first_series = rows, shaping, TILE * len(sensitivity.grid)
         self._series_shaper = Shaper(shaping) if rows.series_count else None
         self._tables = _Tables(
             tiles.first_bin,
             tiles.end_bin,
-            tiles.grid,
+            grid=np.where(np.arange(len(tiles.grid)) < len(sensitivity.grid), tiles.grid, -1),
             row_offsets=np.cumsum([0, *(tiles.end_bin - tiles.first_bin)]),
             coarse_spans=coarse_spans,
             coarse_shaping=coarse_shaping,
-            twiddles=twiddles,
+            twiddles=_in_parts(twiddles),
             reversed_bits=reversed_bits,
             envelope=np.ascontiguousarray(shaping.curves[:, 0], np.float32),
-            pole=oscillators.pole,
-            readout=oscillators.readout,
             carrier_length=shaping.carrier_length,
         )
 
@@ -75,29 +70,35 @@ class Newton:
         adjoints = np.empty((records, 0, bins), np.complex64)
         if self._series_shaper and series is not None:
             adjoints = self._series_shaper.adjoints(np.asarray(series), indices)
-        size = TILE * len(tables.grid)
-        change = np.empty((records, bins), np.float32)
+
+        size, oscillators = TILE * len(tables.grid), self._rows.oscillators
+        by_row, own, count = np.zeros((6, records, size), np.float32), slice(len(oscillators)), self._rows.series_count
+        by_row[OMEGA, :, own] = oscillators.omega if detunings is None else oscillators.omega * detunings[:, own]
+        by_row[DAMPING, :, own] = oscillators.damping
+        for tiled, values in zip(by_row[TIME:], map(np.asarray, (times, scales, errors, ridge)), strict=True):
+            tiled[:, own], tiled[:, self._first_series : self._first_series + count] = (
+                values[:, own],
+                values[:, own.stop :],
+            )
+        lanes = np.ascontiguousarray(by_row[: SCALE + 1].reshape(SCALE + 1, records, -1, TILE).transpose(1, 2, 0, 3))
+
+        change = np.zeros((records, bins), np.float32)
         work = (
             scratch(tables.row_offsets[-1], TILE),
             scratch(size // TILE * size, TILE),
             scratch(2 * len(tables.twiddles), TILE),
             scratch(max(8, tables.coarse_shaping.shape[2]), TILE),
-            scratch(3, size),
+            *scratch(3, size),
         )
-        by_row = self._tiled(times), self._tiled(scales), self._tiled(errors), self._tiled(ridge)
-        poles = np.tile(tables.pole, (records, 1))
-        if detunings is not None:
-            poles[:, : len(self._rows.oscillators)] *= np.asarray(detunings[:, : len(self._rows.oscillators)])
-        _steps(np.asarray(coefficients), poles, *by_row, indices, adjoints, tables, *work, change)
+        _steps(
+            _in_parts(coefficients), lanes, *by_row[SCALE + 1 :], indices, _in_parts(adjoints), *tables, *work, change
+        )
         return change
 
-    def _tiled(self, values: DeviceArray) -> Floats32:
-        """Values (record, row) with zeros after the oscillators and after the series, up to whole tiles."""
-        oscillators, first_series = len(self._rows.oscillators), len(self._tables.pole)
-        tiled = np.zeros((len(values), TILE * len(self._tables.grid)), np.float32)
-        tiled[:, :oscillators] = np.asarray(values[:, :oscillators])
-        tiled[:, first_series : first_series + self._rows.series_count] = np.asarray(values[:, oscillators:])
-        return tiled
+
+def _in_parts(values: DeviceArray) -> Floats32:
+    """A view with the real and the imaginary part along a last axis."""
+    return np.ascontiguousarray(values).view(np.float32).reshape(*values.shape, 2)
 
 
 def _on_grids(shaping: Shaping, grids: Ints) -> tuple[Floats32, Ints]:
@@ -125,49 +126,50 @@ def _fft_tables(length: int) -> tuple[Complexes64, Ints]:
 
 @kernel
 def _steps(
-    coefficients: Complexes64,
-    poles: np.ndarray,
-    times: Floats32,
-    scales: Floats32,
+    coefficients: Floats32,
+    lanes: Floats32,
     errors: Floats32,
     ridge: Floats32,
     shapings: Ints32,
-    adjoints: Complexes64,
-    tables: _Tables,
+    adjoints: Floats32,
+    first_bin: Ints,
+    end_bin: Ints,
+    grids: Ints,
+    offsets: Ints,
+    coarse_spans: Ints,
+    coarse_shaping: Floats32,
+    twiddles: Floats32,
+    reversed_bits: Ints,
+    envelope: Floats32,
+    carrier_length: int,
     rows: Floats32,
     matrix: Floats32,
     signal: Floats32,
     work: Floats32,
-    vectors: Floats32,
+    inverse_pivots: Floats32,
+    half_solved: Floats32,
+    y: Floats32,
     change: Floats32,
 ) -> None:
-    offsets, first_bin, first_series = tables.row_offsets, tables.first_bin, len(tables.pole)
-    inverse_pivots, half_solved, y = vectors[0], vectors[1], vectors[2]
     for record in range(len(coefficients)):
-        envelope, coarse_shaping = tables.envelope[shapings[record]], tables.coarse_shaping[shapings[record]]
-        for tile in range(len(first_bin)):
-            tile_rows, grid = rows[offsets[tile] : offsets[tile + 1]], tables.grid[tile]
-            lanes = slice(tile * TILE, (tile + 1) * TILE)
-            z, time, scale = coefficients[record], times[record][lanes], scales[record][lanes]
-            if tile * TILE >= first_series:
-                first = tile * TILE - first_series
-                series_rows(tile_rows, first_bin[tile], z, adjoints[record][first : first + TILE], scale)
+        z, own, series = coefficients[record], shapings[record], 0
+        for tile in range(len(grids)):
+            tile_rows, grid, its_lanes = rows[offsets[tile] : offsets[tile + 1]], grids[tile], lanes[record, tile]
+            if grid < 0:
+                series_rows(tile_rows, z, adjoints[record], series, its_lanes)
+                series += TILE
             elif grid:
-                shaping = coarse_shaping[tables.coarse_spans[tile, 0] : tables.coarse_spans[tile, 1]]
+                shaping = coarse_shaping[own][coarse_spans[tile, 0] : coarse_spans[tile, 1]]
                 adjoint_rows(
-                    tile_rows, first_bin[tile], z, tables.carrier_length / grid, shaping, tables.twiddles,
-                    tables.reversed_bits, poles[record][lanes], tables.readout[lanes], time, scale, work, signal[:grid],
+                    tile_rows, first_bin[tile], z, carrier_length / grid, shaping, twiddles, reversed_bits, its_lanes,
+                    work, signal[:grid],
                 )  # fmt: skip
             else:
-                transfer_rows(
-                    tile_rows, first_bin[tile], z, 2 * np.pi / tables.carrier_length, envelope,
-                    poles[record][lanes], tables.readout[lanes], time, scale, work,
-                )  # fmt: skip
-        normal_equations.form(matrix, rows, offsets, first_bin, tables.end_bin, ridge[record])
+                transfer_rows(tile_rows, first_bin[tile], z, 2 * np.pi / carrier_length, envelope[own], its_lanes, work)
+        normal_equations.form(matrix, rows, offsets, first_bin, end_bin, ridge[record])
         normal_equations.factor(matrix, inverse_pivots)
         normal_equations.solve(matrix, inverse_pivots, errors[record], half_solved, y)
-        change[record] = 0
-        for tile in range(len(first_bin)):
-            weights, out = load(y, tile * TILE, TILE), change[record, first_bin[tile] : tables.end_bin[tile]]
-            for k in range(len(out)):
-                out[k] += total(load(rows, offsets[tile] + k, TILE) * weights)
+        for tile in range(len(grids)):
+            weights, first = load(y, tile * TILE, TILE), first_bin[tile]
+            for k in range(end_bin[tile] - first):
+                change[record, np.uint64(first + k)] += total(load(rows, offsets[tile] + k, TILE) * weights)

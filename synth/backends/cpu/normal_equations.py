@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, helper, inline
-from synth.backends.cpu.lanes import Vector, fill, fma, load, store, total
+from synth.backends.cpu.lanes import Vector, fill, fma, load, spread, store, total
 from synth.backends.plans import TILE
 from synth.base.arrays import Floats32, Ints
 
@@ -18,8 +18,11 @@ _ROWS_AT_ONCE = 8 if HAS_WIDE_REGISTERS else 4
 
 
 @inline
-def _add(block: Floats32, row: int, sign: float, value: Vector) -> None:
-    store(block, row, fma(value, sign, load(block, row, TILE)))
+def _add_four(block: Floats32, row: int, sign: float, s0: Vector, s1: Vector, s2: Vector, s3: Vector) -> None:
+    store(block, row, fma(s0, sign, load(block, row, TILE)))
+    store(block, row + 1, fma(s1, sign, load(block, row + 1, TILE)))
+    store(block, row + 2, fma(s2, sign, load(block, row + 2, TILE)))
+    store(block, row + 3, fma(s3, sign, load(block, row + 3, TILE)))
 
 
 @helper
@@ -27,18 +30,16 @@ def _add_product(block: Floats32, at: int, sign: float, source: Floats32, left: 
     """block[at:at + TILE] += sign * source[left:left + count]' source[right:right + count]."""
     for first in range(0, TILE, _ROWS_AT_ONCE):
         s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = fill(0, TILE)
-        flat = source.reshape(-1)
         for k in range(count):
-            column = load(flat, (right + k) * TILE, TILE)
-            i = np.uint64((left + k) * TILE + first)
-            s0, s1 = fma(column, flat[i], s0), fma(column, flat[i + np.uint64(1)], s1)
-            s2, s3 = fma(column, flat[i + np.uint64(2)], s2), fma(column, flat[i + np.uint64(3)], s3)
+            column, i = load(source, right + k, TILE), (left + k, first)
+            s0, s1 = fma(column, spread(source, i, 0, TILE), s0), fma(column, spread(source, i, 1, TILE), s1)
+            s2, s3 = fma(column, spread(source, i, 2, TILE), s2), fma(column, spread(source, i, 3, TILE), s3)
             if HAS_WIDE_REGISTERS:
-                s4, s5 = fma(column, flat[i + np.uint64(4)], s4), fma(column, flat[i + np.uint64(5)], s5)
-                s6, s7 = fma(column, flat[i + np.uint64(6)], s6), fma(column, flat[i + np.uint64(7)], s7)
-        for row, value in enumerate((s0, s1, s2, s3, s4, s5, s6, s7)):
-            if row < _ROWS_AT_ONCE:
-                _add(block, at + first + row, sign, value)
+                s4, s5 = fma(column, spread(source, i, 4, TILE), s4), fma(column, spread(source, i, 5, TILE), s5)
+                s6, s7 = fma(column, spread(source, i, 6, TILE), s6), fma(column, spread(source, i, 7, TILE), s7)
+        _add_four(block, at + first, sign, s0, s1, s2, s3)
+        if HAS_WIDE_REGISTERS:
+            _add_four(block, at + first + 4, sign, s4, s5, s6, s7)
 
 
 @helper
@@ -74,7 +75,8 @@ def factor(matrix: Floats32, inverse_pivots: Floats32) -> None:
                 row = load(matrix, block + i, TILE) * inverse_pivots[top + i]
                 store(matrix, block + i, row)
                 for below in range(i + 1, TILE):
-                    _add(matrix, block + below, -matrix[np.uint64(diagonal + i), np.uint64(below)], row)
+                    entry = spread(matrix, diagonal + i, below, TILE)
+                    store(matrix, block + below, fma(row, -entry, load(matrix, block + below, TILE)))
 
 
 @helper
@@ -92,12 +94,13 @@ def solve(matrix: Floats32, inverse_pivots: Floats32, errors: Floats32, half_sol
             rest = fma(load(matrix, tile * size + row, TILE), -half_solved[row], rest)
     for own in range(size // TILE - 1, -1, -1):
         top = own * TILE
-        for row in range(top, top + TILE):
+        for row in range(top, top + TILE):  # These sums don't wait for one another, as the next ones must.
             known = fill(0, TILE)
             for tile in range(own + 1, size // TILE):
                 known = fma(load(matrix, tile * size + row, TILE), load(y, tile * TILE, TILE), known)
             half_solved[row] -= total(known)
-        for i in range(TILE - 1, -1, -1):
-            y[top + i] = solved = half_solved[top + i] * inverse_pivots[top + i]
-            for above in range(np.uint64(top), np.uint64(top + i)):
-                half_solved[above] -= matrix[np.uint64(own * size) + above, np.uint64(i)] * solved
+        for row in range(top + TILE - 1, top - 1, -1):
+            rest_of_row = half_solved[row]
+            for column in range(row + 1, top + TILE):
+                rest_of_row -= matrix[own * size + row, column - top] * y[column]
+            y[row] = rest_of_row * inverse_pivots[row]

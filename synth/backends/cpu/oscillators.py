@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.backends.cpu.compiling import helper, kernel, scratch
-from synth.backends.cpu.lanes import Vector, fill, fma, if_greater, larger, largest_of, load, store
+from synth.backends.cpu.lanes import Vector, fill, fma, if_greater, larger, largest_of, load, spread, store
 from synth.backends.cpu.refining import fit_lines, ring_down, run_block
 from synth.backends.cpu.sweep import BLOCK, GROUP, IMAG, LARGEST, REAL, find_suspects, sweep
 from synth.backends.gaps import SIDE, SPAN, STENCIL, Gaps
@@ -114,8 +114,8 @@ def _bank(
         for n in range(motions.shape[1]):  # The ground is still one sample before the record and one after it.
             padded[n + 1] = motions[record, n]
         for block in range(len(ground)):
-            spread = abs(load(padded, block * BLOCK, BLOCK)), abs(load(padded, block * BLOCK + 1, BLOCK))
-            ground[block] = largest_of(larger(spread[0], spread[1]))
+            starts, ends = load(padded, block * BLOCK, BLOCK), load(padded, block * BLOCK + 1, BLOCK)
+            ground[block] = largest_of(larger(abs(starts), abs(ends)))
         gap = 0
         for group in range(len(stride)):
             swept = history[group % 2]
@@ -215,12 +215,12 @@ def _gap_peaks(
     for turn in range(count + 1):
         block = listed[turn]
         done[block] = 0
-        at = np.uint64(block * BLOCK)
-        re, im = load(weights, 2 * STENCIL, TILE) * motion[at], load(weights, 2 * STENCIL + 1, TILE) * motion[at]
+        a = spread(motion, block * BLOCK, 0, TILE)
+        re, im = load(weights, 2 * STENCIL, TILE) * a, load(weights, 2 * STENCIL + 1, TILE) * a
         for node in range(STENCIL):
-            place = np.uint64(first_node + node)
-            half, lane = place // np.uint64(GROUP) % np.uint64(2), place % np.uint64(GROUP)
-            their_re, their_im = history[half, np.uint64(block), REAL, lane], history[half, np.uint64(block), IMAG, lane]
+            half, lane = int((first_node + node) & GROUP > 0), (first_node + node) & (GROUP - 1)
+            their_re = spread(history, (half, block, REAL), lane, TILE)
+            their_im = spread(history, (half, block, IMAG), lane, TILE)
             weight_re, weight_im = load(weights, 2 * node, TILE), load(weights, 2 * node + 1, TILE)
             re = fma(weight_re, their_re, fma(weight_im, -their_im, re))
             im = fma(weight_re, their_im, fma(weight_im, their_re, im))
@@ -230,7 +230,7 @@ def _gap_peaks(
             fit_lines(motion, block * BLOCK, work)
         else:
             for n in range(BLOCK + 1):
-                store(work, n, fill(motion[at + np.uint64(n)], TILE))
+                store(work, n, spread(motion, block * BLOCK, n, TILE))
         value, time = run_block(table, length, work, re, im, larger(floor, abs(peak)))
         when = if_greater(abs(value), abs(peak), time + (block * BLOCK - 1), when)
         peak = if_greater(abs(value), abs(peak), value, peak)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from synth.backends.cpu.compiling import helper, inline
-from synth.backends.cpu.lanes import Vector, fill, fma, greater_bits, if_greater, load, store
+from synth.backends.cpu.lanes import Vector, fill, fma, greater_bits, if_greater, load, spread, store
 from synth.backends.cpu.sweep import BLOCK
 from synth.backends.plans import STRIDE, TILE
 from synth.base.arrays import Floats32
@@ -34,7 +34,7 @@ def run_block(
     peak, when, steps = re, fill(0, TILE), np.float32(0)
     for n in range(0, rows, spacing):
         a = load(ends, n, TILE)
-        rise = (load(ends, n + 1, TILE) - a) * min(length, 1)
+        rise = (load(ends, n + 1, TILE) - a) * (1.0 if length > 1 else length)
         for _ in range(substeps):
             b = a + rise
             change_re = fma(-growth_im, im, fma(growth_re, re, fma(start_re, a, end_re * b)))
@@ -94,10 +94,14 @@ def fit_lines(motion: Floats32, first: int, ends: Floats32) -> None:
     It has the same first two moments, so it moves a slow oscillator alike.
     """
     for stride in range(BLOCK // STRIDE):
-        at = np.uint64(first + STRIDE * stride)
-        a0, a1, a2 = motion[at], motion[at + np.uint64(1)], motion[at + np.uint64(2)]
-        a3, a4 = motion[at + np.uint64(3)], motion[at + np.uint64(4)]
-        mean = (a0 + a4) * np.float32(1 / 8) + (a1 + a2 + a3) * np.float32(1 / 4)
-        half_rise = (a4 - a0) * np.float32(5 / 16) + (a3 - a1) * np.float32(3 / 8)
-        store(ends, 2 * stride, fill(mean - half_rise, TILE))
-        store(ends, 2 * stride + 1, fill(mean + half_rise, TILE))
+        n = first + STRIDE * stride
+        a0, a1, a3, a4 = (
+            spread(motion, n, 0, TILE),
+            spread(motion, n, 1, TILE),
+            spread(motion, n, 3, TILE),
+            spread(motion, n, 4, TILE),
+        )
+        mean = fma(a0 + a4, 1 / 8, (a1 + a3 + spread(motion, n, 2, TILE)) * (1 / 4))
+        half_rise = fma(a4 - a0, 5 / 16, (a3 - a1) * (3 / 8))
+        store(ends, 2 * stride, mean - half_rise)
+        store(ends, 2 * stride + 1, mean + half_rise)

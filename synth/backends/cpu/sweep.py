@@ -7,7 +7,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from synth.backends.cpu.compiling import HAS_WIDE_REGISTERS, helper, inline
-from synth.backends.cpu.lanes import Vector, fill, fma, greater_bits, if_greater, larger, load, store
+from synth.backends.cpu.lanes import Vector, fill, fma, greater_bits, if_greater, larger, load, spread, store
 from synth.backends.plans import STRIDE, TILE
 from synth.base.arrays import Floats32, Ints32
 
@@ -20,9 +20,8 @@ _STILL = 1e-30  # In a long silence a state would sink into subnormal numbers, w
 @inline
 def _driven(factors: Vector, motion: Floats32, n: int, start: Vector) -> Vector:
     """`start` plus the four `factors` times the samples from n on."""
-    at = np.uint64(n)
-    first = fma(factors[1], motion[at + np.uint64(1)], fma(factors[0], motion[at], start))
-    return fma(factors[3], motion[at + np.uint64(3)], fma(factors[2], motion[at + np.uint64(2)], first))
+    first = fma(factors[1], spread(motion, n, 1, GROUP), fma(factors[0], spread(motion, n, 0, GROUP), start))
+    return fma(factors[3], spread(motion, n, 3, GROUP), fma(factors[2], spread(motion, n, 2, GROUP), first))
 
 
 @inline
@@ -49,7 +48,7 @@ def sweep(motion: Floats32, table: Floats32, probes: Floats32, probe_rows: int, 
         largest = size
         for step in range(BLOCK // STRIDE):
             n = block * BLOCK + step * STRIDE
-            last = motion[np.uint64(n + STRIDE)]
+            last = spread(motion, n, STRIDE, GROUP)
             for row in range(0, probe_rows, 3 + STRIDE):
                 state = fma(load(probes, row, GROUP), re, load(probes, row + 6, GROUP) * last)
                 state = fma(load(probes, row + 1, GROUP), im, state)

@@ -17,17 +17,17 @@ def yielding(motions: DeviceArray, plan: Yielding) -> Floats32:
     """See `backends.interface.Backend`."""
     results = np.empty(plan.shape, np.float32)
     laws = np.float32(plan.damping), np.float32(plan.hardening), plan.degrades
-    _yielding(np.asarray(motions), plan.steps, plan.angles, plan.strengths, *laws, results)
+    work = np.empty((7, _PAIR), np.float32), np.empty((2, _PAIR), np.float32)
+    _yielding(np.asarray(motions), plan.steps, plan.angles, plan.strengths, *laws, *work, results)
     return results
 
 
 @kernel
 def _yielding(
     motions: Floats32, steps: Any, angles: Floats32, strengths: Floats32, damping: Any, hardening: Any, degrades: bool,
-    results: Floats32,
+    found: Floats32, lanes: Floats32, results: Floats32,
 ) -> None:  # fmt: skip
     has_energy, task = len(results) > 1, 0
-    found, lanes = np.empty((7, 2 * _LANES), np.float32), np.empty((2, 2 * _LANES), np.float32)
     while task < len(steps):
         common = motions[steps[task, 0]], steps[task, 1], damping, hardening, found
         one = load(strengths, (task, 0), _LANES), angles[task], np.float32(steps[task, 2]), steps[task, 2]

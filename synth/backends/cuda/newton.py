@@ -56,8 +56,6 @@ class Newton:
         bin_ratios = np.where(oscillators.rigid, 0, oscillators.periods / shaping.carrier_length)
         self._poles = xp.asarray(oscillators.pole.astype(np.complex64))
         self._filters = xp.asarray((bin_ratios + 2j * oscillators.damping).astype(np.complex64))
-        self._readouts = xp.asarray(oscillators.readout.astype(np.float32))
-        self._modal_readouts = xp.asarray(oscillators.modal_readout.astype(np.complex64))
 
     def step(
         self,
@@ -86,7 +84,7 @@ class Newton:
                 launch(
                     "transfer_rows", records * len(chosen), coefficients=coefficients, bins=bins,
                     envelopes=self._envelopes, samples=self._shaping.samples, filters=self._filters,
-                    readouts=self._readouts, chosen=chosen, chosen_count=len(chosen), **of_peaks, **jacobian,
+                    chosen=chosen, chosen_count=len(chosen), **of_peaks, **jacobian,
                 )  # fmt: skip
         if self._rows.series_count and series is not None:
             signals = self._series_adjoints(series, inputs)
@@ -109,7 +107,7 @@ class Newton:
         chosen, curves = self._chosen[grid], self._curves[grid]
         signals = xp.empty((padded_count(records, len(chosen) * grid) * len(chosen), grid), np.float32)
         launch(
-            "impulse_responses", len(signals), poles=self._poles, readouts=self._modal_readouts,
+            "impulse_responses", len(signals), poles=self._poles,
             curves=curves, chosen=chosen, chosen_count=len(chosen), records=records, points=curves.shape[2],
             grid=grid, spacing=self._shaping.carrier_length / grid, signals=signals, **inputs,
         )  # fmt: skip

@@ -39,7 +39,10 @@ class GroundPeak(Constraint):
     def _giving_way(self, low: Floats | float, high: Floats) -> tuple[Floats, Floats]:
         """Its limits, without those that the engineer's own replace, or leave too little room."""
         least, most = self.suite.limits.get(self.rule.name, (0, np.inf))
-        has_floor, has_ceiling = (least == 0) & (low * _LEAST_ROOM < most), np.isinf(most) & (high > least * _LEAST_ROOM)
+        has_floor, has_ceiling = (
+            (least == 0) & (low * _LEAST_ROOM < most),
+            np.isinf(most) & (high > least * _LEAST_ROOM),
+        )
         return np.where(has_floor, low, -np.inf), np.where(has_ceiling, high, np.inf)
 
 

@@ -15,7 +15,9 @@ from synth.synthesis.gauges import GAUGES, Gauge
 
 def _held(name: str, cure: str) -> tuple[Rule, tuple[Gauge]]:
     gauge = GAUGES[name]
-    return Rule(gauge.row_name, gauge.quantity, gauge.units, f"Ease --limit {name}, {cure}.", is_required=True), (gauge,)
+    return Rule(gauge.row_name, gauge.quantity, gauge.units, f"Ease --limit {name}, {cure}.", is_required=True), (
+        gauge,
+    )
 
 
 class UserLimit(Constraint):

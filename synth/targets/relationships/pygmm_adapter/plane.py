@@ -7,8 +7,6 @@ from the rupture's nearer end, and is 0 opposite the rupture.
 import math
 from dataclasses import dataclass, replace
 
-from scipy.optimize import brentq
-
 
 @dataclass(frozen=True)
 class Plane:
@@ -70,6 +68,8 @@ class Plane:
             return 0.0
         if misfit(farthest) <= 0:
             return farthest
+        from scipy.optimize import brentq  # Here, since it would add a tenth to the start of every command.
+
         return float(brentq(misfit, 0, farthest))
 
 
