@@ -85,6 +85,8 @@ def test_launches_and_copies_a_pass_do_not_grow_with_the_batch(gpu, emulated, mo
     workload, bench = Workload.of(TINY | {"band": "1:1.006"}), Workbench(gpu)
     synthesis, to_host, passes = workload.recipe.task.stages[0], gpu.to_host, []
 
+    views = synthesis.views(synthesis.samples)
+
     def counted(array):
         passes[-1].append((emulated.calls["launchKernel"], emulated.calls["D2H"], array.nbytes / len(array)))
         return to_host(array)
@@ -93,7 +95,7 @@ def test_launches_and_copies_a_pass_do_not_grow_with_the_batch(gpu, emulated, mo
     for count in (2, 5, 37):
         passes.append([])
         # Copies of one record take the same branches, so the counts can be compared exactly.
-        cohort = Cohort(bench, {"record": np.zeros(count, int)}, synthesis.suite.groups[0], workload.jacobian)
+        cohort = Cohort(bench, {"record": np.zeros(count, int)}, synthesis.suite.groups[0], synthesis.scans, views)
         goal = goal_of(synthesis.constraints, cohort, np.ones(count, bool), None)
         Adjustment(tuning=Tuning(most_passes=3)).run(cohort, synthesis.sources[0].draft(cohort, 0, None), goal)
     launches, copies = np.diff(passes, axis=1).T[:2]

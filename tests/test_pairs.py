@@ -49,6 +49,8 @@ OPTIONS = {  # The settings of each option's features. The first is what a job h
         "en1998": {"code": "en1998", "t1": 0.5, "periods": "0.1:1", "dt": 0.025, "duration": 12},
         "srp": {"code": "srp-3.7.1", "target": "rg160:pga=0.3", "periods": "0.02:10", "dt": 0.008, "duration": 20},
     },
+    "limit": {"no": {}, "yes": {"limit": "pgv=:0.9,cav=0.3:"}},
+    "high_pass": {"no": {}, "yes": {"high_pass": 0.1}},
     "band": {"usual": {}, "tight": {"band": "1.25:1.265"}},
 }
 
@@ -70,6 +72,8 @@ REFUSED = {  # Each smallest set of features that is refused, and words of its r
     **_each("rotd=50|100 stations=yes", "undoes the coherency"),
     **_each("psd=brune|fault stations=yes", "a coherency relates stationary motions"),
     **_each("code=srp rotd=50|100", "holds each component of each record"),
+    **_each("limit=yes fit=none", "nothing is matched"),
+    **_each("limit=yes method=rascal", "can follow only the spectrum"),
     **_each("code=srp fit=none", "matches nothing"),
     **_each("start=recorded fit=mean|scatter|none", "fit is for motions that are drawn"),
     **_each("start=recorded pulse=yes", "pulse is for motions that are drawn"),
@@ -189,10 +193,12 @@ ON_THE_JOB = (
     "scatter is less than sigma",
     "has no vertical",
     "cuts off",
+    "no motion that we can find",
 )
 ON_A_VERDICT = {
     "band": "missed the band",
-    "between": "halfway between",
+    "limit_pgv": "^PGV .*--limit pgv fights",
+    "limit_cav": "^CAV .*--limit cav fights",
     "correlation": "correlation between components",
     "minimum_psd": "standard's target PSD",
     "pga": "^(the mean )?PGA ",
@@ -216,8 +222,6 @@ def assert_all_agree(result):
     warned = re.findall(r"^warning: (.*)", result.err, re.MULTILINE)
     for name, pattern in ON_A_VERDICT.items():
         broken = ~verdicts.get(name, np.ones((1, 1), bool))
-        if name == "between" and not (broken.any(axis=1) & verdicts.get("band", broken).all(axis=1)).any():
-            broken = np.zeros_like(broken)  # The warning on the band covers those records.
         said = [message for message in warned if re.search(pattern, message)]
         assert len(said) == (broken.sum() if name.startswith("seed") else broken.any()), (name, result.err)
         if said and not name.startswith("seed"):
@@ -226,7 +230,8 @@ def assert_all_agree(result):
                 0
             ]
     breaks_a_required_one = any(
-        not verdicts[name].all() for name in {"band", "correlation", "minimum_psd"} & {*verdicts}
+        not verdicts[name].all()
+        for name in {"band", "correlation", "minimum_psd", "limit_pgv", "limit_cav"} & {*verdicts}
     )
     fails_its_code = has_code and "every rule holds" not in result.out
     assert result.status == (breaks_a_required_one or fails_its_code)

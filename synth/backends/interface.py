@@ -54,7 +54,7 @@ class Newton(Protocol):
         """J'y, shape (record, bin), where (J J' + ridge diag(J J')) y = errors.
 
         A row of J is `scales` times the derivative of its response by each log amplitude. An oscillator's response is
-        its pseudo-acceleration at `times`. That of a series row is sum(series * motion), and its entry in `times` is ignored.
+        its pseudo-acceleration at `times`. That of a series row is sum(series * motion), whatever its time.
 
         `coefficients` is (record, bin), and `times`, `scales`, `errors` and `ridge` are (record, row). `shapings` is as
         in `Shaper.motions`. `series`, (record, series row, sample), is needed if there are series rows.
@@ -103,10 +103,11 @@ class Backend(Hashable, Protocol):
     ) -> tuple[DeviceArray, DeviceArray]:
         """The lowest and the highest of |peak| / reference in each cell, and their columns, each (2, record, cell).
 
-        `peaks` is (record, column), and `references` that or (1, column). `cells`, int32 (cell, 4), has each one's first
-        and end column, and those of the smooth curve that it is a part of. Where a curve falls and then rises, or the
-        reverse, it has a corner between two columns. Its value is where the chords on both sides meet, and its column is
-        the one on the flatter side, since that side moves it more.
+        `peaks` is (record, column), and `references` that or (1, column). `cells`, int32 (cell, 4), has each one's
+        first and end column, and those of the curve that it is a part of.
+
+        Where a curve falls and then rises, or the reverse, it has a corner between two columns. The corner's value is
+        where the chords on both sides meet. Its column is the one on the flatter side, since that side moves it more.
         """
 
     def newton(self, shaping: Shaping, rows: Rows, sensitivity: Sensitivity) -> Newton: ...

@@ -127,8 +127,9 @@ def match(
 
     with synth.match(
         records, target=target, output=output, periods=periods, damping=damping, band=band, method=method, limit=limit,
-        high_pass=high_pass,        components=components, vertical_target=vertical_target, rotd=rotd, device=device, threads=threads,
-        batch=batch, resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite, **asdict(reading),
+        high_pass=high_pass, components=components, vertical_target=vertical_target, rotd=rotd, device=device,
+        threads=threads, batch=batch, resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite,
+        **asdict(reading),
     ) as ensemble:  # fmt: skip
         return int(report(ensemble))
 

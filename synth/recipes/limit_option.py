@@ -90,7 +90,8 @@ def _least_measures(suite: Suite) -> Iterator[tuple[str, float, float]]:
     """Each measure's name, a bound under which it can't be, and the period in s that sets the bound.
 
     A response is at most the peak of its input times the integral of the size of its impulse response h, which is
-    coth(pi z / (2 sqrt(1 - z^2))). It is also at most max |h| times the CAV, and the root of the integrals of h^2 and a^2.
+    coth(pi z / (2 sqrt(1 - z^2))). It is also at most max |h| times the CAV, and at most the root of the product of
+    the integrals of h^2 and a^2.
     """
     assert suite.band
     omega, damping = 2 * np.pi / suite.grid.periods[:, None], np.array(suite.grid.dampings)

@@ -70,7 +70,7 @@ def foresee(given: Job, job: Job, suite: Suite, strong_duration: float, build: B
     is_doubtful = _is_doubtful(suite, strong_duration)
     if not (is_doubtful or job.limit):
         return
-    alone = Job(**dict(job) | _ONE_STATION | {"code": None, "t1": None})
+    alone = job.model_copy(update=_ONE_STATION | {"code": None, "t1": None})
     free = alone.model_copy(update={"limit": ()})
     outcome = _tried(alone, build)
     if outcome.least_excess < _CLEAR_MISS:
@@ -112,12 +112,12 @@ def _tell_of_limits(job: Job, outcome: _Outcome, without_limits: _Outcome) -> No
     gauges = {text: GAUGES[name] for text, name in zip(job.limit, parse_limits(job.limit), strict=True)}
     text = max(gauges, key=lambda text: np.median(outcome.excess[:, names.index(gauges[text].row_name)]))
     gauge, index = gauges[text], names.index(gauges[text].row_name)
-    free = np.median(gauge.values(CpuBackend(), without_limits.block["acceleration"], job.dt or 0), axis=0)
+    free = np.median(np.asarray(gauge.values(CpuBackend(), without_limits.block["acceleration"], job.dt or 0)), axis=0)
     component = pressures(block, index).max(axis=0).mean(axis=0).argmax()
     problem = (
-        f"--limit {text} fights the target at {fought_periods(block, index) or 'many periods'}: {_RECORDS} trial records "
-        f"all miss it or the band. With no limit they have about {free[component]:.3g} {gauge.units}. "
-        f"{outcome.rules[index].advice}"
+        f"--limit {text} fights the target at {fought_periods(block, index) or 'many periods'}: "
+        f"{_RECORDS} trial records all miss it or the band. "
+        f"With no limit they have about {free[component]:.3g} {gauge.units}. {outcome.rules[index].advice}"
     )
     if outcome.least_excess > _PLAINLY_IMPOSSIBLE:
         raise InputError(problem)
@@ -146,13 +146,14 @@ def _warn_of_the_target(suite: Suite, outcome: _Outcome, job: Job, build: Build)
         low, high = min(ranges, key=lambda ends: ends[0] / ends[1])
         cure = f"They all match with --periods {low:.4g}:{high:.4g}."
     warn(
-        f"no motion that we can find has this target from {first:.3g} to {last:.3g} s: {_RECORDS} trial records all miss "
-        f"the band, and this run's most likely will too. {cure} Over the whole range they need about --band {suite.band[0]:g}:{reached:g}."
+        f"no motion that we can find has this target from {first:.3g} to {last:.3g} s: "
+        f"{_RECORDS} trial records all miss the band, and this run's most likely will too. {cure} "
+        f"Over the whole range they need about --band {suite.band[0]:g}:{reached:g}."
     )
 
 
 def _nearest(bad: float, farthest: float, works: Callable[[float], bool]) -> float | None:
-    """The period of two digits, in s, that `works` and is nearest to the `bad` one, or None if the `farthest` doesn't."""
+    """The period of two digits, in s, that `works` and is nearest to the `bad` one. None if the `farthest` fails."""
     good = float(f"{farthest:.2g}")
     if not works(good):
         return None

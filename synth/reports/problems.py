@@ -120,7 +120,7 @@ def _in_words(ensemble: EnsembleFile, breach: Breach) -> str:
 
 
 def _fight(ensemble: EnsembleFile, breach: Breach, gauge: Gauge) -> str | None:
-    """Which periods the --limit on a gauge fights in the first records of a breach, if it has one that may be to blame."""
+    """Which periods the --limit on a gauge fights in the first records of a breach, if it may be to blame."""
     names = [rule.name for rule in StoredVerdicts(ensemble).rules]
     if gauge.row_name not in names:
         return None

@@ -151,9 +151,11 @@ class Summary:
             return None
         if ensemble.attrs.get("band_holds") == "every period":
             return f"every period from {periods[0]:g} to {periods[-1]:g} s"
-        if "band_holds" in ensemble.attrs and isinstance(self._settings["periods"], str):
-            return f"only those {len(periods)} periods, and not between them: for every period, leave the count out of --periods"
-        return f"only {'that period' if len(periods) == 1 else f'those {len(periods)} periods, and not between them'}"
+        if len(periods) == 1:
+            return "only that period"
+        is_coarse = "band_holds" in ensemble.attrs and isinstance(self._settings["periods"], str)
+        cure = ": for every period, leave the count out of --periods" if is_coarse else ""
+        return f"only those {len(periods)} periods, and not between them{cure}"
 
     def _verdicts(self) -> str | None:
         held = [rule.name for rule in StoredVerdicts(self._ensemble).rules if rule.name not in self._breaches]

@@ -75,7 +75,7 @@ def _listed(values: Floats) -> str:
 
 
 def pairs_of(sample: Sample) -> list[Pair]:
-    """The sample's support with each of the others, in the same direction. Of many, some from the nearest to the farthest."""
+    """The sample's support with each of the others, in one direction. Of many, some from nearest to farthest."""
     ensemble, places = sample.ensemble, places_of(sample.ensemble)
     others = [at for at, name in enumerate(ensemble.component) if name == ensemble.component[sample.component]]
     others = sorted(

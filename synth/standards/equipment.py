@@ -60,8 +60,8 @@ class _TestStandard(Code):
     def notes(self, evidence: Evidence) -> Iterator[str]:
         if self.lowest and self.lowest > self.own_lowest:
             yield (
-                f"The spectrum is not judged from {self.own_lowest:g} to {self.lowest:g} Hz. Whether the standard allows "
-                "that depends on the equipment's lowest resonance, which is yours to check."
+                f"The spectrum is not judged from {self.own_lowest:g} to {self.lowest:g} Hz. "
+                "Whether the standard allows that depends on the equipment's lowest resonance, which is yours to check."
             )
 
 
@@ -116,7 +116,7 @@ class Ac156Code(_TestStandard):
 
     def own_periods(self) -> Floats:
         lowest, sixths = self.lowest or self.own_lowest, self.own_lowest * 2 ** (np.arange(28) / 6)
-        return 1 / np.array([lowest, *sixths[sixths > 1.001 * lowest], self.highest])
+        return np.asarray(1 / np.array([lowest, *sixths[sixths > 1.001 * lowest], self.highest]))
 
     def defaults(self, request: Request) -> Defaults:
         band = (1, _AC156_CEILING) if len(request.dampings) > 1 else None

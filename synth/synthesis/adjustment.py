@@ -100,7 +100,7 @@ class Adjustment:
                 draft.coefficients[active.places] = active.draft.coefficients
 
     def _converge(self, cohort: Cohort, view: View, start: Draft, goal: Goal, has_stalled: Bools, before: int) -> Trial:
-        """Each record's best pass. Those that have stalled are only looked at. The coefficients of `start` are used up."""
+        """Each record's best pass. Those that have stalled are only looked at. It changes `start` in place."""
         bench, xp, tuning, count = cohort.bench, cohort.bench.xp, self.tuning, len(cohort)
         active = _Active.of(cohort, view, start, goal, tuning)
         least_misfit, (passes, last_progress) = np.full(count, np.inf), np.zeros((2, count), np.int64)

@@ -43,9 +43,9 @@ class Made:
         arrays = readings | {"coefficients": trial.draft.coefficients, "motions": trial.motions}
         for name, values in ("held/ratios", trial.ratios), ("held/periods", trial.periods):
             arrays[name] = trial.draft.linear_map.bench.xp.repeat(values[:, None], trial.motions.shape[1], axis=1)
-        for name, values in ("noise", trial.draft.noise), ("drawn", trial.draft.drawn):
-            if values is not None:
-                arrays[name] = values
+        for name, for_later_stations in ("noise", trial.draft.noise), ("drawn", trial.draft.drawn):
+            if for_later_stations is not None:
+                arrays[name] = for_later_stations
         better = np.flatnonzero(is_better)
         self.rank[places[better]] = rank[better]
         if not self.arrays:

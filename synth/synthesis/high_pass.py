@@ -11,6 +11,6 @@ CLEAR = 0.7
 
 
 def high_pass_gains(bench: Workbench, corner: float, samples: int, dt: float) -> DeviceArray:
-    """At each bin: those of a 4-pole Butterworth filter run both ways, which halves the amplitude at its `corner` in Hz."""
+    """Those (bin,) of a 4-pole Butterworth filter run both ways. It halves the amplitude at its `corner`, in Hz."""
     powers = np.minimum(carrier_frequencies(samples, dt) / corner, 1e3) ** 8
     return bench.upload(powers / (1 + powers))

@@ -33,7 +33,7 @@ class Jacobian:
     """In s. 0 says that the envelope isn't smooth."""
     gauges: tuple[Gauge, ...] = ()
     edges: Floats | None = None
-    """In s, (period + 1,). With these, a row stands for whichever period between its two is farthest from the target."""
+    """In s, (period + 1,). With these, a row stands for whichever period between its two fits the target worst."""
 
     @cached_property
     def rows(self) -> Rows:

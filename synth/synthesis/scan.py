@@ -58,11 +58,11 @@ class Scan:
     def column_periods(self) -> Floats:
         """In s, (column,). They are 0 for the ground and for the free mass."""
         swept, gaps = self._swept_and_gaps
-        return np.concatenate([swept.periods, [0], gaps.oscillators.periods]) * self.grid.dt
+        return np.asarray(np.concatenate([swept.periods, [0], gaps.oscillators.periods]) * self.grid.dt)
 
     @cached_property
     def curves(self) -> list[Ints]:
-        """For each damping, the columns of its spectrum, by rising period. With a mesh, one more lies beyond each end."""
+        """For each damping, the columns of its spectrum, by rising period. A mesh has one more beyond each end."""
         (swept, gaps), dampings = self._swept_and_gaps, self.grid.dampings
         if self.mesh is None:
             return list(np.arange(1, len(swept)).reshape(-1, len(dampings)).T)
@@ -97,7 +97,7 @@ class Scan:
         for curve, damping in zip(self.curves, self.grid.dampings, strict=True):
             targets[:, curve] = self.suite.targets_at(self._periods_of(curve), (damping,))[..., 0]
             if self.mesh:  # The target may stop at the range's ends.
-                targets[:, curve[[0, -1]] + [-1, 1]] = targets[:, curve[[0, -1]]] ** 2 / targets[:, curve[[1, -2]]]
+                targets[:, [curve[0] - 1, curve[-1] + 1]] = targets[:, curve[[0, -1]]] ** 2 / targets[:, curve[[1, -2]]]
         return targets
 
     def references(self, bench: Workbench, channel: int, target_scale: DeviceArray | None) -> DeviceArray:
@@ -126,5 +126,5 @@ class Scan:
             below[curve], above[curve] = (1 + count * rounded(places) + index for rounded in (np.floor, np.ceil))
             weight[curve] = places % 1
             for table in (below, above, weight) if self.mesh else ():
-                table[curve[[0, -1]] + [-1, 1]] = table[curve[[0, -1]]]
+                table[[curve[0] - 1, curve[-1] + 1]] = table[curve[[0, -1]]]
         return bench.xp.asarray(below), bench.xp.asarray(above), bench.upload(weight)

@@ -23,7 +23,7 @@ class Channel:
     offset: Floats | None = None
     """An acceleration in g, (sample,), that every record has and the match doesn't change."""
     least_spectrum: Callable[[Floats, Sequence[float]], Floats] | None = None
-    """PSA in g, (period, damping), at any periods and dampings: what the records must hold, whatever the target says."""
+    """PSA in g, (period, damping), at any of both: what the records must hold, whatever the target says."""
 
 
 @dataclass(frozen=True)

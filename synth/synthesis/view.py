@@ -122,7 +122,7 @@ class Scans:
         return Scan(suite, periods, mesh, is_final=False), Scan(suite, periods, FINAL_MESH)
 
     def views(self, samples: int, strong_duration: float, gauges: tuple[Gauge, ...]) -> tuple[View, ...]:
-        """A rough one for the first steps, and then those that an adjustment goes through. The last has the last word."""
+        """A rough one for the first steps, and then those that an adjustment goes through. The last one decides."""
         grid, edges = self.suite.grid, self._edges
         periods = grid.periods if edges is None else np.sqrt(edges[1:] * edges[:-1])
         fine = Jacobian(grid, periods, samples, strong_duration, gauges, edges)

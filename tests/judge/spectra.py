@@ -8,10 +8,6 @@ from .check import SLACK, Check
 from .motion import drift
 from .suite import Suite, log_interpolate
 
-# Halfway between two periods, a spectrum may stray further from the band.
-_LOWEST_BETWEEN = 0.93  # of its lower edge
-_EXCESS_BETWEEN = 0.05  # over its upper edge
-
 
 def sample_checks(suite: Suite) -> Iterator[Check]:
     """Every motion is finite, and is a motion."""
@@ -69,5 +65,5 @@ def _range_checks(suite: Suite, lower: float, upper: float) -> Iterator[Check]:
         return
     between = np.sqrt(periods[1:] * periods[:-1])
     ratios = suite.spectra_at(between) / log_interpolate(between, periods, suite.targets)
-    yield Check("band", "lowest between the periods", ratios.min(), low=lower * _LOWEST_BETWEEN)
-    yield Check("band", "highest between the periods", ratios.max(), high=upper + _EXCESS_BETWEEN)
+    yield Check("band", "lowest between the periods", ratios.min(), low=lower * (1 - SLACK / 2))
+    yield Check("band", "highest between the periods", ratios.max(), high=upper + SLACK)

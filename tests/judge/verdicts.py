@@ -22,7 +22,8 @@ from .targets import pulse_acceleration, target_spectrum
 
 _POINTS_PER_CYCLE = 160
 _OF_A_SPECTRUM = 8e-4
-"""A tolerance. It is under the 0.1% that a match keeps from its band's edges, so a match's verdict is never open."""
+"""A tolerance. It is under the 0.15% that a match keeps from its band's edges, so a match's verdict is never open."""
+_OF_A_RANGE = 1.4e-3
 _OF_A_SUM = 1e-4
 _OF_A_PSD = 3e-3
 _NEAR_ZERO = 1e-5
@@ -44,6 +45,8 @@ class Expected:
     """Each limit broadcasts to (record, component)."""
     tolerance: float = _OF_A_SUM
     """Relative, on values and limits."""
+    unseen: float = 0.0
+    """How much farther out the true extremes may lie than those among the values."""
 
 
 def disagreements(path: str | os.PathLike[str]) -> list[str]:
@@ -59,16 +62,19 @@ def disagreements(path: str | os.PathLike[str]) -> list[str]:
     for index, name in enumerate(names):
         own = {key: values[..., index] for key, values in stored.items()}
         found += (f"{name}: {fault}" for fault in _faults(own, expected[name]))
-        if own["required"] != (name in _REQUIRED):
+        if own["required"] != (name in _REQUIRED or name.startswith("limit_")):
             found.append(f"{name}: required is {own['required']}")
-        if name == "band" and not np.array_equal(matched, own["holds"].all(axis=1)):
-            found.append("band: /matched is not its verdict")
+    if of_the_match := [index for index, name in enumerate(names) if name.startswith(("band", "limit_"))]:
+        if not np.array_equal(matched, stored["holds"][..., of_the_match].all(axis=(1, 2))):
+            found.append("/matched is not the verdict of the band and the limits")
     return found
 
 
 def _faults(stored: dict[str, np.ndarray], expected: Expected) -> Iterator[str]:
     extremes = expected.values.min(axis=2), expected.values.max(axis=2)
     columns = [np.broadcast_to(each, stored["holds"].shape) for each in (*extremes, expected.lower, expected.upper)]
+    columns[0] = np.clip(stored["lowest"], columns[0] - expected.unseen, columns[0])
+    columns[1] = np.clip(stored["highest"], columns[1], columns[1] + expected.unseen)
     for key, ours in zip(("lowest", "highest", "lower_limit", "upper_limit"), columns, strict=True):
         for place in np.argwhere(~np.isclose(stored[key], ours, expected.tolerance, _NEAR_ZERO)).tolist():
             yield f"{key} of {place} is {stored[key][*place]:.6g}, not {ours[*place]:.6g}"
@@ -87,6 +93,8 @@ class _File:
             self.motions, self.periods = file["acceleration"][...].astype(float), file["period"][...]
             self.originals = file["original/acceleration"][...].astype(float) if "original" in file else None
             self.lengths = file["npts"][...] if "npts" in file else None
+            if "matching/lowest_period" in file:
+                self.extreme_periods = np.unique([file[f"matching/{side}_period"] for side in ("lowest", "highest")])
             if job["fit"] == "scatter":
                 self.drawn_targets = file.get("by_damping/record_target", file["record_target"][...][:, :, None])[...]
         self.dt, self.rotd = job["dt"], job.get("rotd")
@@ -109,9 +117,7 @@ class _File:
             yield from self._of_the_pulse()
         elif job["fit"] != "scatter":
             yield "pgd", self._pgd()
-        is_dense = len(self.periods) > 1 and np.diff(np.log10(self.periods)).max() <= 0.0101
-        if job["fit"] == "each" and is_dense and not self.is_paired.all():
-            yield "between", self._between()
+        yield from self._of_the_limits()
         if job["fit"] == "each" and job.get("code", {}).get("name") == "srp-3.7.1":
             yield "minimum_psd", self._minimum_psd()
         if is_recorded:
@@ -144,11 +150,11 @@ class _File:
         spectra = [response_spectrum(motions, self.dt, periods, each, _POINTS_PER_CYCLE) for each in self.dampings]
         return np.stack(spectra, axis=-2)
 
-    def _fitted_spectra(self, motions: np.ndarray) -> np.ndarray:
+    def _fitted_spectra(self, motions: np.ndarray, periods: np.ndarray) -> np.ndarray:
         """PSA in g, (record, component, damping, period), with a pair's RotD in place of its components'."""
-        spectra = self._spectra(motions, self.periods)
+        spectra = self._spectra(motions, periods)
         for index, damping in enumerate(self.dampings if self.rotd else []):
-            of_the_pair = rotd_spectra(motions[:, :2], self.dt, self.periods, damping, _POINTS_PER_CYCLE)
+            of_the_pair = rotd_spectra(motions[:, :2], self.dt, periods, damping, _POINTS_PER_CYCLE)
             spectra[:, :2, index] = of_the_pair[self.rotd][:, None]
         return spectra
 
@@ -166,17 +172,29 @@ class _File:
         return peaks
 
     def _band(self) -> Expected:
-        targets = self.drawn_targets if self.job["fit"] == "scatter" else self._targets_at(self.periods)
-        return Expected(self._pooled(self._fitted_spectra(self.motions) / targets), *self.job["band"], _OF_A_SPECTRUM)
+        """Over a range, also halfway between the periods, and all round those at which the file has its extremes."""
+        periods, tolerance, unseen = self.periods, _OF_A_SPECTRUM, 0.0
+        per_decade = np.clip(100 * (0.05 / min(self.dampings)) ** (np.log(2) / np.log(2.5)), 100, 400)
+        if len(periods) > 1 and np.diff(np.log10(periods)).max() * per_decade <= 1.001:
+            is_mean = self.job["fit"] == "mean"  # The file doesn't say where the mean has its extremes.
+            around = [] if is_mean else np.outer(self.extreme_periods, np.linspace(0.9965, 1.0035, 15)).ravel()
+            periods = np.unique(np.clip([*periods, *np.sqrt(periods[1:] * periods[:-1]), *around], *periods[[0, -1]]))
+            tolerance, unseen = _OF_A_RANGE, 0.03 if is_mean else 0.0
+        targets = self._targets_at(periods)
+        if self.job["fit"] == "scatter":
+            factors = self.drawn_targets / self._targets_at(self.periods)
+            targets = targets * np.apply_along_axis(
+                functools.partial(np.interp, np.log(periods), np.log(self.periods)), -1, factors
+            )
+        ratios = self._pooled(self._fitted_spectra(self.motions, periods) / targets)
+        return Expected(ratios, *self.job["band"], tolerance, unseen)
 
-    def _between(self) -> Expected:
-        """Against the target itself, and against a straight line on logarithmic axes between its neighbours."""
-        between = np.sqrt(self.periods[1:] * self.periods[:-1])
-        both = self._targets_at(between), log_interpolate(between, self.periods, self._targets_at(self.periods))
-        ratios = self._spectra(self.motions, between)[:, :, None] / np.stack(both, axis=1)
-        low, high = self.job["band"]
-        limits = np.where(self.is_paired, -np.inf, 0.94 * low), np.where(self.is_paired, np.inf, 1.04 * high)
-        return Expected(self._pooled(ratios), *limits, _OF_A_SPECTRUM)
+    def _of_the_limits(self) -> Iterator[tuple[str, Expected]]:
+        for text in self.job.get("limit", []):
+            name, _, ends = text.partition("=")
+            low, high = ends.split(":")
+            values = measure(name, self.motions, self.dt)[..., None]
+            yield f"limit_{name}", Expected(values, float(low or -np.inf), float(high or np.inf))
 
     def _pga(self) -> Expected:
         """From 1 to 1.2 times the target's in a band of 1 to 1.1, and in proportion in another."""
@@ -225,7 +243,8 @@ class _File:
     @functools.cached_property
     def _scales(self) -> np.ndarray:
         """(record, component): the factors that take the originals nearest to their targets, on logarithmic axes."""
-        return np.exp(np.log(self._targets_at(self.periods) / self._fitted_spectra(self.originals)).mean(axis=(2, 3)))
+        ratios = self._targets_at(self.periods) / self._fitted_spectra(self.originals, self.periods)
+        return np.exp(np.log(ratios).mean(axis=(2, 3)))
 
     def _of_the_start(self) -> Iterator[tuple[str, Expected]]:
         after, before = (
@@ -235,6 +254,16 @@ class _File:
         yield "seed_correlation", Expected(correlation(self.motions, self.originals)[..., None], lower=0.6)
         yield "seed_duration", Expected(after / before, 0.85, 1.15)
         yield "seed_scale", Expected(self._scales[..., None], 0.2, 5, _OF_A_SPECTRUM)
+
+
+def measure(name: str, motions: np.ndarray, dt: float) -> np.ndarray:
+    """One that --limit takes, in its units, of motions in g (..., sample)."""
+    if name in ("d575", "d595"):
+        return dt * np.diff(np.apply_along_axis(_arias_samples, -1, motions, [0.05, int(name[2:]) / 100]))[..., 0]
+    if name in ("arias", "cav"):
+        return GRAVITY * integral(np.pi / 2 * motions**2 if name == "arias" else abs(motions), dt)[..., -1]
+    history = {"pga": motions, "pgv": GRAVITY * integral(motions, dt), "pgd": displacement(motions, dt)}[name]
+    return abs(history).max(axis=-1)
 
 
 def _arias_samples(motion: np.ndarray, fractions: list[float]) -> np.ndarray:

@@ -13,7 +13,7 @@ from synth.backends.interface import Download
 from synth.backends.plans import Sensitivity, Shaping
 from synth.base.arrays import ArrayModule, DeviceArray
 
-_SAMPLES_A_BATCH = 2**18  # enough to hide Python's share of a pass, and little enough to stay in cache
+_SAMPLES_A_BATCH = 2**19  # enough to hide Python's share of a pass, and little enough to stay in cache
 _LARGEST_BATCH = 1024
 
 

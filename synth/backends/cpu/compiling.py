@@ -20,7 +20,7 @@ from synth.base.arrays import Floats32
 Function = TypeVar("Function", bound=Callable[..., Any])
 _CACHE_LINE = 64
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True, "_nrt": False}
-"""Kernels get all their memory from their callers, and have no array expressions. They then compile in far less time."""
+"""Kernels allocate nothing and have no array expressions, so Numba can leave out those steps of compiling."""
 HAS_WIDE_REGISTERS = "+avx512f" in (numba.config.CPU_FEATURES or get_host_cpu_features())
 """Whether a tile fits in one register. Kernels keep fewer vectors live where it doesn't, with the same results."""
 

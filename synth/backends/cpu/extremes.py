@@ -48,7 +48,7 @@ def _extremes(
                 valley, crest = (valleys[k], crests[k]) if is_inside else (ratios[k + one], ratios[k + one])
                 low, lowest = (k, valley) if valley < lowest else (low, lowest)
                 high, highest = (k, crest) if crest > highest else (high, highest)
-            for side, k, value in (0, low, lowest), (1, high, highest):
-                is_flatter_after = abs(ratios[k + three] - ratios[k + two]) < abs(ratios[k + one] - ratios[k])
+            for side, at, value in (0, low, lowest), (1, high, highest):
+                is_flatter_after = abs(ratios[at + three] - ratios[at + two]) < abs(ratios[at + one] - ratios[at])
                 values[side, record, cell] = value
-                columns[side, record, cell] = np.int64(k) + ((value != ratios[k + one]) & is_flatter_after)
+                columns[side, record, cell] = np.int64(at) + ((value != ratios[at + one]) & is_flatter_after)

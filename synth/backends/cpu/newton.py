@@ -73,7 +73,9 @@ class Newton:
 
         size, oscillators = TILE * len(tables.grid), self._rows.oscillators
         by_row, own, count = np.zeros((6, records, size), np.float32), slice(len(oscillators)), self._rows.series_count
-        by_row[OMEGA, :, own] = oscillators.omega if detunings is None else oscillators.omega * detunings[:, own]
+        by_row[OMEGA, :, own] = (
+            oscillators.omega if detunings is None else oscillators.omega * np.asarray(detunings)[:, own]
+        )
         by_row[DAMPING, :, own] = oscillators.damping
         for tiled, values in zip(by_row[TIME:], map(np.asarray, (times, scales, errors, ridge)), strict=True):
             tiled[:, own], tiled[:, self._first_series : self._first_series + count] = (
@@ -88,10 +90,12 @@ class Newton:
             scratch(size // TILE * size, TILE),
             scratch(2 * len(tables.twiddles), TILE),
             scratch(max(8, tables.coarse_shaping.shape[2]), TILE),
-            *scratch(3, size),
+            scratch(size),
+            scratch(size),
+            scratch(size),
         )
         _steps(
-            _in_parts(coefficients), lanes, *by_row[SCALE + 1 :], indices, _in_parts(adjoints), *tables, *work, change
+            _in_parts(coefficients), lanes, by_row[-2], by_row[-1], indices, _in_parts(adjoints), *tables, *work, change
         )
         return change
 

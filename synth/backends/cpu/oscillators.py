@@ -14,7 +14,7 @@ from synth.backends.cpu.refining import fit_lines, ring_down, run_block
 from synth.backends.cpu.sweep import BLOCK, GROUP, IMAG, LARGEST, REAL, find_suspects, sweep
 from synth.backends.gaps import SIDE, SPAN, STENCIL, Gaps
 from synth.backends.plans import STRIDE, TILE, Oscillators
-from synth.base.arrays import DeviceArray, Floats, Floats32, Ints, Ints32
+from synth.base.arrays import Bools, DeviceArray, Floats, Floats32, Ints, Ints32
 
 _ROUNDING = 0.999999
 _CLOSE_ENOUGH = 0.02  # An overshoot under this lists few needless blocks, so such nodes are not run finely.
@@ -27,6 +27,7 @@ class _Tables(NamedTuple):
     probes: Floats32  # (group, probe and factor, lane)
     probe_rows: Ints  # (group,)
     overshoot: Floats32  # (oscillator,)
+    is_refined: Bools  # (oscillator,)
     shares: Floats32  # (oscillator,): of its peak, which a block must reach to be listed
     fine: Floats32  # (tile, factor, lane): the bank's tiles, and then the gaps
     lengths: Floats  # (tile,): of a fine step, in samples, and 0 for a tile that takes none
@@ -41,7 +42,9 @@ class Bank:
         gaps, bank = gaps or Gaps.none(), oscillators.padded(GROUP)
         self._count, self._columns = len(oscillators), len(oscillators) + len(gaps.oscillators)
         plan, is_node = bank.sweep(GROUP), gaps.is_node(len(bank))
-        lengths = np.append(1 / bank.refinement(TILE)[1], _step_lengths(gaps))
+        lengths = np.append(
+            np.minimum(_step_lengths(bank, gaps.is_rough), 1), _step_lengths(gaps.oscillators, gaps.is_rough)
+        )
         fine = Oscillators.joined([bank, gaps.oscillators]).fine_steps(np.repeat(lengths, TILE))
         is_needless = (is_node & (plan.overshoot < _CLOSE_ENOUGH)) | (np.arange(len(bank)) >= self._count)
         lengths[np.flatnonzero(is_needless.reshape(-1, TILE).all(axis=1))] = 0
@@ -50,6 +53,7 @@ class Bank:
             probes=_by_group(plan.probes.reshape(-1, len(bank)), GROUP),
             probe_rows=(plan.counts - 1) * (3 + STRIDE),
             overshoot=plan.overshoot,
+            is_refined=~is_needless,
             shares=np.where(is_node, gaps.near, _ROUNDING).astype(np.float32),
             fine=_by_group(fine, TILE),
             lengths=lengths,
@@ -69,12 +73,12 @@ class Bank:
         return peaks, times
 
 
-def _step_lengths(gaps: Gaps) -> Floats:
-    """Of each gap's fine steps, in samples. A stride leaves out a ripple, in proportion to its angle squared."""
-    omega = gaps.oscillators.omega.reshape(-1, TILE).max(axis=1)
-    if gaps.is_rough:
-        return np.where(STRIDE * omega < _ROUGH_STRIDE, STRIDE, 1 / np.ceil(omega / _ROUGH_SUBSTEP))
-    return np.where(STRIDE * omega < _CLOSE_STRIDE, STRIDE, 1 / gaps.oscillators.refinement(TILE)[1])
+def _step_lengths(oscillators: Oscillators, is_rough: bool) -> Floats:
+    """Of each tile's fine steps, in samples. A stride leaves out a ripple, in proportion to its angle squared."""
+    omega = oscillators.omega.reshape(-1, TILE).max(axis=1)
+    if is_rough:
+        return np.where(STRIDE * omega < _ROUGH_STRIDE, STRIDE, 1 / np.maximum(np.ceil(omega / _ROUGH_SUBSTEP), 1))
+    return np.where(STRIDE * omega < _CLOSE_STRIDE, STRIDE, 1 / oscillators.refinement(TILE)[1])
 
 
 def _by_group(table: Floats32, width: int) -> Floats32:
@@ -95,6 +99,7 @@ def _bank(
     probes: Floats32,
     probe_rows: Ints,
     overshoot: Floats32,
+    is_refined: Bools,
     shares: Floats32,
     fine: Floats32,
     lengths: Floats,
@@ -127,7 +132,17 @@ def _bank(
                 when = fill(0, TILE)
                 if lengths[tile]:
                     peak, when = _own_peaks(
-                        padded, swept, offset, fine[tile], lengths[tile], peak, share, suspects, row, work
+                        padded,
+                        swept,
+                        offset,
+                        fine[tile],
+                        lengths[tile],
+                        peak,
+                        share,
+                        is_refined[first:],
+                        suspects,
+                        row,
+                        work,
                     )
                 store(work, 0, peak)
                 store(work, 1, when)
@@ -153,6 +168,7 @@ def _own_peaks(
     length: float,
     sampled: Vector,
     share: Vector,
+    is_refined: Bools,
     suspects: Ints32,
     row: int,
     work: Floats32,
@@ -160,7 +176,7 @@ def _own_peaks(
     """A tile's signed peaks and their times. It strikes off the `suspects` that don't reach a `share` of them."""
     rounds, blocks = 0, len(history) - 1
     for i in range(TILE):
-        rounds = max(rounds, suspects[row + i, 0])
+        rounds = suspects[row + i, 0] if is_refined[i] and suspects[row + i, 0] > rounds else rounds
     peak = when = fill(0, TILE)
     for turn in range(1, rounds + 1):
         for i in range(TILE):
@@ -178,6 +194,8 @@ def _own_peaks(
 
     store(work, 0, abs(peak) * share)
     for i in range(TILE):
+        if not is_refined[i]:
+            continue
         kept = 0
         for turn in range(suspects[row + i, 0]):
             suspects[row + i, kept + 1] = suspects[row + i, turn + 1]
@@ -199,7 +217,10 @@ def _gap_peaks(
     suspects: Ints32,
     work: Floats32,
 ) -> tuple[Vector, Vector]:
-    """A gap's signed peaks and their times, from the blocks that its own nodes list. The last two rows of `suspects` are its to use."""
+    """A gap's signed peaks and their times, from the blocks that its own nodes list.
+
+    The last two rows of `suspects` are its own, for those blocks and for a mark on each.
+    """
     blocks = history.shape[1] - 1
     listed, done = suspects[2 * GROUP], suspects[2 * GROUP + 1]
     count = 0

@@ -20,7 +20,7 @@ def run_block(
     """The signed peak and its time since the block's start, in the lanes where it is over the `floor`.
 
     `table` is the tile's `Oscillators.fine_steps` for steps of this `length`, and `re` and `im` its q. For steps of a
-    sample or less, `ends` (BLOCK + 1, lane) has the ground's samples. For longer ones it has a line's two ends for each.
+    sample or less, `ends` (BLOCK + 1, lane) has the ground's samples, and for longer ones each line's two ends.
     Each turning point is taken from a cubic through u and u'.
     """
     growth_re, growth_im = load(table, 0, TILE), load(table, 1, TILE)

@@ -36,7 +36,7 @@ def _four(table: Floats32, row: int, step: int) -> Vector:
 
 @helper
 def sweep(motion: Floats32, table: Floats32, probes: Floats32, probe_rows: int, history: Floats32) -> None:
-    """Fill the `history`. `table` is the group's `Sweep.stride`, and `probes` has its factors, one probe after another."""
+    """Fill the `history`. `table` is the group's `Sweep.stride`, and `probes` has each probe's factors in turn."""
     growth_re, growth_im = load(table, 0, GROUP), load(table, 1, GROUP)
     drives_re, drives_im = _four(table, 2, 2), _four(table, 3, 2)
     feedthrough = load(table, 10, GROUP)

@@ -56,7 +56,7 @@ def _sweep_tables(bank: Oscillators, warp: int) -> _Tables:
 
 
 def _members(gaps: Gaps, warp: int) -> Ints:
-    """Runs of neighbouring gaps whose nodes fit in a warp, (group, 3): the first node, the first gap and the end gap."""
+    """Runs of neighbouring gaps whose nodes fit in a warp, (group, 3): first node, first gap and end gap."""
     most = (warp - STENCIL) // SPAN + 1
     runs = np.split(np.arange(len(gaps)), np.flatnonzero(np.diff(gaps.first_nodes) != SPAN) + 1)
     firsts = np.concatenate([run[::most] for run in runs])

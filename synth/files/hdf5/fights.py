@@ -12,7 +12,7 @@ _PRESSED = 0.88
 
 
 def pressures(rows: Block, index: int) -> Floats:
-    """The limit over the value and the value over the limit, (2, ...), at the floor and the ceiling of one constraint."""
+    """One constraint's floor over its lowest value, and its highest over its ceiling, (2, record, component)."""
     _, lowest, highest, lower, upper = (rows[name][..., index] for name in ROW_NAMES)
     return np.stack([lower / np.maximum(lowest, 1e-30), highest / upper])
 

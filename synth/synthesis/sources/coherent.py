@@ -1,4 +1,4 @@
-"""A support's motion, which takes part of its noise from the supports before it, and its gains from the nearest of them.
+"""A support's motion, which takes part of its noise from the supports before it, and its gains from the nearest.
 
 Gains that all supports share are one linear filter, which leaves their coherency as it is.
 """
