@@ -2,7 +2,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import bulk, gpu_model, hazard, headline, library, reading, release, tuning, yielding
+from benchmarks import band, bulk, gpu_model, hazard, headline, library, reading, release, tuning, yielding
 from synth.backends.cpu.backend import CpuBackend
 from synth.base.system import usable_cores
 
@@ -14,6 +14,11 @@ PARTS = [
     headline.peak,
     headline.start,
     release.release,
+    release.starts,
+    band.every_period,
+    band.tightest,
+    band.periods,
+    band.supports,
     tuning.tuning,
     library.library,
     yielding.inelastic,

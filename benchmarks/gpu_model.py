@@ -16,12 +16,15 @@ import synth
 from benchmarks.sass import Kernel
 from benchmarks.workload import REFERENCE
 from synth.api.workload import Workload
+from synth.backends.gaps import SIDE, SPAN, Gaps
 from synth.backends.plans import STRIDE, TILE, Oscillators
+from synth.synthesis.scan import Scan
 
 EFFICIENCY = 0.6
 SECONDS_A_LAUNCH = 15e-6  # CuPy's call and the driver's, assumed never to overlap the GPU's work
-LAUNCHES_A_PASS = 80  # the bound that tests/test_gpu.py holds
+LAUNCHES_A_PASS = 130  # the bound that tests/test_gpu.py holds
 BATCH = 8192
+HALVES_APART = 1.3  # A warp's two gaps wait for the one with more chunks.
 FLOAT32 = ("FFMA", "FMUL", "FADD")
 
 
@@ -48,11 +51,11 @@ class Work:
     bytes: float
 
 
-def refinement(bank: Oscillators, motions: np.ndarray) -> float:
-    """Substeps that the oscillator kernel's warps spend on a record, by its own rule for suspects."""
-    bank, total = bank.padded(32), 0
+def refinement(bank: Oscillators, gaps: Gaps, motions: np.ndarray) -> tuple[float, float]:
+    """Substeps that the warps of `oscillators` and of `gaps` spend on a record, by their own rules for suspects."""
+    bank, total, between = bank.padded(32), 0, 0
     (growth, start, end), sweep = bank.step(0.5), bank.sweep(32)
-    spacings = 2 * STRIDE // np.repeat(sweep.counts, 32)
+    spacings = np.maximum(2 * STRIDE // np.repeat(sweep.counts, 32), 1)
     for motion in motions:
         padded = np.pad(motion, (1, -len(motion) % 256 + 256))
         ground = np.interp(np.arange(2 * len(padded) - 1) / 2, np.arange(len(padded)), padded)
@@ -68,34 +71,40 @@ def refinement(bank: Oscillators, motions: np.ndarray) -> float:
         suspects = (sizes + sweep.overshoot * (sizes + inputs) > floors).sum(axis=1)
         rounds = suspects.reshape(len(suspects), -1, 32).max(axis=2).sum(axis=0)
         total += 16 * 32 * (rounds * bank.substeps.reshape(-1, 32).max(axis=1)).sum()
-    return total / len(motions)
+        is_near = sizes > gaps.near * sizes.max(axis=(0, 1))
+        listed = is_near[..., gaps.first_nodes[:, None] + SIDE + np.arange(SPAN + 1)].any(axis=-1).sum(axis=(0, 1))
+        between += 16 * 32 * (listed * gaps.oscillators.refinement(TILE)[1]).sum() * HALVES_APART / 2
+    return total / len(motions), between / len(motions)
 
 
-def work_of(workload: Workload, motions: np.ndarray) -> dict[str, Work]:
+def bank_work(scan: Scan, motions: np.ndarray) -> Work:
+    """Of both its kernels, in the loops of `oscillators`. `gaps` has the same ones, and sweeps its nodes again."""
+    (bank, gaps), samples = scan.swept_and_gaps, motions.shape[1]
+    sweeps = 1 + (32 / (SPAN * 13) if len(gaps) else 0)
+    lanes, (refined, between) = sweeps * len(bank.padded(32)), refinement(bank, gaps, motions)
+    probes = sweeps * 32 * (bank.padded(32).sweep(32).counts - 1).sum() * samples / STRIDE
+    loops = [
+        ("FFMA", 0, 0, lanes * samples / 16),
+        ("LDG", 0, 0, probes / 4),
+        ("MUFU", 0, 0, sweeps * refined + between),
+        ("BAR", 0, 0, lanes * samples / 256),
+    ]
+    return Work(lanes, loops, 4 * samples * sweeps + 16 * len(gaps.oscillators))
+
+
+def work_of(workload: Workload) -> dict[str, Work]:
     shaping, jacobian = workload.carrier.shaping, workload.jacobian
-    samples, bins, sensitivity, rows = shaping.samples, shaping.bins, jacobian.sensitivity, jacobian.rows.oscillators
-    lanes, size, exact = len(rows.padded(32)), TILE * len(sensitivity.grid), sensitivity.grid > 0
+    samples, bins, sensitivity = shaping.samples, shaping.bins, jacobian.sensitivity
+    size, exact = TILE * len(sensitivity.grid), sensitivity.grid > 0
     first, end = sensitivity.first_bin // 64 * 64, -(-sensitivity.end_bin // 64) * 64
     entries, points = TILE * (end - first), TILE * sensitivity.grid.sum()
     overlaps = np.triu(np.maximum(np.minimum.outer(end, end) - np.maximum.outer(first, first), 0))
     pairs, tops = len(end) * (len(end) + 1) / 2, np.arange(0, size, TILE)
     columns = np.ceil((size + 1 - tops) / 32) * 32
-    steps, refined = lanes * samples, refinement(rows, motions)
-    probes = 32 * (rows.padded(32).sweep(32).counts - 1).sum() * samples / STRIDE
     return {
         "draw": Work(128, [("FFMA", 0, 0, bins / 4)], 8 * bins),
         "carrier_spectrum": Work(256, [("LDG", 0, 1, bins)], 16 * bins),
         "shape": Work(128, [("LDG", 0, 8, samples), ("LDG", 1, 8, samples)], 8 * samples),
-        "oscillators": Work(
-            lanes,
-            [
-                ("FFMA", 0, 0, steps / 16),
-                ("LDG", 0, 0, probes / 4),
-                ("MUFU", 0, 0, refined),
-                ("BAR", 0, 0, steps / 256),
-            ],
-            4 * samples,
-        ),
         "transfer_rows": Work(
             64 * TILE * (~exact).sum(), [("MUFU", 0, 1, entries[~exact].sum())], 4 * entries[~exact].sum()
         ),
@@ -139,7 +148,7 @@ def gpu_model(folder: Path) -> None:
     with synth.generate(**REFERENCE, count=512, device="cpu", output=folder / "suite.h5", overwrite=True) as suite:
         motions = suite.acceleration[:4, 0]
         updates, attempts = suite["matching/iterations"][:], suite["matching/attempts"][:]
-    passes, newton = (updates + attempts).mean(), (updates - attempts).mean()
+    passes, newton = (updates + 2 * attempts).mean(), (updates - attempts).mean()
     runs = {
         "draw": attempts.mean(),
         "amplify": updates.mean(),
@@ -147,10 +156,18 @@ def gpu_model(folder: Path) -> None:
         "carrier_spectrum": passes,
         "shape": passes,
     }
-    runs["oscillators"] = passes + attempts.mean() + 1  # also between the periods, and on the stored samples
     workload = Workload.of(REFERENCE)
     shaping, jacobian = workload.carrier.shaping, workload.jacobian
-    work, length, points = work_of(workload, motions), shaping.carrier_length, TILE * jacobian.sensitivity.grid.sum()
+    work, length, points = work_of(workload), shaping.carrier_length, TILE * jacobian.sensitivity.grid.sum()
+    synthesis = workload.recipe.task.stages[0]
+    rough, steering, final = (view.scan for view in synthesis.views(shaping.samples))
+    for name, scan, count in (
+        ("rough", rough, 2 * attempts.mean()),
+        ("steering", steering, passes - 3 * attempts.mean()),
+        ("final", final, attempts.mean()),
+        ("stored", synthesis.scans.own, 1),
+    ):
+        work[f"oscillators, {name}"], runs[f"oscillators, {name}"] = bank_work(scan, motions), count
     others = {  # No instructions to count: 2.5 n log2 n operations an FFT, and bytes alone for CuPy's copies.
         "cuFFT, carriers": (passes, Counter(FFMA=2.5 * length * math.log2(length)), 16 * length),
         "cuFFT, long periods": (newton, Counter(FFMA=2.5 * points * 10), 16 * points),
@@ -161,7 +178,11 @@ def gpu_model(folder: Path) -> None:
     for gpu in GPUS:
         print(f"\n{gpu.name}, modelled       runs  instructions      bytes   us a record  bound by")
         costs = {
-            name: (runs.get(name, newton), instructions(Kernel(name, gpu.architecture), each), each.bytes)
+            name: (
+                runs.get(name, newton),
+                instructions(Kernel(name.partition(",")[0], gpu.architecture), each),
+                each.bytes,
+            )
             for name, each in work.items()
         }
         total = launching

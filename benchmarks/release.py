@@ -6,9 +6,11 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import count
 from pathlib import Path
 
-from benchmarks.workload import REFERENCE, in_turns, one_core, show_at_most
+from benchmarks.workload import REFERENCE, command, in_turns, one_core, show, show_at_most
 
 RELEASED_COMMIT = "6b4f676"
 _ROOT = Path(__file__).parents[1]
@@ -24,15 +26,36 @@ for line in sys.stdin:
 
 
 def release(folder: Path) -> None:
-    (released := folder / RELEASED_COMMIT).mkdir()
+    released = _released_tree(folder)
+    with one_core(), _generating(_ROOT, folder / "ours.h5") as now, _generating(released, folder / "theirs.h5") as then:
+        ours, theirs = in_turns(now, then, turns=_TURNS)
+    detail = f"{_COUNT / ours:.0f} and {_COUNT / theirs:.0f} records a second"
+    show(f"records a second over {RELEASED_COMMIT}'s", theirs / ours, detail, 1, 2)
+
+
+def starts(folder: Path) -> None:
+    """Seven records in a process of their own. A cold start has no compiled kernels."""
+    trees, caches = (_ROOT, _released_tree(folder)), count()
+
+    def start(tree: Path, cache: str | None) -> None:
+        environment = {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(folder / f"{tree.name}-{cache or next(caches)}")}
+        command(folder, 7, os.environ | environment | {"PYTHONDONTWRITEBYTECODE": ""})
+
+    for name, cache, turns in ("cold", None, 2), ("warm", "kept", _TURNS):
+        with one_core():
+            ours, theirs = in_turns(*(partial(start, tree, cache) for tree in trees), turns=turns)
+        show_at_most(
+            f"time of a {name} start over {RELEASED_COMMIT}'s", ours / theirs, f"{ours:.1f} and {theirs:.1f} s", 1
+        )
+
+
+def _released_tree(folder: Path) -> Path:
+    (released := folder / RELEASED_COMMIT).mkdir(exist_ok=True)
     archive = subprocess.run(["git", "archive", RELEASED_COMMIT], cwd=_ROOT, stdout=subprocess.PIPE)
     if archive.returncode:
         sys.exit(f"this needs a clone that has commit {RELEASED_COMMIT}.")
     subprocess.run(["tar", "-x"], input=archive.stdout, cwd=released, check=True)
-    with one_core(), _generating(_ROOT, folder / "ours.h5") as now, _generating(released, folder / "theirs.h5") as then:
-        ours, theirs = in_turns(now, then, turns=_TURNS)
-    detail = f"{_COUNT / ours:.0f} and {_COUNT / theirs:.0f} records a second"
-    show_at_most(f"time of the reference workload over {RELEASED_COMMIT}'s", ours / theirs, detail, 1.05)
+    return released
 
 
 @contextmanager

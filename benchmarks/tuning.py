@@ -23,7 +23,8 @@ _JOBS = [
 ]
 _COUNT = 48
 _STEP = 1.5
-_NEAR_ONE = "progress", "edge", "weight_rise", "weight_fall", "ridge_decay", "upward", "downward"
+_LEFT_ALONE = "steering_mesh", "follower_slack"  # These trade passes for time, and for coherency.
+_NEAR_ONE = "progress", "edge", "weight_rise", "weight_fall", "ridge_decay", "upward", "downward", "hopeless"
 """These act by their distance from 1, so that is what moves."""
 
 
@@ -32,7 +33,7 @@ def tuning(folder: Path) -> None:
     usual = Tuning()
     print(f"mean passes and share matched, over {_COUNT} records for each of {len(recipes)} targets")
     print(f"{'as it is':<25}{_outcome(recipes, usual)}")
-    for name in (field.name for field in fields(usual)):
+    for name in (field.name for field in fields(usual) if field.name not in _LEFT_ALONE):
         values = sorted(_moved(name, getattr(usual, name), factor) for factor in (1 / _STEP, _STEP))
         down, up = (f"{value:>10.4g}{_outcome(recipes, replace(usual, **{name: value}))}" for value in values)
         print(f"{name:<15}{down}    {up}    from {getattr(usual, name):g}", flush=True)

@@ -1,3 +1,4 @@
+import ctypes.util
 import importlib.util
 import itertools
 import re
@@ -107,6 +108,12 @@ def gpu(emulator):
 @pytest.fixture(params=["cpu", "cuda"])
 def backend(request):
     return CpuBackend() if request.param == "cpu" else request.getfixturevalue("gpu")
+
+
+@pytest.fixture
+def ops():
+    need(importlib.util.find_spec("openseespy") and ctypes.util.find_library("lapack"), "OpenSees, with liblapack3")
+    return importlib.import_module("openseespy.opensees")
 
 
 @pytest.hookimpl(tryfirst=True)

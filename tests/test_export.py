@@ -1,8 +1,6 @@
 """Each format's columns and round trip, and the export in programs that we did not write."""
 
 import csv
-import ctypes.util
-import importlib.util
 import re
 import runpy
 import sys
@@ -13,7 +11,7 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 
 import synth
-from tests.support import ROOT, SMALL, G, may_warn, need, run, tool
+from tests.support import ROOT, SMALL, G, may_warn, run, tool
 
 
 @pytest.fixture
@@ -164,12 +162,6 @@ def test_nothing_is_replaced_unasked_or_outside_the_folder(suite, cli):
 def test_refusals(suite, cli, options, words):
     cli("export", suite.path, *options, "-o", "out").assert_refused(words)
     assert not Path("out").exists()
-
-
-@pytest.fixture
-def ops():
-    need(importlib.util.find_spec("openseespy") and ctypes.util.find_library("lapack"), "OpenSees, with liblapack3")
-    return importlib.import_module("openseespy.opensees")
 
 
 def peak_in_opensees(ops, period, material):

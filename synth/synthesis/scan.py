@@ -34,7 +34,7 @@ class Scan:
         return self.suite.grid
 
     @cached_property
-    def _swept_and_gaps(self) -> tuple[Oscillators, Gaps]:
+    def swept_and_gaps(self) -> tuple[Oscillators, Gaps]:
         """The bank, but for its free mass."""
         grid, gaps = self.grid, Gaps.none()
         if self.mesh is None:
@@ -47,23 +47,23 @@ class Scan:
         return swept, gaps
 
     def bank(self, bench: Workbench, samples: int) -> Bank:
-        swept, gaps = self._swept_and_gaps
+        swept, gaps = self.swept_and_gaps
         return bench.backend.bank(Oscillators.joined([swept, self.grid.free_mass(samples)]), gaps)
 
     @property
     def free_mass_column(self) -> int:
-        return len(self._swept_and_gaps[0])
+        return len(self.swept_and_gaps[0])
 
     @cached_property
     def column_periods(self) -> Floats:
         """In s, (column,). They are 0 for the ground and for the free mass."""
-        swept, gaps = self._swept_and_gaps
+        swept, gaps = self.swept_and_gaps
         return np.asarray(np.concatenate([swept.periods, [0], gaps.oscillators.periods]) * self.grid.dt)
 
     @cached_property
     def curves(self) -> list[Ints]:
         """For each damping, the columns of its spectrum, by rising period. A mesh has one more beyond each end."""
-        (swept, gaps), dampings = self._swept_and_gaps, self.grid.dampings
+        (swept, gaps), dampings = self.swept_and_gaps, self.grid.dampings
         if self.mesh is None:
             return list(np.arange(1, len(swept)).reshape(-1, len(dampings)).T)
         return [len(swept) + 1 + np.flatnonzero(gaps.oscillators.damping == damping)[1:-1] for damping in dampings]

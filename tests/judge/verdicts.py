@@ -64,9 +64,9 @@ def disagreements(path: str | os.PathLike[str]) -> list[str]:
         found += (f"{name}: {fault}" for fault in _faults(own, expected[name]))
         if own["required"] != (name in _REQUIRED or name.startswith("limit_")):
             found.append(f"{name}: required is {own['required']}")
-    if of_the_match := [index for index, name in enumerate(names) if name.startswith(("band", "limit_"))]:
-        if not np.array_equal(matched, stored["holds"][..., of_the_match].all(axis=(1, 2))):
-            found.append("/matched is not the verdict of the band and the limits")
+    of_the_match = [index for index, name in enumerate(names) if name.startswith(("band", "limit_"))]
+    if of_the_match and not np.array_equal(matched, stored["holds"][..., of_the_match].all(axis=(1, 2))):
+        found.append("/matched is not the verdict of the band and the limits")
     return found
 
 

@@ -12,8 +12,9 @@ def extremes(peaks: DeviceArray, references: DeviceArray, cells: DeviceArray) ->
     check_references(peaks, references)
     shape = 2, len(peaks), len(cells)
     values, columns = np.empty(shape, np.float32), np.empty(shape, np.int32)
-    work = np.zeros((3, peaks.shape[1] + 4), np.float32)
-    _extremes(np.ascontiguousarray(peaks), np.ascontiguousarray(references), np.asarray(cells), *work, values, columns)
+    ratios, valleys, crests = np.zeros((3, peaks.shape[1] + 4), np.float32)
+    inputs = np.ascontiguousarray(peaks), np.ascontiguousarray(references), np.asarray(cells)
+    _extremes(*inputs, ratios, valleys, crests, values, columns)
     return values, columns
 
 
@@ -46,8 +47,8 @@ def _extremes(
             for k in range(low, np.uint64(cells[cell, 1])):
                 is_inside = (np.int64(k) > cells[cell, 2]) & (np.int64(k) + 2 < cells[cell, 3])
                 valley, crest = (valleys[k], crests[k]) if is_inside else (ratios[k + one], ratios[k + one])
-                low, lowest = (k, valley) if valley < lowest else (low, lowest)
-                high, highest = (k, crest) if crest > highest else (high, highest)
+                low, lowest = (np.uint64(k), valley) if valley < lowest else (low, lowest)
+                high, highest = (np.uint64(k), crest) if crest > highest else (high, highest)
             for side, at, value in (0, low, lowest), (1, high, highest):
                 is_flatter_after = abs(ratios[at + three] - ratios[at + two]) < abs(ratios[at + one] - ratios[at])
                 values[side, record, cell] = value
