@@ -32,6 +32,16 @@ def shaking(seed, samples):
     return invented.motion(seed, 0.3, 0.01, samples)
 
 
+@pytest.mark.parametrize("probes", range(4, 9))
+def test_a_rigid_oscillator_gives_the_pga_however_often_its_neighbours_are_probed(backend, probes):
+    oscillators = Oscillators(np.array([0, 22.4 / probes]), np.full(2, 0.05))
+    assert oscillators.sweep(2).counts == probes
+    motions = np.random.default_rng(probes).normal(size=(20, 200))
+    with backend.active():
+        peaks = backend.to_host(backend.bank(oscillators).peaks(backend.xp.asarray(motions, np.float32))[0])
+    np.testing.assert_allclose(abs(peaks[:, 0]), abs(motions).max(axis=1), rtol=1e-6)
+
+
 @pytest.mark.parametrize(
     "spans",
     [[(3, 400, 0.05)], [(20, 30, 0.01), (20, 30, 0.2)], [(50, 50.5, 0.05)]],

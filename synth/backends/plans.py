@@ -194,6 +194,7 @@ class Oscillators:
         probes, each = [], np.arange(len(self))
         for probe in range(1, MOST_PROBES):
             time = np.minimum(probe * spacing, STRIDE)
+            time = np.where(self.rigid, np.ceil(time), time)  # The ground has its peaks at the samples.
             before = np.ceil(time).astype(int) - 1
             grown, early, late = self.step(part := time - before)
             q = terms[before, :, each].T * (1 + grown)

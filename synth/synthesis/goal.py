@@ -45,6 +45,8 @@ class RowState:
     centre: DeviceArray
     slack: DeviceArray
     """A deviation of ln(reading) from the centre that counts as no error."""
+    downward: DeviceArray
+    """The factor on an error that lowers the row."""
     edge: DeviceArray
     """One beyond which the row gains weight."""
     least_deviation: DeviceArray
@@ -73,7 +75,8 @@ class RowState:
             low=bench.upload(low),
             high=bench.upload(np.minimum(high, _NO_LIMIT)),
             centre=bench.upload(notional_low * np.exp(room)),
-            slack=bench.upload(room - (1 - tuning.slack) * clearance),
+            slack=bench.upload(room - (1 - np.where(is_held, tuning.slack, tuning.peak_slack)) * clearance),
+            downward=bench.upload(np.where(is_held, tuning.downward, tuning.peak_downward)),
             edge=bench.upload(room - (1 - tuning.edge) * clearance),
             least_deviation=bench.upload(np.where(has_floor, -2, 0)),
             most_deviation=bench.upload(np.where(has_ceiling, 2, 0)),
@@ -106,7 +109,7 @@ class RowState:
         deviation = 2 * (ratios - 1) / (ratios + 1)  # close to the log
         deviation = xp.minimum(xp.maximum(deviation, self.least_deviation), self.most_deviation)
         errors = xp.minimum(xp.maximum(deviation, -self.slack), self.slack) - deviation
-        errors = xp.where(errors > 0, errors * tuning.upward, errors * tuning.downward)
+        errors = xp.where(errors > 0, errors * tuning.upward, errors * self.downward)
 
         is_near_the_edge = abs(deviation) > self.edge
         weights = xp.where(is_near_the_edge, self.weights * tuning.weight_rise, self.weights * tuning.weight_fall)

@@ -36,6 +36,8 @@ class Tuning:
 
     slack: float = 0.57
     """Of half the band: a row within this of the centre has no error."""
+    peak_slack: float = 0.3
+    """That for a row outside the spectrum."""
     follower_slack: float = 0.9
     """That for a support which starts from another's gains, and is to change as little as it can."""
     edge: float = 0.92
@@ -58,5 +60,7 @@ class Tuning:
     upward: float = 1.47
     """The factor on an error. A valley rises by less than its one side that has a row."""
     downward: float = 0.88
+    peak_downward: float = 1.3
+    """For a row outside the spectrum. It has no neighbours to help it, and other peaks take over."""
     largest_gain: float = 3.67
     """Of one amplitude in one step."""
