@@ -10,8 +10,9 @@ import numpy as np
 import synth
 from benchmarks.workload import REFERENCE, generating, in_turns, one_core, show, show_at_most
 from synth.measures.supports import relative_displacements
-from tests.support import OUTSIDE_JUDGE, SHARED
 
+SHARED = Path(__file__).parents[2] / "shared"
+OUTSIDE_JUDGE = SHARED / "judge/judge.py"
 _EC8 = "ec8:ag=0.3,ground=B"
 _JOBS = {
     "the reference workload": REFERENCE | {"count": 1000},

@@ -166,7 +166,7 @@ def test_the_band_that_a_miss_names_works(cli, tmp_path):
     assert cli(*words, "--band", missed.err.split("--band ")[-1].strip().rstrip(".")).status == 0
 
 
-@may_warn("missed the band", "PGA (is|runs from)", "PGD reaches", "halfway between")
+@may_warn("missed the band", "PGA (is|runs from)", "PGD reaches")
 def test_matched_says_exactly_which_records_meet_a_hard_band(make):
     suite = make(**SMALL, band="1:1.012", count=30)
     ratios = (suite.psa[:] / suite.target)[:, 0]

@@ -50,7 +50,7 @@ class Synthesis(PickledLean):
 
     def views(self, samples: int) -> tuple[View, ...]:
         """For records of this length."""
-        gauges = tuple(gauge for constraint in self.constraints for gauge in constraint.gauges)
+        gauges = tuple(dict.fromkeys(gauge for constraint in self.constraints for gauge in constraint.gauges))
         return self.scans.views(samples, self.sources[0].strong_duration, gauges)
 
     def jacobian(self, samples: int) -> Jacobian:
