@@ -41,7 +41,7 @@ def starts(folder: Path) -> None:
         environment = {"PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": str(folder / f"{tree.name}-{cache or next(caches)}")}
         command(folder, 7, os.environ | environment | {"PYTHONDONTWRITEBYTECODE": ""})
 
-    for name, cache, turns in ("cold", None, 2), ("warm", "kept", _TURNS):
+    for name, cache, turns in ("cold", None, 4), ("warm", "kept", _TURNS):
         with one_core():
             ours, theirs = in_turns(*(partial(start, tree, cache) for tree in trees), turns=turns)
         show_at_most(

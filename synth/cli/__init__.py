@@ -13,9 +13,8 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, by default that of this process, and return its exit status."""
-    if (
-        arguments is None
-    ):  # Imports leave no garbage, and looking for it, then and at exit, takes a fifth of a short run.
+    if arguments is None:
+        # Imports leave no garbage, and looking for it, then and at exit, takes a fifth of a short run.
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
     with stopping_the_command(is_whole_process=arguments is None):

@@ -47,9 +47,12 @@ def _extremes(
             for k in range(low, np.uint64(cells[cell, 1])):
                 is_inside = (np.int64(k) > cells[cell, 2]) & (np.int64(k) + 2 < cells[cell, 3])
                 valley, crest = (valleys[k], crests[k]) if is_inside else (ratios[k + one], ratios[k + one])
-                low, lowest = (np.uint64(k), valley) if valley < lowest else (low, lowest)
-                high, highest = (np.uint64(k), crest) if crest > highest else (high, highest)
-            for side, at, value in (0, low, lowest), (1, high, highest):
+                if valley < lowest:
+                    low, lowest = np.uint64(k), valley
+                if crest > highest:
+                    high, highest = np.uint64(k), crest
+            for side in range(2):
+                at, value = high if side else low, highest if side else lowest
                 is_flatter_after = abs(ratios[at + three] - ratios[at + two]) < abs(ratios[at + one] - ratios[at])
                 values[side, record, cell] = value
                 columns[side, record, cell] = np.int64(at) + ((value != ratios[at + one]) & is_flatter_after)

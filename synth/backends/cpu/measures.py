@@ -36,5 +36,8 @@ def _time_of(energy: Floats, level: float) -> float:
     before, after = 0, len(energy) - 1
     while after - before > 1:
         middle = (before + after) // 2
-        before, after = (middle, after) if energy[middle] < level else (before, middle)
-    return before + float(level - energy[before]) / float(energy[after] - energy[before]) if level else 0.0
+        if energy[middle] < level:
+            before = middle
+        else:
+            after = middle
+    return before + np.float64(level - energy[before]) / (energy[after] - energy[before]) if level else 0.0

@@ -156,7 +156,7 @@ def _steps(
     change: Floats32,
 ) -> None:
     for record in range(len(coefficients)):
-        z, own, series = coefficients[record], shapings[record], 0
+        z, own, series = coefficients[record], shapings[record], np.int64(0)  # A literal would be compiled for too.
         for tile in range(len(grids)):
             tile_rows, grid, its_lanes = rows[offsets[tile] : offsets[tile + 1]], grids[tile], lanes[record, tile]
             if grid < 0:

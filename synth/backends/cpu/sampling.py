@@ -31,17 +31,17 @@ def draw(
 
 def amplify(coefficients: DeviceArray, change: DeviceArray, limit: float) -> None:
     """See `backends.interface.Backend`."""
-    _amplify(np.asarray(coefficients), np.asarray(change), limit)
+    _amplify(np.asarray(coefficients).view(np.float32), np.asarray(change), limit)
 
 
 @kernel
-def _amplify(coefficients: Complexes64, change: Floats32, limit: float) -> None:
+def _amplify(coefficients: Floats32, change: Floats32, limit: float) -> None:
     lowest, highest = np.float32(1 / limit), np.float32(limit)
     for record in range(len(change)):
-        parts = coefficients[record].view(np.float32)
+        parts = coefficients[record]
         for k in range(change.shape[1]):
             gain = np.float32(1) + change[record, k]
-            gain = min(gain, highest) if gain > lowest else lowest
+            gain = (gain if gain < highest else highest) if gain > lowest else lowest
             parts[2 * k] *= gain
             parts[2 * k + 1] *= gain
 

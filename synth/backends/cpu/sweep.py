@@ -20,8 +20,9 @@ _STILL = 1e-30  # In a long silence a state would sink into subnormal numbers, w
 @inline
 def _driven(factors: Vector, motion: Floats32, n: int, start: Vector) -> Vector:
     """`start` plus the four `factors` times the samples from n on."""
-    first = fma(factors[1], spread(motion, n, 1, GROUP), fma(factors[0], spread(motion, n, 0, GROUP), start))
-    return fma(factors[3], spread(motion, n, 3, GROUP), fma(factors[2], spread(motion, n, 2, GROUP), first))
+    first, second, third, fourth = factors
+    half = fma(second, spread(motion, n, 1, GROUP), fma(first, spread(motion, n, 0, GROUP), start))
+    return fma(fourth, spread(motion, n, 3, GROUP), fma(third, spread(motion, n, 2, GROUP), half))
 
 
 @inline
