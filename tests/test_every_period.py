@@ -16,13 +16,15 @@ NARROW = {"target": EC8, "periods": "0.35:0.6", "dt": 0.04, "duration": 8, "seed
 HARD_ROCK = "Frequency (Hz),SA (g)\n0.1,0.008\n0.5,0.055\n2.5,0.22\n10,0.68\n25,0.97\n50,0.74\n100,0.42\n"
 
 
-def dense_periods(suite, a_decade=2000):
+def dense_periods(suite):
+    """2,000 a decade, and more where a low damping makes the valleys steeper."""
     first, last = suite.period[[0, -1]]
+    a_decade = 2000 * max(1, 0.02 / min(suite.dampings))
     return np.geomspace(first, last, round(a_decade * np.log10(last / first)) + 1)
 
 
 def dense_ratios(suite, spectrum=synth.response_spectrum):
-    """(record, component, damping, period), at 2,000 periods a decade. Each oscillator is run from rest."""
+    """(record, component, damping, period), at the `dense_periods`. Each oscillator is run from rest."""
     job, periods, motions = suite.job, dense_periods(suite), suite.acceleration[:]
     by_damping = []
     for damping in suite.dampings:
@@ -115,13 +117,24 @@ def test_a_sharp_corner_between_two_of_the_periods_counts(make):
     assert response_spectrum(suite.acceleration[:], suite.dt, [corner], 0.05, 160).min() >= 0.735
 
 
+@pytest.mark.parametrize("corner", 0.45 * 1.0008 ** np.arange(4))
+def test_a_spike_far_narrower_than_a_scan_s_steps_counts(make, corner):
+    Path("spike.csv").write_text(
+        f"Period (s),PSA (g)\n0.3,0.7\n{corner / 1.002},0.7\n{corner},0.72\n{corner * 1.002},0.7\n0.6,0.7\n"
+    )
+    suite = make(**NARROW | {"target": "spike.csv", "periods": "0.3:0.6", "count": 30})
+    assert suite.matched.all()
+    assert response_spectrum(suite.acceleration[:], suite.dt, [corner], 0.05, 160).min() >= 0.999 * 0.72
+
+
 def test_the_file_says_where_each_record_has_its_extremes(make):
     suite = make(**SMALL, count=3)
     for side in "lowest", "highest":
         periods, stored = (suite[f"matching/{side}_{what}"][:, 0] for what in ("period", "ratio"))
         for motion, period, ratio in zip(suite.acceleration[:, 0], periods, stored, strict=True):
-            found = response_spectrum(motion, suite.dt, [period], 0.05, 160) / suite.job.target.spectrum([period])
-            assert found == pytest.approx(ratio, abs=0.005)
+            near = np.clip(period * np.linspace(0.997, 1.003, 31), 0.1, 1)
+            found = response_spectrum(motion, suite.dt, near, 0.05, 160) / suite.job.target.spectrum(near)
+            assert (found.min() if side == "lowest" else found.max()) == pytest.approx(ratio, abs=0.001)
 
 
 @pytest.mark.parametrize(
@@ -160,9 +173,7 @@ def test_more_periods_change_no_record(make):
 def test_a_target_that_no_motion_has_is_named_before_the_run_with_a_range_that_works(cli, words):
     Path("steep.csv").write_text("Period (s),PSA (g)\n0.01,0.2\n0.03,0.2\n0.15,1.3\n0.5,1.3\n4,0.16\n")
     job = {word[2:].partition("=")[0]: word.partition("=")[2] for word in words} | {"periods": "0.02:1", "duration": 10}
-    with pytest.warns(
-        synth.SynthWarning, match="no motion that we can find has this target from 0.02 to 1 s"
-    ) as caught:
+    with pytest.warns(synth.SynthWarning, match="hardly any motion has this target from 0.02 to 1 s") as caught:
         synth.batches(**job, count=10**6, device="cpu")  # which makes no record until it is asked
     (cure,) = re.findall(r"--periods (\S+)\. ", str(caught[0].message))
     assert 0.02 < float(cure.split(":")[0]) < 0.1

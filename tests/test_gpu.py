@@ -100,7 +100,7 @@ def test_launches_and_copies_a_pass_do_not_grow_with_the_batch(gpu, emulated, mo
         Adjustment(tuning=Tuning(most_passes=3)).run(cohort, synthesis.sources[0].draft(cohort, 0, None), goal)
     launches, copies = np.diff(passes, axis=1).T[:2]
     assert (launches == launches[:, :1]).all()
-    assert 0 < launches.max() < 80
+    assert 0 < launches.max() < 130  # as benchmarks/gpu_model.py assumes
     assert (copies == 1).all()
     assert (np.array(passes)[..., 2] == 4).all()
 

@@ -142,7 +142,7 @@ def test_rascal_gets_near_but_not_inside(make):
     assert not narrow.matched.any()
 
 
-@may_warn("missed the band")
+@may_warn("missed the band", "hardly any motion")
 @pytest.mark.parametrize("fit", ["each", "mean"])
 def test_an_impossible_target_is_stored_as_missed(cli, tmp_path, fit):
     (tmp_path / "notch.csv").write_text("T (s),Sa (g)\n0.1,1\n0.29,1\n0.3,0.3\n0.31,1\n1,1\n")
@@ -150,14 +150,15 @@ def test_an_impossible_target_is_stored_as_missed(cli, tmp_path, fit):
     assert result.status == 1
     assert re.search(r"can't follow the target at 0\.(29|3)\d*(-0\.3\d*)? s: the target bends", result.err)
     with synth.open("suite.h5") as suite:
-        ratios = suite.psa[:] / suite.target
+        periods = np.append(suite.period, 0.3)
+        ratios = synth.response_spectrum(suite.acceleration[:], suite.dt, periods) / suite.job.target.spectrum(periods)
         ratios = ratios if fit == "each" else ratios.mean(axis=0)
         assert not suite.matched.any()
         assert ratios.min() >= 1
-        assert f"--band 1:{np.ceil(100 * ratios.max()) / 100:g}" in result.err
+        assert 1 <= float(re.findall(r"--band 1:([\d.]+)\.", result.err)[-1]) / ratios.max() < 1.08
 
 
-@may_warn("missed the band")
+@may_warn("missed the band", "hardly any motion", "PGD reaches")
 def test_the_band_that_a_miss_names_works(cli, tmp_path):
     (tmp_path / "spike.csv").write_text("T (s),Sa (g)\n0.1,0.5\n0.29,0.5\n0.3,1\n0.31,0.5\n1,0.5\n")
     words = "generate", *flags(SMALL | {"target": "spike.csv"}), "--overwrite"
@@ -168,8 +169,9 @@ def test_the_band_that_a_miss_names_works(cli, tmp_path):
 
 @may_warn("missed the band", "PGA (is|runs from)", "PGD reaches")
 def test_matched_says_exactly_which_records_meet_a_hard_band(make):
-    suite = make(**SMALL, band="1:1.012", count=30)
+    suite = make(**SMALL | {"periods": "0.1:1:99"}, band="1:1.012", count=30)
     ratios = (suite.psa[:] / suite.target)[:, 0]
+    assert 0 < suite.matched.sum() < len(suite)
     assert suite.matched.tolist() == ((ratios >= 1) & (ratios <= 1.012)).all(axis=1).tolist()
     assert suite["matching/attempts"][:].max() > 1
 

@@ -187,13 +187,13 @@ def refusal_of(features):
 
 JOBS = covering_jobs(seed=14)
 ON_THE_JOB = (
+    "hardly any motion",
     "has no effect: with --fit none",
     "so --periods becomes",
     "/target is raised",
     "scatter is less than sigma",
     "has no vertical",
     "cuts off",
-    "no motion that we can find",
 )
 ON_A_VERDICT = {
     "band": "missed the band",

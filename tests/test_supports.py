@@ -51,7 +51,7 @@ def test_each_station_is_matched_to_its_own_target_with_its_own_vertical(make):
     targets = [EC8, EC8, "ec8:ag=0.2,ground=D"]
     suite = make(**SMALL | LINE | {"target": None}, station_target=targets, components=3, count=3)
     for station, text in enumerate(targets):
-        horizontal = synth.Target.parse(text)
+        horizontal = synth.targets.Target.parse(text)
         wanted = [target.spectrum(suite.period) for target in (horizontal, horizontal, horizontal.as_vertical())]
         ratios = (
             response_spectrum(suite.acceleration[:, 3 * station : 3 * station + 3], suite.dt, suite.period) / wanted
@@ -114,7 +114,7 @@ def test_one_support_has_no_figure_of_coherency(make):
     ("quantity", "units", "factor"), [("acceleration", "g", G), ("velocity", "cm/s", 0.01), ("displacement", "m", 1)]
 )
 def test_opensees_shakes_each_support_with_its_own_motion(ops, make, quantity, units, factor):
-    """A mass between two equal springs feels the mean of their supports' motions, as an oscillator on that mean would."""
+    """A mass between two equal springs moves as an oscillator on the mean of their supports' motions would."""
     suite, period = make(**SMALL, stations="0,200", coherency="luco-wong:velocity=500", components=2, count=1), 0.5
     synth.export(suite, "out", format="opensees", quantity=quantity, units=units)
     omega, motions = 2 * np.pi / period, suite.acceleration[0].astype(float).reshape(2, 2, -1)

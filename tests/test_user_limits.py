@@ -52,13 +52,14 @@ def test_a_limit_that_most_free_records_break_is_held(make, name, side):
 
 @pytest.mark.parametrize("name", GAUGES)
 def test_a_gauge_s_gradient_predicts_a_small_change(name):
-    gauge, motion = GAUGES[name], invented.motion(1, 0.3, 0.01, 1500).astype(np.float32)[None]
-    change = (0.01 * motion * np.linspace(-1, 3, 1500)).astype(np.float32)
-    before, after = (gauge.reading(measure(name, values.astype(float), 0.01)) for values in (motion, motion + change))
-    assert gauge.values(CpuBackend(), motion[None], 0.01) == pytest.approx(
-        measure(name, motion.astype(float), 0.01), rel=1e-4
-    )
-    assert (gauge.gradient(np, motion) * change).sum() == pytest.approx(np.log(after / before)[0], rel=0.35)
+    """It is smoothed over near peaks and over the build-up's steps, so it is right for the mean of many motions."""
+    gauge = GAUGES[name]
+    motions = np.array([invented.motion(seed, 0.3, 0.01, 1500) for seed in range(400)], np.float32)
+    changes = (0.3 * motions * np.linspace(-0.1, 1, 1500)).astype(np.float32)
+    before, after = (measure(name, values.astype(float), 0.01) for values in (motions, motions + changes))
+    np.testing.assert_allclose(gauge.values(CpuBackend(), motions[:, None], 0.01)[:, 0], before, rtol=1e-4)
+    predicted = (gauge.gradient(np, motions) * changes).sum(axis=1)
+    assert predicted.mean() == pytest.approx(np.log(gauge.reading(after) / gauge.reading(before)).mean(), rel=0.15)
 
 
 @pytest.mark.parametrize("settings", [{"rotd": 100, "periods": "0.3,0.6,1"}, {"fit": "scatter", "sigma": 0.1}], ids=str)
@@ -82,7 +83,9 @@ def test_a_recording_keeps_a_limit():
         assert measured(suite, "pgv").max() <= limit
 
 
-@pytest.mark.parametrize(("limit", "first", "last"), [("pgd=:0.017", 0.4, 1), ("pga=0.95:", 0.1, 0.5)])
+@pytest.mark.parametrize(
+    ("limit", "first", "last"), [("pgd=:0.017", 0.8, 1), ("pgv=:0.16", 0.4, 1), ("d595=:3", 0.1, 1)]
+)
 @may_warn("missed the band", "PGA runs", "PGA is", "PGD reaches")
 def test_a_limit_that_is_missed_is_marked_with_the_periods_that_it_fights(cli, limit, first, last):
     result = cli("generate", *flags(SMALL), "-n=4", "--limit", limit, warns="fights the target")
@@ -107,7 +110,8 @@ def test_a_long_run_is_warned_of_such_a_limit_before_it_starts():
     [
         ("--limit pgd=:0.001", "no motion with under 0.00"),
         ("--limit pga=:0.05", "no motion with under 0.07"),
-        ("--limit arias=:0.1", "With no limit they have about"),
+        ("--limit arias=:0.1", "no motion with under 0.19"),
+        ("--limit arias=:0.25", "With no limit they have about"),
         ("--limit pgv=40:50", "With no limit they have about"),
         ("--limit d595=12:", "a record lasts 10 s"),
         ("--limit d595=:3 --limit d575=4:", "a part of that time"),
@@ -175,7 +179,7 @@ def test_a_filter_ends_the_default_range_and_the_match_leaves_its_stop_band_empt
 
 
 @pytest.mark.parametrize(
-    ("code", "target", "stroke"), [("ieee693:lowest=0.7", "ieee693", 0.125), ("ac156:lowest=2.5", "ac156:sds=2", 0.09)]
+    ("code", "target", "stroke"), [("ieee693:lowest=0.7", "ieee693", 0.15), ("ac156:lowest=2.5", "ac156:sds=2", 0.09)]
 )
 def test_the_lowest_test_frequency_saves_stroke(make, code, target, stroke):
     suite, lowest = make(target=target, code=code, count=2, seed=1), float(code.rpartition("=")[2])

@@ -67,11 +67,11 @@ def test_a_vertical_s_broken_pga_limit_is_reported(cli):
     assert f"runs from {least:.3g} to {most:.3g} g in V, outside its limits of 0.05 to 0.06 g, in 2 of 2" in message
 
 
-def test_a_rotd50_that_only_the_adjustment_s_few_directions_put_in_the_band_is_marked(make):
-    with pytest.warns(synth.SynthWarning, match="missed the band"):
-        suite = make(**TINY | {"periods": "0.2:1", "count": 60, "seed": 2}, rotd=50)
+def test_a_rotd50_is_matched_over_all_the_directions_that_the_file_has(make):
+    suite = make(**TINY | {"periods": "0.2:1", "count": 60, "seed": 2}, rotd=50)
     ratios = suite["rotd50"][:] / target_spectrum(EC8_JOB, suite.period, 0.05)
-    assert suite["matched"][:].tolist() == ((ratios >= 1) & (ratios <= 1.1)).all(axis=1).tolist()
+    assert suite.matched.all()
+    assert 1 <= ratios.min() <= ratios.max() <= 1.1
 
 
 def test_unmatched_components_are_uncorrelated_and_equally_strong(make):

@@ -17,11 +17,11 @@ from synth.base.periods import PeriodRange
 from synth.base.stopping import safe_point
 from synth.engine.recipe import Recipe
 from synth.errors import InputError, muted_warnings, warn
-from synth.files.hdf5.fights import fought_periods, pressures
 from synth.files.hdf5.verdicts import Rule, stored_rules
 from synth.models.compatible import best_fit_spread
 from synth.recipes.job import Job
 from synth.recipes.limit_option import parse_limits
+from synth.synthesis.fights import fought_periods, pressures
 from synth.synthesis.gauges import GAUGES
 from synth.synthesis.populations.population import Population
 from synth.synthesis.suite import Suite
@@ -58,9 +58,13 @@ class _Outcome(NamedTuple):
         """That of the best record."""
         return float(self.excess.max(axis=1).min())
 
+    @property
+    def clear_misses(self) -> int:
+        return int((self.excess.max(axis=1) >= _CLEAR_MISS).sum())
+
 
 def foresee(given: Job, job: Job, suite: Suite, strong_duration: float, build: Build) -> None:
-    """Warn of a target that no record will match, and refuse a limit that none will come near.
+    """Warn of a target that many records will miss, and refuse a limit that none will come near.
 
     `job` is the `given` one, completed, and `strong_duration` its envelope's, in s.
     """
@@ -73,11 +77,12 @@ def foresee(given: Job, job: Job, suite: Suite, strong_duration: float, build: B
     alone = job.model_copy(update=_ONE_STATION | {"code": None, "t1": None})
     free = alone.model_copy(update={"limit": ()})
     outcome = _tried(alone, build)
-    if outcome.least_excess < _CLEAR_MISS:
+    if outcome.clear_misses < _RECORDS / 2:
         return
     without_limits = _tried(free, build) if job.limit else outcome
-    if without_limits.least_excess < _CLEAR_MISS:
-        _tell_of_limits(job, outcome, without_limits)
+    if without_limits.clear_misses < _RECORDS / 2:
+        if outcome.clear_misses == _RECORDS:
+            _tell_of_limits(job, suite, outcome, without_limits)
     elif is_doubtful:
         _warn_of_the_target(suite, without_limits, free.model_copy(update=_open_timing(given)), build)
 
@@ -106,7 +111,7 @@ def _tried(job: Job, build: Build) -> _Outcome:
     return _Outcome(block, rules, excess * [rule.is_required for rule in rules])
 
 
-def _tell_of_limits(job: Job, outcome: _Outcome, without_limits: _Outcome) -> None:
+def _tell_of_limits(job: Job, suite: Suite, outcome: _Outcome, without_limits: _Outcome) -> None:
     """Of the limit that is missed by most."""
     names, block = [rule.name for rule in outcome.rules], outcome.block
     gauges = {text: GAUGES[name] for text, name in zip(job.limit, parse_limits(job.limit), strict=True)}
@@ -114,8 +119,9 @@ def _tell_of_limits(job: Job, outcome: _Outcome, without_limits: _Outcome) -> No
     gauge, index = gauges[text], names.index(gauges[text].row_name)
     free = np.median(np.asarray(gauge.values(CpuBackend(), without_limits.block["acceleration"], job.dt or 0)), axis=0)
     component = pressures(block, index).max(axis=0).mean(axis=0).argmax()
+    fought = fought_periods(gauge, block, index, suite.grid.periods, suite.targets[: job.components or 1, :, 0])
     problem = (
-        f"--limit {text} fights the target at {fought_periods(block, index) or 'many periods'}: "
+        f"--limit {text} fights the target at {fought or 'many periods'}: "
         f"{_RECORDS} trial records all miss it or the band. "
         f"With no limit they have about {free[component]:.3g} {gauge.units}. {outcome.rules[index].advice}"
     )
@@ -128,7 +134,7 @@ def _tell_of_limits(job: Job, outcome: _Outcome, without_limits: _Outcome) -> No
 def _warn_of_the_target(suite: Suite, outcome: _Outcome, job: Job, build: Build) -> None:
     assert suite.band
     first, last = suite.grid.periods[[0, -1]]
-    reached = np.ceil(100 * np.median(outcome.block["matching/highest_ratio"].max(axis=1)) + 1) / 100
+    reached = np.ceil(100 * outcome.block["matching/highest_ratio"].max() + 1) / 100
 
     def works(low: float, high: float) -> bool:
         try:
@@ -146,8 +152,8 @@ def _warn_of_the_target(suite: Suite, outcome: _Outcome, job: Job, build: Build)
         low, high = min(ranges, key=lambda ends: ends[0] / ends[1])
         cure = f"They all match with --periods {low:.4g}:{high:.4g}."
     warn(
-        f"no motion that we can find has this target from {first:.3g} to {last:.3g} s: "
-        f"{_RECORDS} trial records all miss the band, and this run's most likely will too. {cure} "
+        f"hardly any motion has this target from {first:.3g} to {last:.3g} s: "
+        f"{outcome.clear_misses} of {_RECORDS} trial records miss the band, so expect misses in this run. {cure} "
         f"Over the whole range they need about --band {suite.band[0]:g}:{reached:g}."
     )
 

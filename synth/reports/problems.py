@@ -8,10 +8,10 @@ import numpy as np
 from synth.base.blocks import Block
 from synth.errors import warn
 from synth.files.hdf5.ensemble import EnsembleFile
-from synth.files.hdf5.fights import FIGHT_NAMES, fought_periods
 from synth.files.hdf5.verdicts import ROW_NAMES, Rule
 from synth.reports.misses import explain_misses
 from synth.reports.verdicts import StoredVerdicts
+from synth.synthesis.fights import FIGHT_NAMES, fought_periods
 from synth.synthesis.gauges import GAUGES, Gauge
 
 _MOST_NAMED = 20
@@ -124,9 +124,9 @@ def _fight(ensemble: EnsembleFile, breach: Breach, gauge: Gauge) -> str | None:
     names = [rule.name for rule in StoredVerdicts(ensemble).rules]
     if gauge.row_name not in names:
         return None
-    periods = fought_periods(
-        {name: ensemble[name][breach.first_rows] for name in FIGHT_NAMES}, names.index(gauge.row_name)
-    )
+    assert ensemble.target is not None
+    rows = {name: ensemble[name][breach.first_rows] for name in FIGHT_NAMES}
+    periods = fought_periods(gauge, rows, names.index(gauge.row_name), ensemble.period, ensemble.target)
     return periods and f"--limit {gauge.name} fights the target at {periods}"
 
 

@@ -22,6 +22,8 @@ class Gauge:
     units: str
     degree: int
     """The power of a factor on the motion by which the measure grows."""
+    period_power: float | None
+    """A spectrum asks most of the measure where PSA times this power of the period is largest."""
     stored_as: str | None
     """Its dataset, if a file has one."""
     gradient: Callable[[ArrayModule, DeviceArray], DeviceArray]
@@ -88,12 +90,12 @@ def _of_a_duration(end: float, xp: ArrayModule, motions: DeviceArray) -> DeviceA
 GAUGES = {
     gauge.name: gauge
     for gauge in (
-        Gauge("pga", "PGA", "g", 1, "measures/pga", partial(_of_a_peak, 0)),
-        Gauge("pgv", "PGV", "m/s", 1, "measures/pgv", partial(_of_a_peak, 1)),
-        Gauge("pgd", "PGD", "m", 1, "measures/pgd", partial(_of_a_peak, 2)),
-        Gauge("arias", "Arias intensity", "m/s", 2, "measures/arias_intensity", _of_the_root_of_energy),
-        Gauge("cav", "CAV", "m/s", 1, None, _of_the_absolute_sum),
-        Gauge("d575", "The 5-75% duration", "s", 0, "measures/duration_5_75", partial(_of_a_duration, 0.75)),
-        Gauge("d595", "The 5-95% duration", "s", 0, "measures/duration_5_95", partial(_of_a_duration, 0.95)),
+        Gauge("pga", "PGA", "g", 1, 0, "measures/pga", partial(_of_a_peak, 0)),
+        Gauge("pgv", "PGV", "m/s", 1, 1, "measures/pgv", partial(_of_a_peak, 1)),
+        Gauge("pgd", "PGD", "m", 1, 2, "measures/pgd", partial(_of_a_peak, 2)),
+        Gauge("arias", "Arias intensity", "m/s", 2, 0.5, "measures/arias_intensity", _of_the_root_of_energy),
+        Gauge("cav", "CAV", "m/s", 1, 0.5, None, _of_the_absolute_sum),
+        Gauge("d575", "The 5-75% duration", "s", 0, None, "measures/duration_5_75", partial(_of_a_duration, 0.75)),
+        Gauge("d595", "The 5-95% duration", "s", 0, None, "measures/duration_5_95", partial(_of_a_duration, 0.95)),
     )
 }

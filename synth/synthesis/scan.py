@@ -16,6 +16,7 @@ from synth.synthesis.tuning import Mesh
 
 _SMOOTHEST = 0.05  # A higher damping would allow wider steps, but the target's corners don't.
 FINAL_MESH = Mesh(step=0.5, near=0.92)
+_PARTS = 8  # The target is looked at so many times as closely as a spectrum.
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,10 +96,33 @@ class Scan:
         """In g, (component, column), and 1 in the columns that are of no spectrum."""
         targets = np.ones((len(self.suite.channels), len(self.column_periods)))
         for curve, damping in zip(self.curves, self.grid.dampings, strict=True):
-            targets[:, curve] = self.suite.targets_at(self._periods_of(curve), (damping,))[..., 0]
+            periods = self._periods_of(curve)
+            named = self._with_spikes(periods, damping) if self.mesh else self._named_at(periods, damping)
+            targets[:, curve] = np.maximum(named, self.suite.least_spectra(periods, (damping,))[..., 0])
             if self.mesh:  # The target may stop at the range's ends.
                 targets[:, [curve[0] - 1, curve[-1] + 1]] = targets[:, curve[[0, -1]]] ** 2 / targets[:, curve[[1, -2]]]
         return targets
+
+    def _named_at(self, periods: Floats, damping: float) -> Floats:
+        return self.suite.named_targets(periods, (damping,))[..., 0]
+
+    def _with_spikes(self, periods: Floats, damping: float) -> Floats:
+        """The named targets at evenly spaced `periods`, (component, period).
+
+        A step, a spike or a notch between two of them may be too sharp for the lines through their neighbours to find.
+        Both then take its extreme.
+        """
+        fine = self._named_at(np.geomspace(periods[0], periods[-1], _PARTS * (len(periods) - 1) + 1), damping)
+        targets, between = fine[:, ::_PARTS].copy(), fine[:, :-1].reshape(len(fine), -1, _PARTS)
+        chords = np.linspace(targets[:, :-1], targets[:, 1:], _PARTS, endpoint=False, axis=2)
+        spacing = periods[1] / periods[0]
+        is_spike, is_notch = (between > chords * spacing).any(axis=2), (between < chords / spacing).any(axis=2)
+        between = np.concatenate([between, targets[:, 1:, None]], axis=2)
+        for side in targets[:, :-1], targets[:, 1:]:
+            np.minimum(side, between.min(axis=2), out=side, where=is_notch & ~is_spike)
+        for side in targets[:, :-1], targets[:, 1:]:
+            np.maximum(side, between.max(axis=2), out=side, where=is_spike)
+        return np.asarray(targets)
 
     def references(self, bench: Workbench, channel: int, target_scale: DeviceArray | None) -> DeviceArray:
         """What each column is held against, (record or 1, column).

@@ -24,6 +24,8 @@ _POINTS_PER_CYCLE = 160
 _OF_A_SPECTRUM = 8e-4
 """A tolerance. It is under the 0.15% that a match keeps from its band's edges, so a match's verdict is never open."""
 _OF_A_RANGE = 1.4e-3
+_OF_A_RANGE_OF_ROTD50 = 2.5e-3
+"""A median over directions has more corners than there are periods in a scan."""
 _OF_A_SUM = 1e-4
 _OF_A_PSD = 3e-3
 _NEAR_ZERO = 1e-5
@@ -177,9 +179,9 @@ class _File:
         per_decade = np.clip(100 * (0.05 / min(self.dampings)) ** (np.log(2) / np.log(2.5)), 100, 400)
         if len(periods) > 1 and np.diff(np.log10(periods)).max() * per_decade <= 1.001:
             is_mean = self.job["fit"] == "mean"  # The file doesn't say where the mean has its extremes.
-            around = [] if is_mean else np.outer(self.extreme_periods, np.linspace(0.9965, 1.0035, 15)).ravel()
+            around = [] if is_mean else np.outer(self.extreme_periods, np.linspace(0.9965, 1.0035, 29)).ravel()
             periods = np.unique(np.clip([*periods, *np.sqrt(periods[1:] * periods[:-1]), *around], *periods[[0, -1]]))
-            tolerance, unseen = _OF_A_RANGE, 0.03 if is_mean else 0.0
+            tolerance, unseen = _OF_A_RANGE_OF_ROTD50 if self.rotd == 50 else _OF_A_RANGE, 0.03 if is_mean else 0.0
         targets = self._targets_at(periods)
         if self.job["fit"] == "scatter":
             factors = self.drawn_targets / self._targets_at(self.periods)

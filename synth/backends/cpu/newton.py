@@ -156,7 +156,8 @@ def _steps(
     change: Floats32,
 ) -> None:
     for record in range(len(coefficients)):
-        z, own, series = coefficients[record], shapings[record], np.int64(0)  # A literal would be compiled for too.
+        z, own = coefficients[record], shapings[record]
+        series = np.int64(0)  # For a plain 0, Numba would compile `series_rows` twice.
         for tile in range(len(grids)):
             tile_rows, grid, its_lanes = rows[offsets[tile] : offsets[tile + 1]], grids[tile], lanes[record, tile]
             if grid < 0:

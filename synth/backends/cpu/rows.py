@@ -105,7 +105,7 @@ def adjoint_rows(
 
 
 @helper
-def series_rows(rows: Floats32, coefficients: Floats32, adjoints: Floats32, first: int, lanes: Floats32) -> None:
+def series_rows(rows: Floats32, coefficients: Floats32, adjoints: Floats32, first: np.int64, lanes: Floats32) -> None:
     """Fill `rows` (bin, lane), from bin 1, with scale Re(Z conj A) for the `adjoints` A from the `first` on."""
     for k in range(len(rows)):
         store(rows, k, fill(0, TILE))
