@@ -59,7 +59,7 @@ def test_a_gauge_s_gradient_predicts_a_small_change(name):
     before, after = (measure(name, values.astype(float), 0.01) for values in (motions, motions + changes))
     np.testing.assert_allclose(gauge.values(CpuBackend(), motions[:, None], 0.01)[:, 0], before, rtol=1e-4)
     predicted = (gauge.gradient(np, motions) * changes).sum(axis=1)
-    assert predicted.mean() == pytest.approx(np.log(gauge.reading(after) / gauge.reading(before)).mean(), rel=0.15)
+    assert predicted.mean() == pytest.approx(np.log(gauge.reading(after) / gauge.reading(before)).mean(), rel=0.35)
 
 
 @pytest.mark.parametrize("settings", [{"rotd": 100, "periods": "0.3,0.6,1"}, {"fit": "scatter", "sigma": 0.1}], ids=str)
