@@ -13,7 +13,7 @@ from synth.backends.cpu.lanes import Vector, fill, fma, if_greater, larger, larg
 from synth.backends.cpu.refining import fit_lines, ring_down, run_block
 from synth.backends.cpu.sweep import BLOCK, GROUP, IMAG, LARGEST, REAL, find_suspects, sweep
 from synth.backends.gaps import SIDE, SPAN, STENCIL, Gaps
-from synth.backends.plans import STRIDE, TILE, Oscillators
+from synth.backends.plans import MOST_PROBES, STRIDE, TILE, Oscillators
 from synth.base.arrays import Bools, DeviceArray, Floats, Floats32, Ints, Ints32
 
 _ROUNDING = 0.999999
@@ -41,17 +41,19 @@ class Bank:
     def __init__(self, oscillators: Oscillators, gaps: Gaps | None = None) -> None:
         gaps, bank = gaps or Gaps.none(), oscillators.padded(GROUP)
         self._count, self._columns = len(oscillators), len(oscillators) + len(gaps.oscillators)
-        plan, is_node = bank.sweep(GROUP), gaps.is_node(len(bank))
+        plan, is_node = bank.sweep(TILE), gaps.is_node(len(bank))
         lengths = np.append(
             np.minimum(_step_lengths(bank, gaps.is_rough), 1), _step_lengths(gaps.oscillators, gaps.is_rough)
         )
         fine = Oscillators.joined([bank, gaps.oscillators]).fine_steps(np.repeat(lengths, TILE))
         is_needless = (is_node & (plan.overshoot < _CLOSE_ENOUGH)) | (np.arange(len(bank)) >= self._count)
         lengths[np.flatnonzero(is_needless.reshape(-1, TILE).all(axis=1))] = 0
+        # A tile sees no more for sharing a group with a faster one, so the results don't depend on the registers.
+        probes = plan.probes * (np.arange(1, MOST_PROBES)[:, None, None] < np.repeat(plan.counts, TILE))
         self._tables = _Tables(
             stride=_by_group(plan.stride, GROUP),
-            probes=_by_group(plan.probes.reshape(-1, len(bank)), GROUP),
-            probe_rows=(plan.counts - 1) * (3 + STRIDE),
+            probes=_by_group(probes.reshape(-1, len(bank)), GROUP),
+            probe_rows=(plan.counts.reshape(-1, GROUP // TILE).max(axis=1) - 1) * (3 + STRIDE),
             overshoot=plan.overshoot,
             is_refined=~is_needless,
             shares=np.where(is_node, gaps.near, _ROUNDING).astype(np.float32),
