@@ -53,6 +53,12 @@ def test_no_reference_record_dips_under_its_target_at_2000_periods_a_decade(make
     assert_held(suite, dense_ratios(suite))
 
 
+def test_a_rotd50_spectrum_is_kept_clear_of_the_corners_that_a_scan_misses(make):
+    suite = make(target=EC8, components=2, rotd=50, seed=2, count=3)
+    assert suite.matched.all()
+    assert (suite["rotd50"][:] / suite.target[0]).min() > 1.001
+
+
 @pytest.mark.parametrize(
     "settings",
     [

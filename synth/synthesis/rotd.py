@@ -47,6 +47,14 @@ class Direction:
     cost = 1
     """Of a record, in batch memory."""
 
+    @property
+    def unseen_dip(self) -> float:
+        """The part by which the spectrum may be lower than a scan of a range finds, beyond the usual margin.
+
+        A median has a corner wherever another direction becomes the middle one, and the scan's periods straddle some.
+        """
+        return 2e-3 if self.percentile == 50 else 0
+
     def peaks(self, bench: Workbench, bank: Bank, motions: DeviceArray, is_final: bool) -> Peaks:
         """Of the bank's oscillators under `motions` (record, channel, sample). Only final ones need be the file's."""
         return Peaks(*bank.peaks(motions[:, 0]), None)

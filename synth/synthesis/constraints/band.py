@@ -81,4 +81,7 @@ class Band(Constraint):
 
     def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
         assert self.suite.band
-        return {"spectrum": (self.suite.band[0], self.suite.band[1] / self.population.narrowing)}
+        low, high = self.suite.band
+        if self.suite.grid.is_a_range:
+            low *= 1 + cohort.group.direction.unseen_dip
+        return {"spectrum": (low, high / self.population.narrowing)}
