@@ -143,8 +143,7 @@ def _sampler(job: Job, carrier: Carrier, peak_psa: float, station: int) -> Sampl
     kind = Evolutionary if carrier.psd.stages({}) else Stationary
     alone = kind(carrier, peak_psa, is_gaussian=job.fit in ("none", "mean"))
     if job.coherency:
-        targets = tuple(horizontal_target(job, earlier) for earlier in range(station + 1))
-        return Coherent(carrier, peak_psa, alone, job.coherency, job.places[: station + 1], targets)
+        return Coherent(carrier, peak_psa, alone, job.coherency, job.places[: station + 1])
     return alone
 
 

@@ -85,6 +85,11 @@ class Cohort:
     def jacobian(self) -> Jacobian:
         return self.views[-1].jacobian
 
+    @property
+    def alike_upstream(self) -> Bools:
+        """For each of `upstream`, whether its gains suit this group's target too."""
+        return self.scans.suite.alike_upstream(self.group.channels.start)
+
     def high_passed(self, coefficients: DeviceArray) -> DeviceArray:
         """A source's `coefficients` (..., bin), through the suite's high-pass filter if it has one."""
         if (corner := self.scans.suite.high_pass) is None:

@@ -76,7 +76,7 @@ def _adjust_and_repair(
         records = cohort.take(broken)
         draft = repaired(constraints, records, trial.take(broken))
         trial.revise(broken, adjustment.run(records, draft, goal.take(broken)))
-    trial.misfit[broken] = np.maximum(trial.misfit[broken], population.narrowing) + 1e-3
+    trial.misfit[broken] = np.maximum(trial.misfit[broken], population.narrowing(cohort)) + 1e-3
     return trial
 
 

@@ -11,17 +11,21 @@ from synth.backends.plans import Oscillators
 from synth.backends.workbench import Workbench
 from synth.base.arrays import DeviceArray, Floats, Ints
 from synth.synthesis.grid import Grid
+from synth.synthesis.jagged import jagged_periods
 from synth.synthesis.suite import Suite
 from synth.synthesis.tuning import Mesh
 
 _SMOOTHEST = 0.05  # A higher damping would allow wider steps, but the target's corners don't.
 FINAL_MESH = Mesh(step=0.5, near=0.92)
-_PARTS = 8  # The target is looked at so many times as closely as a spectrum.
+_FINAL_PARTS, _STEERING_PARTS = 8, 2  # of a mesh's step, where the target is jagged
 
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """Its columns are those of a bank: the ground, the periods or the nodes, a free mass, and then any gaps."""
+    """Its columns are those of a bank: the ground, the periods or the nodes, any extras, a free mass, and any gaps.
+
+    The extras are oscillators of their own, where the target is too jagged for a mesh.
+    """
 
     suite: Suite
     periods: Floats
@@ -41,11 +45,36 @@ class Scan:
         if self.mesh is None:
             return Oscillators.joined([grid.ground, grid.oscillators(self.periods)]), gaps
         gaps = replace(gaps, near=self.mesh.near, is_rough=not self.is_final)
-        swept, (shortest, longest) = grid.ground, self.periods[[0, -1]] / grid.dt
-        for damping in grid.dampings:
-            nodes, more = spanning(shortest, longest, damping, self.mesh.step * min(damping, _SMOOTHEST))
+        swept = grid.ground
+        for nodes, more in self._meshes:
             swept, gaps = Oscillators.joined([swept, nodes]), gaps.joined(more, len(swept))
+        for periods, damping in zip(self._extra_periods, grid.dampings, strict=True):
+            swept = Oscillators.joined([swept, Oscillators(periods / grid.dt, np.full(len(periods), damping))])
         return swept, gaps
+
+    @cached_property
+    def _meshes(self) -> list[tuple[Oscillators, Gaps]]:
+        """The nodes and the gaps of each damping."""
+        assert self.mesh
+        (shortest, longest), step = self.periods[[0, -1]] / self.grid.dt, self.mesh.step
+        return [spanning(shortest, longest, damping, step * min(damping, _SMOOTHEST)) for damping in self.grid.dampings]
+
+    @cached_property
+    def _extra_periods(self) -> list[Floats]:
+        """For each damping, in s, rising."""
+        if self.mesh is None:
+            return [np.empty(0) for _ in self.grid.dampings]
+        (first, last), parts = self.periods[[0, -1]], _FINAL_PARTS if self.is_final else _STEERING_PARTS
+        return [
+            jagged_periods(self.suite, np.geomspace(first, last, len(gaps.oscillators) - 2), damping, parts)
+            for (_, gaps), damping in zip(self._meshes, self.grid.dampings, strict=True)
+        ]
+
+    @cached_property
+    def extras(self) -> list[Ints]:
+        """For each damping, the columns of its extras, by rising period. Most targets need none."""
+        counts = [len(periods) for periods in self._extra_periods]
+        return np.split(np.arange(self.free_mass_column - sum(counts), self.free_mass_column), np.cumsum(counts)[:-1])
 
     def bank(self, bench: Workbench, samples: int) -> Bank:
         swept, gaps = self.swept_and_gaps
@@ -91,38 +120,26 @@ class Scan:
             [alone, np.stack(by_damping, axis=1).reshape(-1, 4), self.free_mass_column + alone]
         ).astype(np.int32)
 
+    def extra_cells(self, edges: Floats) -> np.ndarray:
+        """As `cells`, with each row's extras in place of its part of the mesh, where it has any."""
+        cells = self.cells(edges)
+        for index, (columns, periods) in enumerate(zip(self.extras, self._extra_periods, strict=True)):
+            bounds = np.array([0, *np.searchsorted(periods, edges[1:-1]), len(periods)])
+            for row in np.flatnonzero(np.diff(bounds)):
+                first, end = columns[0] + bounds[row : row + 2]
+                cells[1 + row * len(self.extras) + index] = first, end, end, end  # They form no curve.
+        return cells
+
     @cached_property
     def targets(self) -> Floats:
         """In g, (component, column), and 1 in the columns that are of no spectrum."""
         targets = np.ones((len(self.suite.channels), len(self.column_periods)))
-        for curve, damping in zip(self.curves, self.grid.dampings, strict=True):
-            periods = self._periods_of(curve)
-            named = self._with_spikes(periods, damping) if self.mesh else self._named_at(periods, damping)
-            targets[:, curve] = np.maximum(named, self.suite.least_spectra(periods, (damping,))[..., 0])
+        for curve, extras, damping in zip(self.curves, self.extras, self.grid.dampings, strict=True):
+            columns = np.append(curve, extras)
+            targets[:, columns] = self.suite.targets_at(self._periods_of(columns), (damping,))[..., 0]
             if self.mesh:  # The target may stop at the range's ends.
                 targets[:, [curve[0] - 1, curve[-1] + 1]] = targets[:, curve[[0, -1]]] ** 2 / targets[:, curve[[1, -2]]]
         return targets
-
-    def _named_at(self, periods: Floats, damping: float) -> Floats:
-        return self.suite.named_targets(periods, (damping,))[..., 0]
-
-    def _with_spikes(self, periods: Floats, damping: float) -> Floats:
-        """The named targets at evenly spaced `periods`, (component, period).
-
-        A step, a spike or a notch between two of them may be too sharp for the lines through their neighbours to find.
-        Both then take its extreme.
-        """
-        fine = self._named_at(np.geomspace(periods[0], periods[-1], _PARTS * (len(periods) - 1) + 1), damping)
-        targets, between = fine[:, ::_PARTS].copy(), fine[:, :-1].reshape(len(fine), -1, _PARTS)
-        chords = np.linspace(targets[:, :-1], targets[:, 1:], _PARTS, endpoint=False, axis=2)
-        spacing = periods[1] / periods[0]
-        is_spike, is_notch = (between > chords * spacing).any(axis=2), (between < chords / spacing).any(axis=2)
-        between = np.concatenate([between, targets[:, 1:, None]], axis=2)
-        for side in targets[:, :-1], targets[:, 1:]:
-            np.minimum(side, between.min(axis=2), out=side, where=is_notch & ~is_spike)
-        for side in targets[:, :-1], targets[:, 1:]:
-            np.maximum(side, between.max(axis=2), out=side, where=is_spike)
-        return np.asarray(targets)
 
     def references(self, bench: Workbench, channel: int, target_scale: DeviceArray | None) -> DeviceArray:
         """What each column is held against, (record or 1, column).
@@ -146,9 +163,10 @@ class Scan:
         (below, above), weight = np.zeros((2, len(self.column_periods)), np.int64), np.zeros(len(self.column_periods))
         below[self.free_mass_column] = above[self.free_mass_column] = 1 + len(own) * count
         for index, curve in enumerate(self.curves):
-            places = np.interp(np.log(self._periods_of(curve)), own, np.arange(len(own)))
-            below[curve], above[curve] = (1 + count * rounded(places) + index for rounded in (np.floor, np.ceil))
-            weight[curve] = places % 1
+            columns = np.append(curve, self.extras[index])
+            places = np.interp(np.log(self._periods_of(columns)), own, np.arange(len(own)))
+            below[columns], above[columns] = (1 + count * rounded(places) + index for rounded in (np.floor, np.ceil))
+            weight[columns] = places % 1
             for table in (below, above, weight) if self.mesh else ():
                 table[[curve[0] - 1, curve[-1] + 1]] = table[curve[[0, -1]]]
         return bench.xp.asarray(below), bench.xp.asarray(above), bench.upload(weight)

@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.base.arrays import Floats
+from synth.base.arrays import Bools, Floats
 from synth.standards.code import Code
 from synth.synthesis.grid import Grid
 from synth.synthesis.rotd import Direction
 from synth.targets import Target
+
+_ALIKE = 1.1  # the largest ratio of two targets over their least
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,13 @@ class Suite:
     def targets(self) -> Floats:
         """`targets_at` the grid's periods."""
         return self.targets_at(self.grid.periods)
+
+    def alike_upstream(self, channel: int) -> Bools:
+        """For each earlier station, whether its target for this channel's direction has about the same shape."""
+        own = self.channels[channel]
+        earlier = [index for index, other in enumerate(self.channels[:channel]) if other.name == own.name]
+        ratios = self.targets[earlier] / self.targets[channel]
+        return np.asarray(ratios.max(axis=(1, 2)) < _ALIKE * ratios.min(axis=(1, 2)))
 
     @property
     def rotd(self) -> int | None:

@@ -43,6 +43,10 @@ class View:
         xp, jacobian = bench.xp, self.jacobian
         peaks = direction.peaks(bench, bench.once(self.scan.bank, jacobian.samples), motions, self.scan.is_final)
         extremes, places = bench.backend.extremes(peaks.signed, references, bench.once(self._cells))
+        if any(map(len, self.scan.extras)):
+            others, theirs = bench.backend.extremes(peaks.signed, references, bench.once(self._extra_cells))
+            is_beyond = xp.stack([others[0] < extremes[0], others[1] > extremes[1]])
+            extremes, places = xp.where(is_beyond, others, extremes), xp.where(is_beyond, theirs, places)
         if jacobian.gauges:
             by_gauge = [
                 gauge.reading(gauge.values(bench.backend, motions, jacobian.grid.dt)) for gauge in jacobian.gauges
@@ -55,6 +59,10 @@ class View:
 
     def _cells(self, bench: Workbench) -> DeviceArray:
         return bench.xp.asarray(self.scan.cells(self.jacobian.edges))
+
+    def _extra_cells(self, bench: Workbench) -> DeviceArray:
+        assert self.jacobian.edges is not None
+        return bench.xp.asarray(self.scan.extra_cells(self.jacobian.edges))
 
     def periods_at(self, bench: Workbench, columns: DeviceArray) -> DeviceArray:
         """In s, and 1 for the ground and for the free mass."""

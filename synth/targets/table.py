@@ -15,6 +15,7 @@ from synth.files.tables.table import Table
 from synth.files.tables.text import is_number, number
 from synth.targets.damping import FixedDampingTarget, Rule
 from synth.targets.relationships.relationship import between_periods
+from synth.targets.target import Target
 
 _LARGEST_UNLABELLED = 5.0  # g; above most design spectra, and below most of them in m/s2
 _LARGEST = 1000.0
@@ -97,6 +98,15 @@ class TargetTable(Curve, FixedDampingTarget):
 
     def _own_psa(self, periods: Floats) -> Floats:
         return log_log(periods, *self.points) if self.interp == "log" else np.interp(periods, *self.points)
+
+
+def tabulated_periods(target: Target | None) -> Floats:
+    """The periods in s of the rows of every table that a target is made from."""
+    if isinstance(target, TargetTable):
+        return np.array(target.periods)
+    values = [value if isinstance(value, tuple) else (value,) for _, value in target or ()]
+    parts = [tabulated_periods(part) for value in values for part in value if isinstance(part, Target)]
+    return np.concatenate([np.empty(0), *parts])
 
 
 def _damping(table: Table, given: Any) -> float | None:

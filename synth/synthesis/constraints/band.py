@@ -41,7 +41,8 @@ class Band(Constraint):
         if not self.suite.grid.is_a_range:
             return self.values(block, bench)
         scan, motions, by_channel = self._scan, bench.xp.asarray(block["acceleration"]), []
-        bank, columns = bench.once(scan.bank, motions.shape[-1]), bench.xp.asarray(np.concatenate(scan.curves))
+        bank = bench.once(scan.bank, motions.shape[-1])
+        columns = bench.xp.asarray(np.concatenate([*scan.curves, *scan.extras]))
         for group in self.suite.groups:
             peaks = group.direction.peaks(bench, bank, motions[:, group.places], is_final=True).signed
             ratios = abs(peaks) / scan.references(bench, group.channels.start, None)
@@ -84,4 +85,4 @@ class Band(Constraint):
         low, high = self.suite.band
         if self.suite.grid.is_a_range:
             low *= 1 + cohort.group.direction.unseen_dip
-        return {"spectrum": (low, high / self.population.narrowing)}
+        return {"spectrum": (low, high / self.population.narrowing(cohort))}

@@ -35,7 +35,7 @@ class UserLimit(Constraint):
 
     def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
         """A population that aims at a narrower band forgives that factor in the end, so it is taken off here too."""
-        (gauge,), narrowing = self.gauges, self.population.narrowing
+        (gauge,), narrowing = self.gauges, self.population.narrowing(cohort)
         low, high = gauge.reading(np.array(self.suite.limits[gauge.name]))
         return {gauge.row_name: (low if gauge.degree else low * narrowing, high / narrowing)}
 

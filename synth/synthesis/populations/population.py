@@ -27,8 +27,7 @@ class Population(PickledLean):
     is_judged_by_its_mean: ClassVar[bool] = False
     is_recorded: ClassVar[bool] = False
 
-    @property
-    def narrowing(self) -> float:
+    def narrowing(self, cohort: Cohort) -> float:
         """The factor by which the adjustment aims under the band's upper edge."""
         return 1.0
 

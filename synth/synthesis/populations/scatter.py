@@ -51,11 +51,13 @@ class Scatter(Population):
         by_target = {target: _Spread(self, target) for target in targets if target}
         return [by_target[channel.target] for channel in self.suite.channels if channel.target]
 
-    @property
-    def narrowing(self) -> float:
-        """Records that stop at the band's edge share a bias, which a median would show. So it aims at half the band."""
+    def narrowing(self, cohort: Cohort) -> float:
+        """Records that stop at the band's edge share a bias, which a median would show. So it aims at half the band.
+
+        A support that follows another starts in the middle, and needs the whole band to stay like that one.
+        """
         assert self.suite.band
-        return float(np.sqrt(self.suite.band[1] / self.suite.band[0]))
+        return 1.0 if cohort.alike_upstream.any() else float(np.sqrt(self.suite.band[1] / self.suite.band[0]))
 
     @property
     def contents(self) -> Contents:
@@ -104,7 +106,9 @@ class Scatter(Population):
 
     def finished(self, cohort: Cohort, trial: Trial) -> Trial:
         """A drawn target is a median, so the record goes in the middle of its band."""
-        misfit = trial.misfit / self.narrowing
+        if trial.draft.keeps_its_scale:
+            return trial
+        misfit = trial.misfit / self.narrowing(cohort)
         centring = cohort.bench.upload(np.where(misfit < np.inf, misfit, 1) ** -0.5)
         return replace(trial.scaled(centring), misfit=misfit)
 

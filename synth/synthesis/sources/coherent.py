@@ -17,7 +17,6 @@ from synth.synthesis.draft import Draft
 from synth.synthesis.sources.amplitudes import Amplitudes
 from synth.synthesis.sources.drawn import Sampler
 from synth.synthesis.sources.stationary import Stationary
-from synth.targets import Target
 
 _FADING = 0.01  # of power
 
@@ -29,8 +28,6 @@ class Coherent(Sampler):
     coherency: Coherency
     places: Floats
     """Of the supports up to this one, in m, (support, 2)."""
-    targets: tuple[Target | None, ...]
-    """Theirs, for this component."""
 
     @property
     def amplitudes(self) -> Amplitudes:
@@ -49,7 +46,7 @@ class Coherent(Sampler):
         if not cohort.upstream:
             return draft
         distances = np.linalg.norm(self.places[:-1] - self.places[-1], axis=1)
-        is_alike = np.array([target == self.targets[-1] for target in self.targets[:-1]])
+        is_alike = cohort.alike_upstream
         leader = int(np.lexsort((distances, ~is_alike))[0])
         coefficients, is_close = _with_gains_of(cohort.upstream[leader], draft.coefficients), bool(is_alike[leader])
         return replace(draft, coefficients=coefficients, is_close=is_close, keeps_its_scale=is_close)
