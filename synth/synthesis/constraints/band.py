@@ -1,6 +1,7 @@
 """The spectrum lies in the band: at every period of a range, or at each of a list."""
 
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from synth.synthesis.constraints.constraint import Constraint, Limits
 from synth.synthesis.scan import FINAL_MESH, Scan
 
 _EXTREMES = tuple(f"matching/{side}_{what}" for what in ("ratio", "period") for side in ("lowest", "highest"))
+_BEYOND_A_STALL = 1.02
 
 
 class Band(Constraint):
@@ -85,4 +87,10 @@ class Band(Constraint):
         low, high = self.suite.band
         if self.suite.grid.is_a_range:
             low *= 1 + cohort.group.direction.unseen_dip
-        return {"spectrum": (low, high / self.population.narrowing(cohort))}
+        high /= self.population.narrowing(cohort)
+        if not (self.is_on_the_mean and (is_alike := cohort.alike_upstream).any()):
+            return {"spectrum": (low, high)}
+        # A record of a mean may stall. A later support that did better than it would move away from it.
+        reached = [cohort.bench.to_host(made["held/ratios"])[:, 0, 1] for made in compress(cohort.upstream, is_alike)]
+        stalled_at = np.max(reached, axis=0)
+        return {"spectrum": (low, np.where(stalled_at > high, _BEYOND_A_STALL * stalled_at, high))}
