@@ -32,14 +32,22 @@ def horizontal_target(job: Job, station: int = 0) -> Target | None:
 def vertical_target(job: Job, station: int = 0) -> Target | None:
     """The third component's spectrum, whether it was given as one or as a ratio.
 
-    If it is the first station's target's own vertical, every station has its own target's.
+    If it is the usual one for the first station's target, every station has the usual one for its own.
     """
     target = horizontal_target(job, station)
     if job.vertical_ratio and target:
-        return target.model_copy(update={"scale": target.scale * job.vertical_ratio})
-    if station and target and job.target and job.vertical_target == job.target.as_vertical():
-        return target.as_vertical() or job.vertical_target
+        return _scaled(target, job.vertical_ratio)
+    if job.station_target and target and job.vertical_target == _usual_vertical(job.station_target[0]):
+        return _usual_vertical(target)
     return job.vertical_target
+
+
+def _usual_vertical(target: Target) -> Target:
+    return target.as_vertical() or _scaled(target, _USUAL_VERTICAL_RATIO)
+
+
+def _scaled(target: Target, factor: float) -> Target:
+    return target.model_copy(update={"scale": target.scale * factor})
 
 
 def with_first_station_s_target(job: Job) -> Job:
@@ -56,15 +64,16 @@ def with_components(job: Job) -> Job:
     components = component_count(job)
     settled: dict[str, Any] = {"components": components if components > 1 else None}
     if components == 3 and job.target and not vertical_target(job):
-        lacking = [target for target in job.station_target or [job.target] if not target.as_vertical()]
-        if not lacking:
-            settled["vertical_target"] = job.target.as_vertical()
-        else:
+        targets = dict.fromkeys(job.station_target or [job.target])
+        lacking = [target for target in targets if not target.as_vertical()]
+        for target in lacking:
             warn(
-                f"target {lacking[0]} has no vertical, so that is 2/3 of it. "
-                "--vertical-target takes a spectrum or a ratio."
+                f"target {target} has no vertical, so that is 2/3 of it. --vertical-target takes a spectrum or a ratio."
             )
+        if len(lacking) == len(targets):
             settled["vertical_ratio"] = _USUAL_VERTICAL_RATIO
+        else:
+            settled["vertical_target"] = _usual_vertical(job.target)
     if len(job.stations) > 1 and not job.coherency:
         warn(f"no --coherency is given, so it is {_USUAL_COHERENCY}, with no wave passage.")
         settled["coherency"] = _USUAL_COHERENCY

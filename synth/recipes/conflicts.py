@@ -55,8 +55,8 @@ def _of_stations(job: Job) -> Iterator[str]:
         yield "--stations has a place twice, and one place has one motion. Keep one."
     if job.station_target and len(job.station_target) != len(job.stations):
         yield (
-            f"--station-target is given {len(job.station_target)} times, for {len(job.stations)} --stations. "
-            "Give it once for each, in their order."
+            f"the counts of --station-target and --stations differ: {len(job.station_target)} and {len(job.stations)}. "
+            "Give a target for each station, in their order."
         )
     if len({target.is_vertical for target in job.station_target}) > 1:
         yield "--station-target mixes vertical and horizontal spectra. Give horizontal ones, and --components 3."

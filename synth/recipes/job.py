@@ -193,20 +193,20 @@ class Job(Validated):
                 no_effect("--like", "it stands in for --psd and --envelope, and both are given")
             overrides |= {key: overrides.get(key) or {"name": "record", "path": like} for key in ("psd", "envelope")}
         given = {key: value for key, value in overrides.items() if value is not None and not _is_empty(value)}
-        if isinstance(source, str | os.PathLike):
-            path = Path(source)
-            text = read_text(path)
-            try:
-                source = cls.from_toml(text, path.parent, ignore=frozenset(given))
-            except InputError as error:
-                raise InputError(f"{path}: {error}") from None
         replaced = {
             "damping": "other_dampings",
             "stations": "stations_y",
             "vertical_target": "vertical_ratio",
             "vertical_ratio": "vertical_target",
         }
-        stale = {replaced.get(key) for key in given}
+        stale = {replaced[key] for key in given if key in replaced}
+        if isinstance(source, str | os.PathLike):
+            path = Path(source)
+            text = read_text(path)
+            try:
+                source = cls.from_toml(text, path.parent, ignore=frozenset({*given, *stale}))
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
         return cls(**{key: value for key, value in dict(source or {}).items() if key not in stale} | given)
 
     @classmethod

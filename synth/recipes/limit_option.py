@@ -8,6 +8,7 @@ import numpy as np
 from synth.base.arrays import GRAVITY
 from synth.errors import InputError, suggest
 from synth.synthesis.gauges import GAUGES
+from synth.synthesis.sources.pulse import pulse_peaks
 from synth.synthesis.suite import Suite
 
 _FORM = "Write NAME=LOW:HIGH, with either end left out, such as pgd=:0.12 or arias=1.5:2."
@@ -76,6 +77,7 @@ def refuse_impossible(suite: Suite, duration: float, has_one_target: bool = True
         raise InputError(
             "--limit d575 asks for more than --limit d595 allows, but it is a part of that time. Ease one."
         )
+    _refuse_under_a_pulse(suite)
     for name, least, period in _least_measures(suite) if has_one_target else ():
         if name in limits and limits[name][1] < least:
             units = GAUGES[name].units
@@ -83,6 +85,19 @@ def refuse_impossible(suite: Suite, duration: float, has_one_target: bool = True
                 f"--limit {name} allows {limits[name][1]:g} {units}, but no motion with under {least:.3g} {units} "
                 f"reaches the target at {period:.3g} s, and real ones need several times that. "
                 f"Raise the limit, which is in {units}, or leave that period out of --periods."
+            )
+
+
+def _refuse_under_a_pulse(suite: Suite) -> None:
+    """The match would have to cancel it."""
+    if (pulse := suite.channels[0].offset) is None:
+        return
+    for name, own in pulse_peaks(pulse, suite.grid.dt).items():
+        if name in suite.limits and suite.limits[name][1] < own:
+            units = GAUGES[name].units
+            raise InputError(
+                f"--limit {name} allows {suite.limits[name][1]:g} {units}, but the pulse alone has {own:.3g} {units}. "
+                "Raise the limit, or lower the pulse's pgv."
             )
 
 

@@ -19,12 +19,13 @@ from synth.engine.recipe import Recipe
 from synth.errors import InputError, muted_warnings, warn
 from synth.files.hdf5.verdicts import Rule, stored_rules
 from synth.models.compatible import best_fit_spread
+from synth.recipes.components import horizontal_target, vertical_target
 from synth.recipes.job import Job
 from synth.recipes.limit_option import parse_limits
 from synth.synthesis.fights import fought_periods, pressures
 from synth.synthesis.gauges import GAUGES
 from synth.synthesis.populations.population import Population
-from synth.synthesis.suite import Suite
+from synth.synthesis.suite import Channel, Suite
 
 _RECORDS = 4
 _ATTEMPTS = range(6, 8)  # the first that hold only the required constraints
@@ -71,10 +72,11 @@ def foresee(given: Job, job: Job, suite: Suite, strong_duration: float, build: B
     assert suite.band
     if job.fit != "each" or job.method == "rascal":
         return
-    is_doubtful = _is_doubtful(suite, strong_duration)
-    if not (is_doubtful or job.limit):
+    doubtful = _first_doubtful(suite, strong_duration)
+    if not (doubtful or job.limit):
         return
-    alone = job.model_copy(update=_ONE_STATION | {"code": None, "t1": None})
+    station = doubtful.station if doubtful else 0
+    alone = job.model_copy(update=_ONE_STATION | _targets_of(job, station) | {"code": None, "t1": None})
     free = alone.model_copy(update={"limit": ()})
     outcome = _tried(alone, build)
     if outcome.clear_misses < _RECORDS / 2:
@@ -83,8 +85,14 @@ def foresee(given: Job, job: Job, suite: Suite, strong_duration: float, build: B
     if without_limits.clear_misses < _RECORDS / 2:
         if outcome.clear_misses == _RECORDS:
             _tell_of_limits(job, suite, outcome, without_limits)
-    elif is_doubtful:
-        _warn_of_the_target(suite, without_limits, free.model_copy(update=_open_timing(given)), build)
+    elif doubtful:
+        whose = f"the target {doubtful.target}" if len({it.target for it in suite.channels}) > 1 else "this target"
+        _warn_of_the_target(suite, whose, without_limits, free.model_copy(update=_open_timing(given)), build)
+
+
+def _targets_of(job: Job, station: int) -> dict[str, object]:
+    vertical = job.vertical_target and vertical_target(job, station)
+    return {"target": horizontal_target(job, station), "vertical_target": vertical}
 
 
 def _open_timing(given: Job) -> dict[str, object]:
@@ -92,11 +100,18 @@ def _open_timing(given: Job) -> dict[str, object]:
     return {} if given.code else {"dt": given.dt, "duration": given.duration, "envelope": given.envelope}
 
 
-def _is_doubtful(suite: Suite, strong_duration: float) -> bool:
+def _first_doubtful(suite: Suite, strong_duration: float) -> Channel | None:
+    """The first channel whose target theory can't fit, or steps twice the band's width between two close periods."""
     assert suite.band
-    grid, room = suite.grid, _DOUBTFUL * suite.band[1] / suite.band[0]
-    firsts = [index for index, channel in enumerate(suite.channels) if channel.station == 0 and channel.name != "H2"]
-    return any(best_fit_spread(grid.periods, grid.dampings, suite.targets[at], strong_duration) > room for at in firsts)
+    grid, width, seen = suite.grid, suite.band[1] / suite.band[0], set()
+    for channel, target in zip(suite.channels, suite.targets, strict=True):
+        if channel.target in seen:
+            continue
+        seen.add(channel.target)
+        has_a_step = grid.is_a_range and (abs(np.diff(np.log(target), axis=0)) > 2 * np.log(width)).any()
+        if has_a_step or best_fit_spread(grid.periods, grid.dampings, target, strong_duration) > _DOUBTFUL * width:
+            return channel
+    return None
 
 
 def _tried(job: Job, build: Build) -> _Outcome:
@@ -120,18 +135,21 @@ def _tell_of_limits(job: Job, suite: Suite, outcome: _Outcome, without_limits: _
     free = np.median(np.asarray(gauge.values(CpuBackend(), without_limits.block["acceleration"], job.dt or 0)), axis=0)
     component = pressures(block, index).max(axis=0).mean(axis=0).argmax()
     fought = fought_periods(gauge, block, index, suite.grid.periods, suite.targets[: job.components or 1, :, 0])
+    who = f"their {suite.channels[component].name} has" if len(free) > 1 else "they have"
     problem = (
         f"--limit {text} fights the target at {fought or 'many periods'}: "
         f"{_RECORDS} trial records all miss it or the band. "
-        f"With no limit they have about {free[component]:.3g} {gauge.units}. {outcome.rules[index].advice}"
+        f"With no limit {who} about {free[component]:.3g} {gauge.units}. {outcome.rules[index].advice}"
     )
+    if len(free) > 1 and suite.channels[component].name == "V":
+        problem += " A limit binds the vertical too: --components 2 leaves that out."
     if outcome.least_excess > _PLAINLY_IMPOSSIBLE:
         raise InputError(problem)
     if (job.count or 0) >= _MANY:
         warn(problem)
 
 
-def _warn_of_the_target(suite: Suite, outcome: _Outcome, job: Job, build: Build) -> None:
+def _warn_of_the_target(suite: Suite, whose: str, outcome: _Outcome, job: Job, build: Build) -> None:
     assert suite.band
     first, last = suite.grid.periods[[0, -1]]
     reached = np.ceil(100 * outcome.block["matching/highest_ratio"].max() + 1) / 100
@@ -152,7 +170,7 @@ def _warn_of_the_target(suite: Suite, outcome: _Outcome, job: Job, build: Build)
         low, high = min(ranges, key=lambda ends: ends[0] / ends[1])
         cure = f"They all match with --periods {low:.4g}:{high:.4g}."
     warn(
-        f"hardly any motion has this target from {first:.3g} to {last:.3g} s: "
+        f"hardly any motion has {whose} from {first:.3g} to {last:.3g} s: "
         f"{outcome.clear_misses} of {_RECORDS} trial records miss the band, so expect misses in this run. {cure} "
         f"Over the whole range they need about --band {suite.band[0]:g}:{reached:g}."
     )

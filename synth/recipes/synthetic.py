@@ -26,7 +26,13 @@ from synth.synthesis.sources.carrier import Carrier
 from synth.synthesis.sources.coherent import Coherent
 from synth.synthesis.sources.drawn import Drawn, Sampler
 from synth.synthesis.sources.evolutionary import Evolutionary
-from synth.synthesis.sources.pulse import DrawnWithPulse, pulse_acceleration, pulse_spectra, warn_of_a_raised_target
+from synth.synthesis.sources.pulse import (
+    DrawnWithPulse,
+    pulse_acceleration,
+    pulse_spectra,
+    warn_of_a_raised_target,
+    warn_of_an_unfiltered_pulse,
+)
 from synth.synthesis.sources.seismological import Seismological
 from synth.synthesis.sources.source import Source
 from synth.synthesis.sources.stationary import Stationary
@@ -120,6 +126,8 @@ def _suite(job: Job, carriers: Sequence[Carrier]) -> Suite:
     suite = replace(suite, channels=tuple(channels))
     if job.band:
         warn_of_a_raised_target(suite)
+    if job.high_pass:
+        warn_of_an_unfiltered_pulse(pulse, grid.dt)
     return suite
 
 

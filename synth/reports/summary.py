@@ -107,7 +107,13 @@ class Summary:
             rows["stations"] = ", ".join(filter(None, [f"{places} m", _spec(settings, "coherency", Coherency)]))
         if targets := settings.get("station_target"):
             rows["target"] = "; ".join(f"S{at} {describe_table(Target, table)}" for at, table in enumerate(targets))
+            if "vertical_target" in settings and self._has_several_verticals():
+                rows["vertical"] = "each station's own: its code's, or else 2/3 of its target"
         return rows
+
+    def _has_several_verticals(self) -> bool:
+        targets, is_vertical = self._ensemble.target, np.equal(self._ensemble.component, "V")
+        return targets is not None and len(np.unique(targets[is_vertical], axis=0)) > 1
 
     def _range_in_words(self, name: str) -> str:
         (low, mean, high), units = extremes(self._ensemble, name), self._ensemble[name].attrs["units"]
@@ -189,7 +195,8 @@ def _origin(settings: Settings) -> str | None:
     links = []
     while "ground" in settings:
         settings = settings["ground"]["job"]
-        details = [_spec(settings, "target", Target), f"seed {settings['seed']}" if "seed" in settings else None]
+        target = "a target for each station" if "station_target" in settings else _spec(settings, "target", Target)
+        details = [target, f"seed {settings['seed']}" if "seed" in settings else None]
         kind = (
             _KINDS[settings.get("kind", "synthetic")] if "kind" in settings or "seed" in settings else "other motions"
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from synth.base.arrays import Floats
 from synth.errors import InputError
-from synth.files.hdf5.components import places_of
+from synth.files.hdf5.components import places_of, supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.measures.supports import lagged_coherency, relative_displacements
 from synth.models import Coherency
@@ -60,14 +60,14 @@ class Pair:
         """The peak relative displacement in m, (record,)."""
         return relative_displacements(self.first.motions, self.second.motions, self.first.ensemble.dt)
 
-    def in_words(self) -> str:
+    def displacement_in_words(self) -> str:
+        median, largest = 1000 * np.percentile(self.displacements, [50, 100])
+        return f"relative displacement {median:.3g} mm in the median, up to {largest:.3g}"
+
+    def coherency_in_words(self) -> str:
         found, quoted = np.interp(_QUOTED_HZ, *self.coherency), np.array(_QUOTED_HZ)
         wanted = "" if self.model is None else f" (model {_listed(self.model.lagged(np.array(self.distance), quoted))})"
-        median, largest = 1000 * np.percentile(self.displacements, [50, 100])
-        return (
-            f"{self.distance:.4g} m apart: relative displacement {median:.3g} mm in the median, up to {largest:.3g}; "
-            f"coherency {_listed(found)}{wanted} at {' and '.join(f'{hz:g}' for hz in quoted)} Hz"
-        )
+        return f"coherency {_listed(found)}{wanted} at {' and '.join(f'{hz:g}' for hz in quoted)} Hz"
 
 
 def _listed(values: Floats) -> str:
@@ -86,8 +86,11 @@ def pairs_of(sample: Sample) -> list[Pair]:
 
 
 def summary_rows(ensemble: EnsembleFile) -> Iterator[tuple[str, str]]:
-    """Labels and texts, for the first component. A damaged record leaves them out: `info --verify` names it."""
-    sample = Sample(ensemble, 0, ())
+    """Labels and texts, for each direction. A damaged record leaves them out: `info --verify` names it."""
+    directions = supports_of(ensemble)[0]
     with suppress(InputError):
-        for pair in pairs_of(sample):
-            yield f"{pair.first.label.partition('_')[0]} to {pair.second.label.partition('_')[0]}", pair.in_words()
+        for pairs in zip(*(pairs_of(Sample(ensemble, at, ())) for at in directions), strict=False):
+            for pair in pairs:
+                (first, _, name), second = pair.first.label.partition("_"), pair.second.label.partition("_")[0]
+                label = f"{first} to {second}" + (f" {name}" if len(pairs) > 1 else "")
+                yield label, f"{pair.distance:.4g} m apart: {pair.displacement_in_words()}; {pair.coherency_in_words()}"

@@ -22,9 +22,11 @@ def pressures(rows: Block, index: int) -> Floats:
 def fought_periods(gauge: Gauge, rows: Block, index: int, periods: Floats, targets: Floats) -> str | None:
     """In words, or None if the limit at `index` has room to spare in most of the records.
 
-    They are those of the `periods`, in s, at which the `targets` (component, period) ask most of the measure. No
-    period asks for a duration. A motion is scaled to reach its target everywhere, so one that is too long is taken to
-    be held where its spectrum is lowest, and one that is too short where that is highest.
+    They are those of the `periods`, in s, at which the `targets` (component, period) ask most of the measure. A
+    floor on the PGA fights the short ones, which follow the ground, until the target is clear of it.
+
+    No period asks for a duration. A motion is scaled to reach its target everywhere, so one that is too long is taken
+    to be held where its spectrum is lowest, and one that is too short where that is highest.
     """
     at_floor, at_ceiling = pressures(rows, index)
     is_pressed = np.maximum(at_floor, at_ceiling) > _PRESSED
@@ -33,6 +35,9 @@ def fought_periods(gauge: Gauge, rows: Block, index: int, periods: Floats, targe
     if gauge.period_power is None:
         held = np.where(at_ceiling > at_floor, rows["matching/lowest_period"], rows["matching/highest_period"])
         ends = np.percentile(held[is_pressed], [20, 80], method="nearest")
+    elif gauge.period_power == 0 and at_floor.mean() > at_ceiling.mean():
+        lowest, floor = targets[is_pressed.any(axis=0)].min(axis=0), rows[ROW_NAMES[3]][..., index].max()
+        ends = periods[np.logical_and.accumulate(lowest <= max(floor / _DEMANDING, lowest[0]))][[0, -1]]
     else:
         demand = targets[is_pressed.any(axis=0)].max(axis=0) * periods**gauge.period_power
         ends = periods[demand >= _DEMANDING * demand.max()][[0, -1]]

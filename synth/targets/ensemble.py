@@ -39,9 +39,9 @@ class EnsembleSpectrum(Target):
         if not isinstance(fields.get("path"), str | os.PathLike):
             return fields
         with EnsembleFile(located(fields["path"])) as ensemble:
-            names = ensemble.component
+            names, labels = ensemble.component, ensemble.component_labels
             if "channel" not in fields and len(names) > 1:
-                raise InputError(f"{ensemble.path} has several components. Add channel=NAME. {suggest('', names)}")
+                raise InputError(f"{ensemble.path} has several components. Add channel=NAME. {suggest('', labels)}")
             at = component_index(ensemble, fields.get("channel", 1))
             if str(fields.get("damping", ensemble.damping)) != str(ensemble.damping):
                 raise InputError(f"{ensemble.path} is for damping {ensemble.damping:g}. Leave out damping.")

@@ -37,7 +37,7 @@ def load(name, tag, {dof}factor):
 
 _ABOUT_SUPPORTS = """\
 # Shake {stations} supports, each with its own station's motion, as one MultipleSupport pattern `tag`.
-# `record` is the start of its files' names, such as r0. `nodes` has each station's node, or a list of its nodes.
+# `record` is the start of its files' names, such as r0 or r07. `nodes` has each station's node, or a list of its nodes.
 # `dofs` has the direction of each of {components} that is to act. Those directions of those nodes must be fixed.
 # Displacement, velocity and acceleration are all imposed. Use the Transformation or Penalty constraints.
 # Results are then total motions, and not relative to the ground. It uses the time series from `tag` on, three for

@@ -81,6 +81,19 @@ def pulse_spectra(acceleration: Floats, dt: float, periods: Floats, dampings: Se
     return np.stack(spectra, axis=1).astype(float)
 
 
+def pulse_peaks(acceleration: Floats, dt: float) -> dict[str, float]:
+    """Its 'pgv' in m/s and its 'pgd' in m, for an `acceleration` in g."""
+    velocity = integral(acceleration * GRAVITY, dt)
+    return {"pgv": float(abs(velocity).max()), "pgd": float(abs(integral(velocity, dt)).max())}
+
+
+def warn_of_an_unfiltered_pulse(acceleration: Floats, dt: float) -> None:
+    warn(
+        f"the high-pass filter leaves the pulse as it is, with a PGD of {pulse_peaks(acceleration, dt)['pgd']:.3g} m. "
+        "For less, lower the pulse's pgv or its period."
+    )
+
+
 def warn_of_a_raised_target(suite: Suite) -> None:
     periods = suite.grid.periods
     excess = (suite.targets / suite.named_targets(periods)).max(axis=(0, 2))
