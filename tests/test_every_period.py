@@ -133,6 +133,28 @@ def test_a_spike_far_narrower_than_a_scan_s_steps_counts(make, corner):
     assert response_spectrum(suite.acceleration[:], suite.dt, [corner], 0.05, 160).min() >= 0.999 * 0.72
 
 
+@pytest.mark.parametrize("fit", ["each", "mean"])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(0.45, 0.7), (0.45001, 0.735), (0.6, 0.735)],
+        [(0.4499, 0.7), (0.45, 0.67), (0.4501, 0.7), (0.6, 0.7)],
+        [(0.44999, 0.7), (0.45, 0.735), (0.45001, 0.7), (0.6, 0.7)],
+    ],
+    ids=["step", "notch", "spike"],
+)
+def test_a_jagged_table_is_held_at_its_own_rows_on_either_device(make, backend, rows, fit):
+    periods, wanted = np.array([(0.35, 0.7), *rows]).T
+    np.savetxt("jagged.csv", np.c_[periods, wanted], delimiter=",", header="Period (s),PSA (g)", comments="")
+    on_the_cpu = backend.xp is np
+    job = NARROW | {"target": "jagged.csv", "periods": "0.41:0.5", "duration": 6, "count": 12 if on_the_cpu else 2}
+    suite = make(**job, fit=fit, device="cpu" if on_the_cpu else "cuda:0")
+    ratios = response_spectrum(suite.acceleration[:, 0], suite.dt, periods[1:-1], 0.05, 160) / wanted[1:-1]
+    ratios = ratios.mean(axis=0) if fit == "mean" else ratios
+    assert suite.matched.all()
+    assert 0.999 * suite.band[0] <= ratios.min() <= ratios.max() <= 1.001 * suite.band[1]
+
+
 def test_the_file_says_where_each_record_has_its_extremes(make):
     suite = make(**SMALL, count=3)
     for side in "lowest", "highest":
@@ -162,6 +184,8 @@ def test_the_summary_says_which_periods_are_held(cli, periods, holds, words):
     assert f"held at     {words}" in result.out
     with synth.open("suite.h5") as suite:
         assert suite.attrs["band_holds"] == holds
+        title = synth.plot(suite, "ratio").get_suptitle()
+        assert ("not between them" in title) == ("not between them" in words)
         if holds == "listed periods":
             np.testing.assert_allclose(
                 suite["matching/lowest_ratio"][:], (suite.psa[:] / suite.target).min(axis=2), rtol=1e-6

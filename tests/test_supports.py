@@ -3,6 +3,7 @@
 import csv
 import re
 import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ import synth
 from synth.synthesis.sources.coherent import Coherent
 from tests.judge.motion import displacement
 from tests.judge.oscillator import response_spectrum
-from tests.support import SMALL, G, assert_same_file, run, tool
+from tests.support import SMALL, G, assert_same_file, may_warn, run, tool
 
 EC8, SOFT = "ec8:ag=0.3,ground=B", "ec8:ag=0.3,ground=D"
 LINE = {"stations": "0,10,60", "coherency": "luco-wong:velocity=2000"}
@@ -29,6 +30,20 @@ def test_matched_supports_move_apart_little_more_than_those_of_a_mean(make):
     each, mean = (make(target=EC8, **LINE, fit=fit, count=60, seed=1) for fit in ("each", "mean"))
     assert each.matched.all()
     assert (relative_displacements(each) <= 1.5 * relative_displacements(mean)).all()
+
+
+@may_warn("missed the band")
+@pytest.mark.parametrize(
+    "settings",
+    [{"fit": "scatter", "sigma": 0.5, "count": 24, "seed": 1}, {"fit": "mean", "count": 7, "seed": 3}],
+    ids=str,
+)
+def test_no_support_parts_from_its_neighbour_under_another_fit(make, settings):
+    """The waves' delay over 10 m parts them by about 5 ms' worth of the PGV."""
+    suite = make(target=EC8, **LINE, **settings)
+    ground = displacement(suite.acceleration[:].astype(float), suite.dt)
+    by_the_delay = suite["measures/pgv"][:, 0] * 10 / 2000
+    assert (abs(ground[:, 1] - ground[:, 0]).max(axis=1) < 3 * by_the_delay).all()
 
 
 def test_a_later_component_shares_its_gains_as_well_as_the_first(make, monkeypatch):
@@ -58,6 +73,35 @@ def test_each_station_is_matched_to_its_own_target_with_its_own_vertical(make):
         )
         assert 0.999 <= ratios.min() <= ratios.max() <= 1.1
     assert_same_file(suite.path, make(suite.job).path)
+
+
+def test_a_station_whose_target_has_no_vertical_takes_two_thirds_and_the_others_keep_their_own(make, cli):
+    targets, job = [EC8, "asce7:sds=1,sd1=0.6,tl=8"], SMALL | {"target": None, "coherency": LINE["coherency"]}
+    with pytest.warns(synth.SynthWarning, match="asce7.* has no vertical"):
+        suite = make(**job, stations="0,10", station_target=targets, components=3, count=1)
+    first, second = map(synth.targets.Target.parse, targets)
+    wanted = [first.as_vertical().spectrum(suite.period), 2 / 3 * second.spectrum(suite.period)]
+    np.testing.assert_allclose(suite.target[[2, 5]], wanted, rtol=1e-6)
+    assert_same_file(suite.path, make(suite.job).path)
+
+    lines = cli("info", suite.path).out
+    assert "each station's own" in lines
+    medians = [float(re.findall(rf"S0 to S1 {name} .*? ([\d.]+) mm", lines)[0]) for name in ("H1", "H2", "V")]
+    np.testing.assert_allclose(medians, 1000 * relative_displacements(suite, 3)[0], rtol=0.01)
+
+
+def test_a_later_station_s_impossible_target_is_named_before_the_run():
+    Path("steep.csv").write_text("Period (s),PSA (g)\n0.01,0.2\n0.03,0.2\n0.15,1.3\n0.5,1.3\n4,0.16\n")
+    job = {"stations": "0,10", "coherency": LINE["coherency"], "periods": "0.02:1", "duration": 10, "device": "cpu"}
+    with pytest.warns(synth.SynthWarning, match="hardly any motion has the target .*steep.csv"):
+        synth.batches(**job, station_target=[EC8, "steep.csv"], count=1000)
+
+
+def test_a_line_of_stations_replaces_a_stored_job_s_plane(make):
+    plane = make(**SMALL | LINE | {"stations": "0:0,10:0,10:30"}, count=1)
+    Path("plane.toml").write_text(plane.job.to_toml())
+    line = make("plane.toml", stations="0,20")
+    assert (line["station"][:].tolist(), "station_y" in line) == ([0, 20], False)
 
 
 def test_stations_in_a_plane_have_the_coherency_of_their_distance_and_the_delay_along_the_waves(make, cli):
@@ -92,8 +136,8 @@ def test_stations_in_a_plane_have_the_coherency_of_their_distance_and_the_delay_
         ("--stations=0:0,10", "X:Y for every one"),
         ("--stations=0:0,0:0", "a place twice"),
         ("--stations=0:0,0:x", "--stations is 'x'"),
-        (f"--stations=0,10 --station-target={SOFT}", "given 1 times, for 2 --stations"),
-        (f"--station-target={SOFT}", "for 0 --stations"),
+        (f"--stations=0,10 --station-target={SOFT}", "differ: 1 and 2"),
+        (f"--station-target={SOFT}", "differ: 1 and 0"),
         (
             f"--stations=0,9 --station-target={EC8} --station-target={SOFT} --code=en1998 --t1=1",
             "--code holds a suite to one",

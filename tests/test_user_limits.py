@@ -105,6 +105,23 @@ def test_a_long_run_is_warned_of_such_a_limit_before_it_starts():
         synth.batches(**SMALL, limit="pgd=:0.017", count=1000, device="cpu")
 
 
+def test_a_floor_on_the_pga_fights_the_shortest_periods():
+    with pytest.raises(synth.InputError, match=r"--limit pga=2: fights the target at 0.02-"):
+        synth.batches(**SMALL | {"periods": "0.02:1", "dt": 0.005}, limit="pga=2:", device="cpu")
+
+
+def test_a_limit_that_only_the_vertical_misses_names_it():
+    with pytest.raises(synth.InputError, match=r"their V has .* --components 2 leaves that out"):
+        synth.batches(**SMALL, components=3, vertical_target=0.1, limit="arias=1:", device="cpu")
+
+
+@may_warn("the pulse exceeds the target")
+def test_a_pulse_is_neither_filtered_nor_cancelled_in_silence(cli):
+    job = flags(SMALL | {"pulse": "mavroeidis-papageorgiou:pgv=0.5,period=1"})
+    cli("generate", *job, "--limit=pgv=:0.4").assert_refused("the pulse alone has 0.5 m/s")
+    assert cli("generate", *job, "--high-pass=0.5", "-n=1", warns="leaves the pulse as it is").status == 0
+
+
 @pytest.mark.parametrize(
     ("words", "reason"),
     [

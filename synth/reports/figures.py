@@ -16,6 +16,7 @@ from synth.reports.supports import pairs_of
 
 _BLUE, _RED, _GREY, _GOLD = "#1f5fa8", "#c0392b", "#8c949c", "#e0a030"
 _MOST_LINES, _LEAST_FOR_PERCENTILES, _MOST_POINTS = 25, 5, 4000
+_MOST_MARKED = 20  # periods. With so few, the lines between them are not the spectrum.
 _MEASURES = {
     "pga": "PGA (g)",
     "pgv": "PGV (m/s)",
@@ -57,7 +58,7 @@ def _finish(figure: Figure, axes: Any) -> Figure:
 
 def _family(axes: Any, x: Floats, curves: Floats, is_mean: bool = False) -> None:
     """Some of the curves, and the statistics of all."""
-    marker, shown = "o" if len(x) < 4 else "", curves[spread(len(curves), _MOST_LINES)]
+    marker, shown = "." if len(x) <= _MOST_MARKED else "", curves[spread(len(curves), _MOST_LINES)]
     if len(curves) == 1:
         axes.plot(x, curves[0], color=_BLUE, linewidth=1.3, marker=marker, label="Record", zorder=3)
         return
@@ -102,6 +103,8 @@ def ratio(sample: Sample) -> Figure:
         raise InputError(f"{sample.ensemble.path} has no target, and so no ratio. Plot its spectra.")
     ensemble, periods, ratios = sample.ensemble, sample.ensemble.period, sample.ratios
     title = f"Spectrum over {'its own' if ensemble.fit == 'scatter' else 'the'} target: {sample.says(sample.rows)}"
+    if ensemble.attrs.get("band_holds") == "listed periods" and len(periods) > 1:
+        title += f"\nThe band holds at {len(periods)} periods, and not between them"
     count = ratios.shape[1]
     figure, panels = _figure(title, 1.2 + 2.2 * count, count, sharex=True, squeeze=False)
     for axes, damping, own in zip(panels[:, 0], ensemble.dampings, ratios.swapaxes(0, 1), strict=True):
