@@ -192,7 +192,7 @@ def _own_peaks(
         value, time = run_block(table, length, work, re, im, sampled * share)
         when = if_greater(abs(value), abs(peak), fma(load(work, BLOCK + 3, TILE), BLOCK, -1) + time, when)
         peak = if_greater(abs(value), abs(peak), value, peak)
-        store(history, (turn - 1, LARGEST, offset), abs(value))  # The sweep's own are no longer needed.
+        store(history, (turn - 1, LARGEST, offset), abs(value))  # Over the sweep's, whose suspects are listed.
 
     store(work, 0, abs(peak) * share)
     for i in range(TILE):
