@@ -35,6 +35,7 @@ REFERENCE = {
 SMALL = {"target": "ec8:ag=0.3,ground=B", "periods": "0.1:1", "dt": 0.02, "duration": 10, "seed": 5}
 # Their target for the judge, in s and g, from EN 1998-1, 3.2.2.2: a plateau, and then 1 / period.
 EC8_TABLE = np.array([[0.15, 0.9], [0.5, 0.9], [2, 0.225]])
+STEEP_TABLE = "Period (s),PSA (g)\n0.01,0.2\n0.03,0.2\n0.15,1.3\n0.5,1.3\n4,0.16\n"  # Its peak is 6.5 times its PGA.
 PHILOX_ANSWERS = [  # kat_vectors of Random123: counter and key, then the output
     ([0] * 6, [0x6627E8D5, 0xE169C58D, 0xBC57AC4C, 0x9B00DBD8]),
     ([0xFFFFFFFF] * 6, [0x408F276D, 0x41C83B0E, 0xA20BC7C6, 0x6D5451FD]),

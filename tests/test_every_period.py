@@ -9,7 +9,7 @@ import pytest
 import synth
 from tests import invented
 from tests.judge.oscillator import response_spectrum, rotd_spectra
-from tests.support import REFERENCE, SMALL, flags, may_warn, shared
+from tests.support import REFERENCE, SMALL, STEEP_TABLE, flags, may_warn, shared
 
 EC8 = "ec8:ag=0.3,ground=B"
 NARROW = {"target": EC8, "periods": "0.35:0.6", "dt": 0.04, "duration": 8, "seed": 3, "count": 2}
@@ -201,7 +201,7 @@ def test_more_periods_change_no_record(make):
     "words", [["--target=steep.csv"], ["--target=fema273:sxs=1.5,sx1=0.6", "--damping=0.2"]], ids=["steep", "fema273"]
 )
 def test_a_target_that_no_motion_has_is_named_before_the_run_with_a_range_that_works(cli, words):
-    Path("steep.csv").write_text("Period (s),PSA (g)\n0.01,0.2\n0.03,0.2\n0.15,1.3\n0.5,1.3\n4,0.16\n")
+    Path("steep.csv").write_text(STEEP_TABLE)
     job = {word[2:].partition("=")[0]: word.partition("=")[2] for word in words} | {"periods": "0.02:1", "duration": 10}
     with pytest.warns(synth.SynthWarning, match="hardly any motion has this target from 0.02 to 1 s") as caught:
         synth.batches(**job, count=10**6, device="cpu")  # which makes no record until it is asked

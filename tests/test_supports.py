@@ -12,7 +12,7 @@ import synth
 from synth.synthesis.sources.coherent import Coherent
 from tests.judge.motion import displacement
 from tests.judge.oscillator import response_spectrum
-from tests.support import SMALL, G, assert_same_file, may_warn, run, tool
+from tests.support import SMALL, STEEP_TABLE, G, assert_same_file, may_warn, run, tool
 
 EC8, SOFT = "ec8:ag=0.3,ground=B", "ec8:ag=0.3,ground=D"
 LINE = {"stations": "0,10,60", "coherency": "luco-wong:velocity=2000"}
@@ -91,7 +91,7 @@ def test_a_station_whose_target_has_no_vertical_takes_two_thirds_and_the_others_
 
 
 def test_a_later_station_s_impossible_target_is_named_before_the_run():
-    Path("steep.csv").write_text("Period (s),PSA (g)\n0.01,0.2\n0.03,0.2\n0.15,1.3\n0.5,1.3\n4,0.16\n")
+    Path("steep.csv").write_text(STEEP_TABLE)
     job = {"stations": "0,10", "coherency": LINE["coherency"], "periods": "0.02:1", "duration": 10, "device": "cpu"}
     with pytest.warns(synth.SynthWarning, match="hardly any motion has the target .*steep.csv"):
         synth.batches(**job, station_target=[EC8, "steep.csv"], count=1000)

@@ -60,14 +60,14 @@ class Pair:
         """The peak relative displacement in m, (record,)."""
         return relative_displacements(self.first.motions, self.second.motions, self.first.ensemble.dt)
 
-    def displacement_in_words(self) -> str:
-        median, largest = 1000 * np.percentile(self.displacements, [50, 100])
-        return f"relative displacement {median:.3g} mm in the median, up to {largest:.3g}"
-
-    def coherency_in_words(self) -> str:
+    def in_words(self) -> str:
         found, quoted = np.interp(_QUOTED_HZ, *self.coherency), np.array(_QUOTED_HZ)
         wanted = "" if self.model is None else f" (model {_listed(self.model.lagged(np.array(self.distance), quoted))})"
-        return f"coherency {_listed(found)}{wanted} at {' and '.join(f'{hz:g}' for hz in quoted)} Hz"
+        median, largest = 1000 * np.percentile(self.displacements, [50, 100])
+        return (
+            f"{self.distance:.4g} m apart: relative displacement {median:.3g} mm in the median, up to {largest:.3g}; "
+            f"coherency {_listed(found)}{wanted} at {' and '.join(f'{hz:g}' for hz in quoted)} Hz"
+        )
 
 
 def _listed(values: Floats) -> str:
@@ -93,4 +93,4 @@ def summary_rows(ensemble: EnsembleFile) -> Iterator[tuple[str, str]]:
             for pair in pairs:
                 (first, _, name), second = pair.first.label.partition("_"), pair.second.label.partition("_")[0]
                 label = f"{first} to {second}" + (f" {name}" if len(pairs) > 1 else "")
-                yield label, f"{pair.distance:.4g} m apart: {pair.displacement_in_words()}; {pair.coherency_in_words()}"
+                yield label, pair.in_words()

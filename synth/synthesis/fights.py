@@ -36,7 +36,7 @@ def fought_periods(gauge: Gauge, rows: Block, index: int, periods: Floats, targe
         held = np.where(at_ceiling > at_floor, rows["matching/lowest_period"], rows["matching/highest_period"])
         ends = np.percentile(held[is_pressed], [20, 80], method="nearest")
     elif gauge.period_power == 0 and at_floor.mean() > at_ceiling.mean():
-        lowest, floor = targets[is_pressed.any(axis=0)].min(axis=0), rows[ROW_NAMES[3]][..., index].max()
+        lowest, floor = targets[is_pressed.any(axis=0)].min(axis=0), rows["verdicts/lower_limit"][..., index].max()
         ends = periods[np.logical_and.accumulate(lowest <= max(floor / _DEMANDING, lowest[0]))][[0, -1]]
     else:
         demand = targets[is_pressed.any(axis=0)].max(axis=0) * periods**gauge.period_power

@@ -11,6 +11,7 @@ from synth.errors import InputError, warn
 from synth.files.hdf5.layout import Contents
 from synth.measures.drift import drift_of
 from synth.measures.history import integral
+from synth.measures.record import Record
 from synth.measures.spectra import response_spectrum
 from synth.models import Pulse
 from synth.synthesis.cohort import Cohort
@@ -83,8 +84,8 @@ def pulse_spectra(acceleration: Floats, dt: float, periods: Floats, dampings: Se
 
 def pulse_peaks(acceleration: Floats, dt: float) -> dict[str, float]:
     """Its 'pgv' in m/s and its 'pgd' in m, for an `acceleration` in g."""
-    velocity = integral(acceleration * GRAVITY, dt)
-    return {"pgv": float(abs(velocity).max()), "pgd": float(abs(integral(velocity, dt)).max())}
+    pulse = Record(acceleration, dt)
+    return {"pgv": float(abs(pulse.velocity).max()), "pgd": float(abs(pulse.displacement).max())}
 
 
 def warn_of_an_unfiltered_pulse(acceleration: Floats, dt: float) -> None:
