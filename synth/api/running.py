@@ -92,7 +92,10 @@ def _compile(job: Job, inputs: Inputs, options: Options) -> Compiled:
         if job.seed != complete.seed and not job.kind:
             raise InputError(f"{flag} needs --seed, so that all the parts belong to one ensemble.")
         if recipe.survey:
-            raise InputError(f"--fit mean couples all the records, so it can't run with {flag}. Use --scheduler alone.")
+            raise InputError(
+                f"this job couples all the records, as --fit mean does, so it can't run with {flag}. "
+                "Use --scheduler alone."
+            )
     return Compiled(complete, recipe.of_records(options.records(recipe.layout.records)))
 
 

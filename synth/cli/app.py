@@ -14,7 +14,21 @@ from synth.base.inputs import guarding_inputs
 from synth.base.outputs import printable
 from synth.base.stopping import Stopped
 from synth.base.system import is_closed_pipe
-from synth.cli import analysis, check, doctor, files, generate, hazard, listings, records, residuals, site, spectrum
+from synth.cli import (
+    analysis,
+    check,
+    doctor,
+    files,
+    generate,
+    hazard,
+    listings,
+    match,
+    records,
+    residuals,
+    select,
+    site,
+    spectrum,
+)
 from synth.errors import SynthError, with_subject
 from synth.version import __version__
 
@@ -32,8 +46,8 @@ for command in (
     check.check,
     records.measure,
     spectrum.spectrum,
-    records.match,
-    records.select,
+    match.match,
+    select.select,
     site.site,
     analysis.export,
     analysis.floor,

@@ -3,19 +3,18 @@
 from collections.abc import Callable
 
 from synth.errors import InputError, no_effect, warn
-from synth.recipes import derived, recorded, synthetic
+from synth.recipes import derived, matched, selected, synthetic
 from synth.recipes.assembly import Compiled
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.version import __version__
 
 _SPECTRA = "periods", "damping", "other_dampings"
-_MATCHING = "band", "method", "limit", "high_pass", "components", "vertical_target", "vertical_ratio", "rotd"
 _INPUTS = "recordings", "ground", "selection", "profile", "modes"
 
 _KINDS: dict[str, tuple[str, Callable[[Job, Inputs], Compiled], tuple[str, ...]]] = {
-    "matched": ("match", recorded.compile_matched, ("recordings", "target", *_SPECTRA, *_MATCHING)),
-    "selected": ("select", recorded.compile_selected, ("recordings", "selection", "target", "count", *_SPECTRA)),
+    "matched": ("match", matched.compile_matched, matched.SETTINGS),
+    "selected": ("select", selected.compile_selected, selected.SETTINGS),
     "site": ("site", derived.compile_site, ("profile", "ground", "recordings", *_SPECTRA)),
     "floor": ("floor", derived.compile_floor, ("modes", "ground", *_SPECTRA)),
 }

@@ -5,7 +5,7 @@ import json
 import os
 import tempfile
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from synth.base.arrays import Floats
 from synth.errors import writing
 from synth.measures.record import Record
+from synth.recipes.origin import Origin
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +31,9 @@ class Entry:
     """JSON, with the steps of processing."""
     offset: int
     """Of its samples in the temporary file, in bytes."""
+    origin: Origin = field(default_factory=Origin)
+    factor: float | None = None
+    """The one that a selection gave it, if it comes from one."""
 
     @property
     def label(self) -> str:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from synth.base.blocks import Block, indices
 from synth.errors import InputError, warn
 from synth.files.hdf5.layout import Contents
 from synth.recipes.library import Entry, Library, samples_at
+from synth.recipes.origin import Origin
+
+_OF_THE_ORIGIN = tuple(field.name for field in fields(Origin))
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,8 @@ class OnOneStep:
             "original/npts": [[entry.npts for entry in group] for group in groups],
             "npts": [max(samples_at(entry, self.dt) for entry in group) for group in groups],
         }
+        for name in _OF_THE_ORIGIN:
+            described[f"original/{name}"] = [[_stored(entry, name) for entry in group] for group in groups]
         arrays = {name: np.array(values) for name, values in described.items()}
         return indices(span) | arrays | {"input": motions, "original/acceleration": motions}
 
@@ -63,9 +69,20 @@ class OnOneStep:
     def contents(self) -> Contents:
         """The datasets that `originals` fills."""
         entries = [entry for group in self.groups for entry in group]
-        return (
+        contents = (
             Contents.of("npts", "original/acceleration", "original/dt", "original/npts")
             | Contents.of_text("original/name", (entry.name.encode() for entry in entries))
             | Contents.of_text("original/channel", (entry.channel.encode() for entry in entries))
             | Contents.of_text("original/header", (entry.header for entry in entries))
         )
+        for name in _OF_THE_ORIGIN:
+            values = [_stored(entry, name) for entry in entries]
+            is_text = isinstance(values[0], bytes)
+            contents |= Contents.of_text(f"original/{name}", values) if is_text else Contents.of(f"original/{name}")
+        return contents
+
+
+def _stored(entry: Entry, name: str) -> Any:
+    """One field of its origin, as a file keeps it."""
+    value = getattr(entry.origin, name)
+    return value.encode() if isinstance(value, str) else value
