@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from synth.api.ensemble import Ensemble
@@ -12,6 +13,7 @@ from synth.files.hdf5.components import component_index, horizontals
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.response.floors import Mode
+from synth.response.modes import read_modes
 
 
 @guarding_inputs()
@@ -19,9 +21,9 @@ def floor(
     path: str | os.PathLike[str],
     output: str | os.PathLike[str],
     *,
-    modes: Sequence[str | Sequence[float]],
+    modes: Sequence[str | Sequence[float]] | str | os.PathLike[str],
     periods: Any = None,
-    damping: float | None = None,
+    damping: float | Sequence[float] | str | None = None,
     component: str | int | None = None,
     threads: int | None = None,
     resume: bool = False,
@@ -33,13 +35,17 @@ def floor(
     """Write the absolute acceleration at one point of a linear structure as an ensemble, and return it open.
 
     Each mode is its period in s, its participation at the floor and its damping, as numbers or as text with commas.
-    What the modes leave out moves with the ground. `periods` and `damping` are those of the stored spectra, by default
-    the input's. It takes the horizontals, or one `component`. `generate` explains the keywords that say how to run.
+    `modes` may instead name a table of them. What the modes leave out moves with the ground. `periods` and `damping`,
+    one ratio or several, are those of the stored spectra, by default the input's. It takes the horizontals, or one
+    `component`. `generate` explains the keywords that say how to run.
     """
     options = Options.load(
         threads=threads, resume=resume, overwrite=overwrite, shard=shard, scheduler=scheduler, progress=progress
     )
-    structure = [Mode.parse(mode, is_alone=len(modes) == 1) for mode in modes]
+    if isinstance(modes, str | os.PathLike):
+        structure = read_modes(Path(modes).expanduser())
+    else:
+        structure = [Mode.parse(mode, is_alone=len(modes) == 1) for mode in modes]
     job = Job.load(kind="floor", modes=structure, periods=periods, damping=damping)
     with Inputs() as inputs:
         ground = inputs.enter_context(Ensemble(path))

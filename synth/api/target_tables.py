@@ -24,16 +24,27 @@ class TargetSpectrum:
     """What else the target knows of the motion, in words."""
 
 
-def target_table(spec: str, periods: str | None = None, damping: float | None = None) -> TargetSpectrum:
-    """A target's pseudo-acceleration, and its sigma if it has one. The periods default to those that a job matches."""
+def target_table(spec: str, periods: str | None = None, damping: str | None = None) -> TargetSpectrum:
+    """A target's pseudo-acceleration, and its sigma if it has one. The periods default to those that a job matches.
+
+    Several dampings, with commas between, give the rows of each in turn, and a column that tells them apart.
+    """
     job = Job.load(target=spec, periods=periods, damping=damping)
     target = job.target
     assert target
-    ratio = job.damping or target.default_damping
-    values = period_values(job.periods or PeriodRange(*target.default_periods), ratio)
-    columns = {"period_s": values, "psa_g": target.spectrum(values, ratio)}
+    ratios = job.dampings or (target.default_damping,)
+    values = period_values(job.periods or PeriodRange(*target.default_periods), min(ratios))
+    columns = {
+        "period_s": np.tile(values, len(ratios)),
+        "psa_g": np.concatenate([target.spectrum(values, ratio) for ratio in ratios]),
+    }
     if (sigma := target.sigma(values)) is not None:
-        columns["sigma_ln"] = sigma
+        columns["sigma_ln"] = np.tile(sigma, len(ratios))
+    if len(ratios) > 1:
+        columns["damping"] = np.repeat(ratios, len(values))
+    if not job.dampings and len(target.tabulated_dampings) > 1:
+        every = ",".join(f"{ratio:g}" for ratio in sorted(target.tabulated_dampings))
+        return TargetSpectrum(columns, f"this is for damping {ratios[0]:g}; --damping {every} prints them all")
     return TargetSpectrum(columns, _expected_peaks(target) if isinstance(target, BruneSpectrum) else None)
 
 

@@ -6,6 +6,7 @@ from cyclopts import Parameter
 
 from synth.base.outputs import printable
 from synth.cli import files
+from synth.errors import InputError
 
 _Output = Annotated[str, Parameter(alias="-o")]
 
@@ -49,10 +50,11 @@ def floor(
     file: str,
     /,
     *,
-    mode: list[str],
     output: _Output,
+    mode: list[str] | None = None,
+    modes: str | None = None,
     periods: str | None = None,
-    damping: float | None = None,
+    damping: str | None = None,
     component: str | None = None,
     threads: int | None = None,
     resume: bool = False,
@@ -65,9 +67,10 @@ def floor(
     Args:
         file: The ground motions.
         mode: PERIOD,PARTICIPATION,DAMPING, such as 0.5,1,0.05 for a single oscillator. Repeat it for more modes.
+        modes: Or a table of them, with the columns period (s) or frequency (Hz), participation, and damping.
         output: The file to write.
         periods: Of the stored spectra: LOW:HIGH or a comma list, in s. By default the input's.
-        damping: Of the stored spectra. By default the input's.
+        damping: Of the stored spectra: ratios, with commas between. By default the input's.
         component: The one to take, by name or number from 1. By default the horizontals.
         threads: CPU threads. By default one a core.
         resume: Finish an interrupted run.
@@ -77,8 +80,10 @@ def floor(
     """
     import synth
 
+    if mode and modes:
+        raise InputError("--mode and --modes both give the structure. Keep one.")
     with synth.floor(
-        file, output, modes=mode, periods=periods, damping=damping, component=component, threads=threads,
-        resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite,
+        file, output, modes=modes or mode or (), periods=periods, damping=damping, component=component,
+        threads=threads, resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite,
     ) as ensemble:  # fmt: skip
         files.report(ensemble)

@@ -7,13 +7,13 @@ import textwrap
 from synth.cli.output import print_csv
 
 
-def target(spec: str, /, *, periods: str | None = None, damping: float | None = None) -> None:
+def target(spec: str, /, *, periods: str | None = None, damping: str | None = None) -> None:
     """Print a target spectrum as CSV.
 
     Args:
         spec: NAME:KEY=VALUE,... (see synth models), or a table's file.
         periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default those that generate would match.
-        damping: As a ratio. By default the target's own, or 0.05.
+        damping: Ratios, with commas between. By default the target's own, or 0.05.
     """
     from synth.api.target_tables import target_table
 

@@ -62,7 +62,7 @@ def compile_floor(given: Job, inputs: Inputs) -> Compiled:
 
 def _complete(given: Job, inputs: Inputs) -> tuple[Job, _Below]:
     if given.ground:
-        below = _of_ensembles(given.ground, inputs)
+        below = _of_ensembles(given.ground, inputs, has_every_damping=given.kind == "floor")
     else:
         assert given.recordings
         below = _of_recordings(given.recordings, inputs)
@@ -74,14 +74,15 @@ def _compiled(job: Job, below: _Below, stage: Stage, samples: int, batch: int) -
     return Compiled(job, replace(recipe.of_records(below.records), feed=below.feed, is_for_the_cpu=True))
 
 
-def _of_ensembles(ground: Ground, inputs: Inputs) -> _Below:
+def _of_ensembles(ground: Ground, inputs: Inputs, has_every_damping: bool) -> _Below:
     parts = inputs.ensembles(ground)
     first = parts[0]
     chosen = [component_index(first, label) for label in ground.components]
     places = {name: first[name][chosen] for name in ("station", "station_y") if name in first}
+    dampings = first.dampings if has_every_damping else first.damping
     origin = Contents.of(attributes={"ground_job": tomli_w.dumps(ground.job)})
     return _Below(
-        Job.load(dt=first.dt, count=max(part.count for part in parts), periods=first.period, damping=first.damping),
+        Job.load(dt=first.dt, count=max(part.count for part in parts), periods=first.period, damping=dampings),
         range(min(part.layout.records.start for part in parts), max(part.layout.records.stop for part in parts)),
         len(first.time),
         component_axis([first.component[index] for index in chosen], places) | origin,

@@ -50,7 +50,9 @@ class Floor:
     @classmethod
     def over(cls, modes: tuple[Mode, ...], ground_samples: int, dt: float) -> "Floor":
         if not modes:
-            raise InputError("the structure has no mode. Add --mode PERIOD,PARTICIPATION,DAMPING, such as 0.5,1,0.05.")
+            raise InputError(
+                "the structure has no mode. Add --mode PERIOD,PARTICIPATION,DAMPING, as 0.5,1,0.05, or --modes FILE."
+            )
         tail = math.ceil(_DECAYS * max(mode.period / (2 * np.pi * mode.damping) for mode in modes) / dt)
         if ground_samples + tail > limits.SAMPLES:
             raise InputError(f"the floor would ring on for {tail * dt:g} s, which is too long. Check --mode.")

@@ -1,6 +1,7 @@
 """A target spectrum from the user's table."""
 
 import re
+from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -11,9 +12,12 @@ from synth.base.specs import parameter
 from synth.errors import InputError, suggest, warn
 from synth.files.tables import units
 from synth.files.tables.curve import Curve, log_log
+from synth.files.tables.dampings import stated_dampings
+from synth.files.tables.family import read_spectra
 from synth.files.tables.table import Table
 from synth.files.tables.text import is_number, number
 from synth.targets.damping import FixedDampingTarget, Rule
+from synth.targets.family import Family, as_one_table
 from synth.targets.relationships.relationship import between_periods
 from synth.targets.target import Target
 
@@ -22,8 +26,8 @@ _LARGEST = 1000.0
 _LONGEST_UNLABELLED = 20.0  # s; a column that goes further is more likely in Hz
 
 
-class TargetTable(Curve, FixedDampingTarget):
-    """A table of pseudo-acceleration against period or frequency."""
+class TargetTable(Curve, Family, FixedDampingTarget):
+    """A table of pseudo-acceleration against period or frequency, at one damping or several."""
 
     name: ClassVar[str] = "table"
     axes: ClassVar[tuple[str, str]] = "periods", "psa"
@@ -34,7 +38,9 @@ class TargetTable(Curve, FixedDampingTarget):
     axis: Literal["period", "frequency"] | None = parameter(
         "what the file's first column holds, in s or Hz", default=None, exclude=True
     )
-    damping: float | None = parameter("damping ratio of the spectrum", default=None, gt=0, lt=1)
+    damping: float | None = parameter(
+        "damping ratio of the spectrum, or the default among several", default=None, gt=0, lt=1
+    )
     component: Literal["horizontal", "vertical"] = parameter("direction", default="horizontal")
     interp: Literal["log", "linear"] = parameter(
         "interpolation; a USGS or ASCE 7-22 file makes it linear", default="log"
@@ -42,9 +48,18 @@ class TargetTable(Curve, FixedDampingTarget):
     periods: tuple[float, ...] = parameter("rising periods, in place of a file", unit="s", default=())
     psa: tuple[float, ...] = parameter("pseudo-acceleration at those periods", unit="g", default=())
     sigma_ln: tuple[float, ...] = parameter("sigma at those periods; in a file, a column with this name", default=())
+    other_dampings: tuple[float, ...] = parameter("further dampings; in a file, a column for each", default=())
+    other_psa: tuple[tuple[float, ...], ...] = parameter("a list like psa for each of those", unit="g", default=())
 
     def as_vertical(self) -> None:
         """None: a table's `component` only says which spectrum it holds."""
+
+    @classmethod
+    def _from_file(cls, path: Path, fields: dict[str, Any]) -> dict[str, Any]:
+        tables = read_spectra(path, fields.get("column"))
+        if len(tables) == 1:
+            return cls._from_table(tables[0], fields)
+        return as_one_table(path, [cls._from_table(table, fields | {"damping": None}) for table in tables], fields)
 
     @classmethod
     def _convert(cls, table: Table, fields: dict[str, Any]) -> tuple[Floats, Floats]:
@@ -65,8 +80,9 @@ class TargetTable(Curve, FixedDampingTarget):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if min(self.psa) < 1e-12 or max(self.psa) > _LARGEST:
-            raise InputError(f"values from {min(self.psa):g} to {max(self.psa):g} g are no spectrum. Check the unit.")
+        for psa in self.psa, *self.other_psa:
+            if min(psa) < 1e-12 or max(psa) > _LARGEST:
+                raise InputError(f"values from {min(psa):g} to {max(psa):g} g are no spectrum. Check the unit.")
         if self.sigma_ln and not (
             len(self.sigma_ln) == len(self.psa) and 0 <= min(self.sigma_ln) <= max(self.sigma_ln) < 3
         ):
@@ -77,9 +93,18 @@ class TargetTable(Curve, FixedDampingTarget):
     def _span(self) -> tuple[float, float]:
         return self.periods[0], self.periods[-1]
 
-    @property
-    def default_damping(self) -> float:
-        return self.damping or 0.05
+    def _psa(self, periods: Floats, damping: float) -> Floats:
+        if not self.other_dampings:
+            return super()._psa(periods, damping)
+        lowest, highest = min(self.tabulated_dampings), max(self.tabulated_dampings)
+        if lowest <= damping <= highest:
+            return self._between_dampings(periods, damping)
+        if not self.damping_rule:
+            raise InputError(
+                f"{self} is for dampings from {lowest:g} to {highest:g}, not {damping:g}. Keep --damping within them, "
+                "or add damping_rule=idriss, newmark-hall or rvt to the target."
+            )
+        return self._at_one_damping(lowest if damping < lowest else highest)._psa(periods, damping)
 
     def _default_rule(self, damping: float) -> Rule:
         if self.damping:
@@ -111,16 +136,12 @@ def tabulated_periods(target: Target | None) -> Floats:
 
 def _damping(table: Table, given: Any) -> float | None:
     """The ratio that the column's heading gives, or else the text above it."""
-    pattern = r"(?<!\d)(\d++(?:[.,]\d+)?) ?(%)[ -]*(?:of )?(?:critical )?damp"
-    pattern += r"|(?:damp\w*(?: ratio)?|ζ|ξ|zeta)\W{0,4}?(\d*[.,]?\d+) ?(%?)"
     is_bare = re.fullmatch(
         r"(?:p?sa\W*)?(?:\(g\)\W*)?(0[.,]5|[1257]|10|20) ?%(?:\W*g\W)?", table.y_heading, re.IGNORECASE
     )
-    found: set[float] = set(table.others.get("damping", np.empty(0)).tolist())
+    found: set[float] = {table.damping} if table.damping else set(table.others.get("damping", np.empty(0)).tolist())
     for text in (table.y_heading, table.title, table.preamble):
-        for before, percent, after, sign in re.findall(pattern, text, re.IGNORECASE) if not found else ():
-            value = number(before or after)
-            found.add(value / 100 if percent or sign or value >= 0.5 else value)
+        found = found or stated_dampings(text)
     if given is not None:
         if len(found) == 1 and is_number(str(given)) and abs(min(found) - number(str(given))) > 1e-9:
             raise InputError(

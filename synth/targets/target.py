@@ -85,6 +85,11 @@ class Target(Spec):
         return 0.05
 
     @property
+    def tabulated_dampings(self) -> tuple[float, ...]:
+        """The default damping, and then any others for which the user's table or file has a spectrum."""
+        return (self.default_damping,)
+
+    @property
     def is_vertical(self) -> bool:
         return getattr(self, "component", None) == "vertical"
 

@@ -48,16 +48,25 @@ class Curve(Spec):
         if not has_path:
             return fields
         path = located(fields["path"])
-        table = read_table(path, fields.get("column"))
+        label = os.fsencode(path.name).decode("utf-8", "replace")
+        spent = {key: None for key, field in cls.model_fields.items() if field.exclude}
+        return {"label": label, **cls._from_file(path, fields), **fields, **spent}
+
+    @classmethod
+    def _from_file(cls, path: Path, fields: dict[str, Any]) -> dict[str, Any]:
+        """The keys that the file gives."""
+        return cls._from_table(read_table(path, fields.get("column")), fields)
+
+    @classmethod
+    def _from_table(cls, table: Table, fields: dict[str, Any]) -> dict[str, Any]:
+        """Its numbers, rising and without repeats, and the other keys that it states."""
         x, y = cls._convert(table, fields)
         unique, firsts, groups = np.unique(x, return_index=True, return_inverse=True)
         if len(clashes := np.flatnonzero(y != y[firsts][groups])):
             row, other = clashes[0], table.lines[firsts[groups[clashes[0]]]]
             raise table.error(row, f"{table.x[row]:g} is also on line {other}, with another value. Keep one.")
-        label = os.fsencode(path.name).decode("utf-8", "replace")
-        stated = cls._stated(table, fields, firsts)
-        spent = {key: None for key, field in cls.model_fields.items() if field.exclude}
-        return {"label": label, **stated, **fields, **spent, x_name: unique.tolist(), y_name: y[firsts].tolist()}
+        x_name, y_name = cls.axes
+        return cls._stated(table, fields, firsts) | {x_name: unique.tolist(), y_name: y[firsts].tolist()}
 
     @model_validator(mode="after")
     def _check_numbers(self) -> "Curve":

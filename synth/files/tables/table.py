@@ -1,12 +1,12 @@
 """Choose one column of a user's file, and check its numbers."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from synth.base.arrays import Floats, Ints
+from synth.base.arrays import Bools, Floats, Ints
 from synth.errors import InputError
 from synth.files.tables.blocks import Block
 from synth.files.tables.formats import read_blocks
@@ -15,6 +15,11 @@ from synth.files.tables.units import names_axis
 
 _MOST_LISTED = 12
 _OWN_HEADING = "psa_g"  # Our commands print it beside other columns.
+
+Column = str | int | float | None
+"""How a user chooses one: by words, or by number."""
+Choice = tuple[Block, int]
+"""A table, and the index of a column of values in it."""
 
 
 @dataclass(frozen=True)
@@ -31,17 +36,31 @@ class Table:
     preamble: str
     others: dict[str, Floats]
     """The table's other columns, by their headings in lower case."""
+    damping: float | None = None
+    """The ratio that its place among others, or a column of dampings, gives it."""
+
+    def of_rows(self, kept: Bools) -> "Table":
+        others = {heading: values[kept] for heading, values in self.others.items()}
+        return replace(self, x=self.x[kept], y=self.y[kept], lines=self.lines[kept], others=others)
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {problem}")
 
 
-def read_table(path: Path, column: str | int | float | None = None) -> Table:
+def read_table(path: Path, column: Column = None) -> Table:
     """A table's first column and one other: the only one in the file, or `column`, by words or by number."""
+    return table_of(path, *choose(path, blocks_of(path), column))
+
+
+def blocks_of(path: Path) -> list[Block]:
     blocks = read_blocks(path)
     if not blocks:
         raise InputError(f"{path} has no table. It needs two columns of numbers and at least two rows.")
-    block, chosen = _choose(path, blocks, column)
+    return blocks
+
+
+def table_of(path: Path, block: Block, chosen: int) -> Table:
+    """The axis and the column with the index `chosen`, once their numbers are checked."""
     axis = _axis_column(block)
     for row in block.rows:
         check_row(path, row, len(block.headings))
@@ -95,9 +114,13 @@ def _value_columns(block: Block) -> list[int]:
     return [at for at in others if not names_axis(block.headings[at]) and not (at == 0 and is_index)] or others
 
 
-def _choose(path: Path, blocks: list[Block], column: str | int | float | None) -> tuple[Block, int]:
+def choices_of(blocks: list[Block]) -> list[Choice]:
+    return [(block, at) for block in blocks for at in _value_columns(block)]
+
+
+def choose(path: Path, blocks: list[Block], column: Column) -> Choice:
     """In one table a choice's number is its column's. Among several, the choices are counted from 1."""
-    choices = [(block, at) for block in blocks for at in _value_columns(block)]
+    choices = choices_of(blocks)
     if column is None and len(choices) == 1:
         return choices[0]
     wanted = str(_OWN_HEADING if column is None else column).strip().lower()
