@@ -13,7 +13,7 @@ from synth.response.floors import Mode
 
 _PERIOD = r"period(?:[ _](?:ms|sec))?|t"
 _FREQUENCY = r"freq(?:uency)?(?:[ _](?:hz|rad[/_]s))?|f(?:[ _]hz)?"
-_FACTOR = r"participation[ _]factor|gamma|γ"
+_FACTOR = r"participation[ _]factor|gamma"
 _SHAPE = r"(?:mode[ _])?shape|phi|φ"
 _DAMPING = r"damping|damping(?:[ _]ratio)?(?:[ _]?(?:%|pct|percent))?|zeta|ζ|ξ"
 _HIGHEST_UNLABELLED = 0.3  # A damping above this is as likely to be a percentage as a ratio.
