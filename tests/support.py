@@ -160,6 +160,7 @@ def _attributes(file):
 
 def _placeless(job):
     job.get("recordings", {}).pop("paths", None)
+    job.get("recordings", {}).pop("catalogues", None)
     job.get("selection", {}).pop("catalogue", None)
     if ground := job.get("ground"):
         job["ground"] = {"components": ground.get("components"), "job": _placeless(ground["job"])}

@@ -12,8 +12,8 @@ from synth.base.inputs import guarding_inputs
 from synth.engine.options import Options
 from synth.errors import InputError
 from synth.files.records.reading import Reading, RecordSource
-from synth.recipes.gathering import stored_path
-from synth.recipes.inputs import Inputs, digest_of_file
+from synth.recipes.gathering import digest_of_file, stored_path
+from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.recipes.provenance import Selection
 
@@ -43,7 +43,9 @@ def select(
         digest = digest_of_file(Path(catalogue).expanduser())
         selection = Selection(scale=selection.scale, catalogue=stored_path(catalogue), catalogue_digest=digest)
     with Inputs([catalogue] if catalogue else []) as inputs:
-        job = Job.load(job, selection=selection, recordings=inputs.gather(records, Reading(**options)))
+        job = Job.load(
+            job, selection=selection, recordings=inputs.gather(records, Reading(**options), catalogue=catalogue)
+        )
         return make_ensemble(job, inputs, output, Options.load(overwrite=overwrite, progress=False))
 
 

@@ -1,101 +1,156 @@
-"""A table of the earthquakes behind some recordings, for PG&E's adjustment of each to another scenario."""
+"""A table that says what is known of each file of a library: a plain CSV, or PEER's search results."""
 
+import math
 import operator
 import os
 import re
 import unicodedata
 from collections import defaultdict
+from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path, PureWindowsPath
 
-import numpy as np
-
-from synth.base.arrays import Floats
-from synth.base.scenario import Scenario
-from synth.errors import InputError, warn
+from synth.errors import InputError, suggest, warn
+from synth.files.records.reading import Listed
 from synth.files.tables.named import NamedTable
-from synth.recipes.library import Entry
-from synth.targets.adjustment import Adjust
+from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
+from synth.recipes.origin import Origin, mechanism_of
 
 _FILE = "file"
-_OTHER_HEADINGS = {  # They serve where no column has the key's own name.
+_PEER_HORIZONTALS = r"horizontal-1 acc\. filename", r"horizontal-2 acc\. filename"
+_PEER_VERTICAL = r"vertical acc\. filename"
+_HEADINGS = {  # The others serve where no column has the key's own name.
+    "dt": "time[ _]step",
+    "units": "unit",
+    "event": "earthquake|earthquake[ _]name",
+    "year": "year",
+    "station": "station[ _]name",
     "mag": "magnitude|mw",
     "dist": "distance|r_?rup",
+    "vs30": "vs30",
     "mechanism": "mech|fault[ _]?type|style[ _]of[ _]faulting",
     "site": "site[ _]?(?:class|type|conditions?)",
+    "pulse": "pulse",
+    "pulse_period": "pulse period|tp|tp-pulse period",
+    "lowest_frequency": "lowest[ _](?:use?able[ _])?frequency",
+    "azimuth": "azimuth",
 }
-_REQUIRED = "mag", "dist"
+_UNITS = {
+    "dt": ("s", "sec"),
+    "dist": ("km",),
+    "vs30": ("m/s", "m/sec"),
+    "pulse_period": ("s", "sec"),
+    "lowest_frequency": ("hz",),
+}
+_NO_PULSE = "0", "no", "false"
 
 
-def adjustments(records: list[Entry], path: Path, scenario: Scenario) -> Floats:
-    """The factor that takes each record from its own earthquake, in the catalogue at `path`, to `scenario`."""
-    table = NamedTable.read(path, _FILE)
-    earthquakes = _earthquakes(table)
-    wanted = {"to_mag": scenario.mag, "to_dist": scenario.dist, "to_mechanism": scenario.mechanism}
-    factors = []
-    for row in _rows_of(records, table, earthquakes):
-        try:
-            factors.append(Adjust.parse({"name": "adjust", **earthquakes[row], **wanted}).factor)
-        except InputError as error:
-            raise table.error(table.rows[row], str(error).removeprefix("process adjust: ")) from None
-    return np.array(factors)
+@dataclass(frozen=True)
+class Listing:
+    """What a catalogue says of one file."""
+
+    origin: Origin
+    sampling: Listed
+    is_vertical: bool
 
 
-def _earthquakes(table: NamedTable) -> list[dict[str, str]]:
-    """Each row's keys of `Adjust`, as text."""
-    places = {}
-    for key, others in _OTHER_HEADINGS.items():
-        pattern = key if table.find(key) is not None else f"{key}|{others}"
-        if key in _REQUIRED or table.find(pattern) is not None:
-            places[key] = table.column(pattern)
-    if (unit := table.unit(places["dist"])) not in ("", "km"):
-        raise InputError(f"{table.path}: '{table.headings[places['dist']]}' is in {unit}, not km. Convert it.")
-    used = {table.column(_FILE), *places.values()}
-    unused = [heading or f"column {at + 1}" for at, heading in enumerate(table.headings) if at not in used]
-    if unused and (lacking := [key for key in _OTHER_HEADINGS if key not in places]):
-        warn(
-            f"{table.path}: {', '.join(unused)} {'are' if unused[1:] else 'is'} not used. If one holds the "
-            f"{' or the '.join(lacking)}, give it that heading: the defaults are strike-slip and rock."
+class Catalogue:
+    """Its files are numbered in the order in which it names them. PEER's has three a row."""
+
+    def __init__(self, path: Path) -> None:
+        self.table = table = NamedTable.read(path, f"{_FILE}|{_PEER_HORIZONTALS[0]}", block=_PEER_HORIZONTALS[0])
+        self.columns = {key: at for key in _HEADINGS if (at := self._find(key)) is not None}
+        is_peer_s = table.find(_FILE) is None
+        self.file_columns = list(map(table.column, (*_PEER_HORIZONTALS, _PEER_VERTICAL) if is_peer_s else [_FILE]))
+        self._files = [file for files in zip(*map(table.texts, self.file_columns), strict=True) for file in files]
+        self._numbers_by_name = defaultdict(list)
+        for number, file in enumerate(self._files):
+            self._numbers_by_name[_parts(file)[:1]].append(number)
+        self._owners: dict[int, Path] = {}
+
+    def __len__(self) -> int:
+        return len(self._files)
+
+    def column(self, key: str) -> int:
+        """The place of a column that must be there."""
+        return self.columns[key] if key in self.columns else self.table.column(key)
+
+    def cells(self, number: int) -> dict[str, str]:
+        """Those of a file's row that aren't empty, by the keys of their columns."""
+        row = self._row(number)
+        cells = {key: row.texts(at)[0].strip('" ') for key, at in self.columns.items()}
+        return {key: cell for key, cell in cells.items() if cell}
+
+    def error(self, number: int, problem: str) -> InputError:
+        return self.table.error(self._row(number).rows[0], problem)
+
+    def number_of(self, own: Path) -> int | None:
+        """That of the file whose path leads to `own`, or else ends most like it. None if there is none."""
+        candidates = self._numbers_by_name.get(_parts(own)[:1], [])
+        scores = {number: _likeness(self._files[number], own, self.table.path.parent) for number in candidates}
+        if not (highest := max(scores.values(), default=0)):
+            return None
+        number, *rivals = (number for number, score in scores.items() if score == highest)
+        line = self._row(number).rows[0].line
+        for rival in rivals:
+            if self.cells(rival) != self.cells(number):
+                raise self.error(rival, f"this row and line {line} both fit {own}. Keep one, or add their folders.")
+        if (other := self._owners.setdefault(number, own)).resolve() != own.resolve():
+            raise self.error(number, f"it fits both {other} and {own}. Give each a row, with its folder.")
+        if highest == 1 and len(_parts(self._files[number])) > 1 and os.path.isfile(own):
+            warn(f"{self.table.path}, line {line}: {self._files[number]} is taken to be {own}, by its name alone.")
+        return number
+
+    def listing(self, number: int) -> Listing:
+        cells, row = self.cells(number), self._row(number)
+
+        def value(key: str, low: float, high: float) -> float:
+            if key not in cells:
+                return math.nan
+            return float(row.numbers(self.columns[key], low, high, may_have_gaps=True)[0])
+
+        event, year = _name(cells.get("event", "")), cells.get("year", "")
+        has_no_pulse = cells.get("pulse_period") == "-" or cells.get("pulse", "").lower() in _NO_PULSE
+        origin = Origin(
+            event=f"{event} {year}".strip() if event and year not in event else event,
+            station=_name(cells.get("station", "")),
+            magnitude=value("mag", 0, 10),
+            distance=value("dist", 0, 20_000),
+            vs30=value("vs30", 0, 10_000) or math.nan,
+            mechanism=mechanism_of(cells.get("mechanism", "")),
+            pulse_period=0.0 if has_no_pulse else value("pulse_period", 0, 100),
+            lowest_frequency=value("lowest_frequency", 0, 100),
+            azimuth=value("azimuth", -360, 360) % 360,
         )
-    columns = {key: table.texts(at) for key, at in places.items()}
-    return [{key: _plain(cells[row]) for key, cells in columns.items() if cells[row]} for row in range(len(table.rows))]
+        unit = acceleration_unit(cells.get("units", ""))
+        if "units" in cells and not unit:
+            raise self.error(number, f"units can't be '{cells['units']}'. {suggest(cells['units'], ACCELERATION_IN_G)}")
+        dt = value("dt", 1e-6, 1)
+        is_vertical = number % len(self.file_columns) == len(_PEER_HORIZONTALS)
+        return Listing(origin, Listed(None if math.isnan(dt) else dt, unit), is_vertical)
+
+    def _row(self, number: int) -> NamedTable:
+        """The table, cut to a file's own row."""
+        return NamedTable(self.table.path, self.table.headings, [self.table.rows[number // len(self.file_columns)]])
+
+    def _find(self, key: str) -> int | None:
+        table = self.table
+        at = table.find(key)
+        at = table.find(_HEADINGS[key]) if at is None else at
+        if at is not None and key in _UNITS and table.unit(at) not in ("", *_UNITS[key]):
+            problem = f"'{table.headings[at]}' is in {table.unit(at)}, not {_UNITS[key][0]}"
+            raise InputError(f"{table.path}: {problem}. Convert it.")
+        return at
 
 
-def _plain(cell: str) -> str:
-    """With a decimal point, and with PEER's Strike Slip and Reverse Oblique in our words."""
-    words = re.sub(r"(?<=[a-z])[ _]+(?=[a-z])", "-", cell.lower().replace(",", "."))
-    return "oblique" if words == "reverse-oblique" else words
+def _name(cell: str) -> str:
+    """PEER writes a name's commas as underscores."""
+    return re.sub(r"_ ", ", ", cell)
 
 
 def _parts(path: str | os.PathLike[str]) -> tuple[str, ...]:
     """From the file's name upwards, with either kind of slash, in one letter case and one Unicode form."""
     return tuple(reversed(PureWindowsPath(unicodedata.normalize("NFC", os.fspath(path)).casefold()).parts))
-
-
-def _rows_of(records: list[Entry], table: NamedTable, earthquakes: list[dict[str, str]]) -> list[int]:
-    """Each record's row: the one that leads to its file, or else the one whose path ends most like its own."""
-    files = table.texts(table.column(_FILE))
-    rows_by_name = defaultdict(list)
-    for row, file in enumerate(files):
-        rows_by_name[_parts(file)[:1]].append(row)
-    chosen: list[int] = []
-    owners: dict[int, Path] = {}
-    for record in records:
-        own = record.path or Path(record.name)
-        scores = {row: _likeness(files[row], own, table.path.parent) for row in rows_by_name[_parts(own)[:1]]}
-        if not (highest := max(scores.values(), default=0)):
-            raise InputError(f"{table.path} has no row for {own}. Add one.")
-        row, *rivals = (row for row, score in scores.items() if score == highest)
-        for rival in rivals:
-            if earthquakes[rival] != earthquakes[row]:
-                problem = f"this row and line {table.rows[row].line} both fit {own}. Keep one, or add their folders."
-                raise table.error(table.rows[rival], problem)
-        if (other := owners.setdefault(row, own)).resolve() != own.resolve():
-            raise table.error(table.rows[row], f"it fits both {other} and {own}. Give each a row, with its folder.")
-        if record.path and highest == 1 and len(_parts(files[row])) > 1:
-            warn(f"{table.path}, line {table.rows[row].line}: {files[row]} is taken to be {own}, by its name alone.")
-        chosen.append(row)
-    return chosen
 
 
 def _likeness(file: str, own: Path, folder: Path) -> float:
@@ -106,7 +161,7 @@ def _likeness(file: str, own: Path, folder: Path) -> float:
     """
     relative, theirs, ours = file.replace("\\", "/"), _parts(file), _parts(own.absolute())
     if os.path.isfile(folder / relative) and os.path.isfile(own) and own.samefile(folder / relative):
-        return np.inf
+        return math.inf
     shared = sum(1 for _ in takewhile(bool, map(operator.eq, theirs, ours)))
     if shared < len(theirs) and any(os.path.isfile(start / relative) for start in (folder, *own.absolute().parents)):
         return 0

@@ -4,17 +4,15 @@ import numpy as np
 
 from synth.base.arrays import Floats
 from synth.base.periods import period_values
-from synth.base.scenario import Scenario
 from synth.base.stopping import safe_point
 from synth.errors import InputError, warn
 from synth.measures.spectra import response_spectrum
-from synth.recipes.catalogue import adjustments
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.recipes.library import Entry, Library
+from synth.recipes.scenario_factors import adjustments
 from synth.synthesis.originals import misfits
 from synth.synthesis.selection import best_set
-from synth.targets import Target
 
 _USUAL_COUNT = 7
 
@@ -39,7 +37,7 @@ def choose(job: Job, library: Library, inputs: Inputs) -> tuple[list[Entry], Flo
     unscaled = np.array(spectra, float) / target.spectrum(periods, job.damping)
     if job.selection.catalogue:
         catalogue = inputs.file(job.selection.catalogue, job.selection.catalogue_digest)
-        wanted = adjustments(usable, catalogue, _scenario(target))
+        wanted = adjustments(usable, catalogue, target)
     else:
         wanted = np.exp(-np.log(unscaled).mean(axis=1))
 
@@ -52,15 +50,3 @@ def choose(job: Job, library: Library, inputs: Inputs) -> tuple[list[Entry], Flo
                 f"{usable[index].label} needs a factor of {wanted[index]:.3g}, and gets the limit, {factors[index]:g}."
             )
     return [usable[index] for index in chosen], factors[chosen]
-
-
-def _scenario(target: Target) -> Scenario:
-    if not target.scenario:
-        raise InputError(
-            "--catalogue adjusts records to a scenario. Give a target with one, such as idriss1991:mag=7,dist=15."
-        )
-    if target.scale != 1 or getattr(target, "percentile", 50) != 50 or target.name == "cms":
-        warn(
-            "--catalogue adjusts to the target's earthquake alone: its scale, percentile or epsilon changes no factor."
-        )
-    return target.scenario

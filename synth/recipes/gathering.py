@@ -1,43 +1,69 @@
 """Read recordings into a library: those that a command is given, or those that a stored job names."""
 
+import hashlib
 import logging
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
-from itertools import groupby
 from pathlib import Path, PureWindowsPath
 
 from synth.errors import InputError, muted_warnings, warn
-from synth.files.records.reading import Reading, RecordSource
+from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
+from synth.files.records.reading import Reading, RecordSource, records_in
+from synth.files.tables.text import read_bytes
 from synth.measures.record import Record
-from synth.recipes.library import Library, digest_of
+from synth.recipes import headers
+from synth.recipes.catalogue import Listing
+from synth.recipes.catalogues import UNLISTED, Catalogues
+from synth.recipes.library import Known, Library, digest_of
 from synth.recipes.provenance import Recordings
+from synth.recipes.selections import digest_of_ensemble, selected_channels
 from synth.response.soil.shake91 import NamedMotion
+
+_Channel = tuple[Record, Known]
 
 
 def gather(
-    library: Library, sources: Iterable[RecordSource], reading: Reading, named: NamedMotion | None
+    library: Library,
+    sources: Iterable[RecordSource],
+    reading: Reading,
+    named: NamedMotion | None,
+    catalogues: Catalogues,
 ) -> Recordings:
     """Add the channels of records, files and folders, and return the table from which they can be read again."""
     paths: list[str] = []
-    digests, objects = [], []
+    digests, objects, numbers = [], [], []
     for source in sources:
-        is_object = isinstance(source, Record)
-        for channels in _unprocessed(source, reading, named):
+        is_folder = not isinstance(source, Record) and Path(source).expanduser().is_dir()
+        count = len(paths)
+        for part in _parts_of(source, catalogues):
+            path = part.path if isinstance(part, Record) else part
+            is_selection = isinstance(part, Path) and not is_folder and is_ensemble(part)
+            number = UNLISTED if is_selection else catalogues.number_of(path or Path(part.name))
+            listing = catalogues.listing(number)
             try:
-                processed = [record.process(*reading.process) for record in channels]
+                if isinstance(part, Path) and is_selection:
+                    digest, channels = _selection(part, reading)
+                else:
+                    records = _unprocessed(part, reading, None if is_folder else named, listing)
+                    digest, channels = digest_of(records), [_described(record, listing) for record in records]
+                channels = _processed(channels, reading)
             except InputError as error:
-                if isinstance(source, Record) or not Path(source).expanduser().is_dir():
+                if not is_folder:
                     raise
                 warn(f"skipped {error}")
                 continue
-            for record in processed:
-                library.add(record)
-            if is_object:
+            for channel in channels:
+                library.add(*channel)
+            if isinstance(part, Record):
                 objects.append(len(paths))
-            paths.append(stored_path(channels[0].path) if channels[0].path else channels[0].name)
-            digests.append(digest_of(channels))
+            paths.append(stored_path(path) if path else part.name)
+            digests.append(digest)
+            numbers.append(number)
+        if len(paths) == count:
+            raise InputError(f"{source} holds no record that can be read.")
+    catalogues.tell_of_unlisted(numbers)
     options = reading.stored_fields() | {"process": [step.to_table() for step in reading.process]}
     return Recordings.load(
         paths=paths,
@@ -45,18 +71,29 @@ def gather(
         objects=objects,
         reading={key: value for key, value in options.items() if value},
         shake91=asdict(named) if named else None,
+        catalogues=list(map(stored_path, catalogues.paths)),
+        catalogue_digests=list(map(digest_of_file, catalogues.paths)),
+        listed=numbers if catalogues.paths else (),
     )
 
 
 def gather_again(
-    library: Library, recordings: Recordings, places: Callable[[str], Iterable[Path]], given: Sequence[Record]
+    library: Library,
+    recordings: Recordings,
+    places: Callable[[str], Iterable[Path]],
+    given: Sequence[Record],
+    catalogues: Catalogues,
 ) -> None:
     """Add just what `gather` did, from the `given` records or from any of the `places` where a path may now be."""
     reading = Reading(**recordings.reading)
     named = NamedMotion(**recordings.shake91) if recordings.shake91 else None
-    given_by_digest, objects = {digest_of([record]): [record] for record in given}, set(recordings.objects)
+    given_by_digest, objects = {digest_of([record]): record for record in given}, set(recordings.objects)
     for index, (path, digest) in enumerate(zip(recordings.paths, recordings.digests, strict=True)):
-        found = given_by_digest.get(digest) or _first_with(digest, places(path), reading, named)
+        listing = catalogues.listing(recordings.listed[index]) if recordings.listed else None
+        if digest in given_by_digest:
+            found = [_described(_as_named(given_by_digest[digest], path), listing)]
+        else:
+            found = _first_with(digest, path, places(path), reading, named, listing)
         if not found and index in objects:
             searched = "file or given record" if given else "file"
             raise InputError(
@@ -65,8 +102,8 @@ def gather_again(
             )
         if not found:
             raise lost_input(path, places(path))
-        for record in found:
-            library.add(_as_named(record, path).process(*reading.process))
+        for channel in _processed(found, reading):
+            library.add(*channel)
 
 
 def _as_named(record: Record, path: str) -> Record:
@@ -94,23 +131,69 @@ def lost_input(path: str, tried: Iterable[Path]) -> InputError:
     return InputError(f"the job's input {path} {state}. Put it back, or name an unchanged copy with --inputs.")
 
 
-def _first_with(digest: str, places: Iterable[Path], reading: Reading, named: NamedMotion | None) -> list[Record]:
-    """The channels of the first file that has this digest, as a whole or in one channel."""
-    for path in places:
+def digest_of_file(path: Path) -> str:
+    return hashlib.sha256(read_bytes(path)).hexdigest()[:16]
+
+
+def _parts_of(source: RecordSource, catalogues: Catalogues) -> Iterator[Record | Path]:
+    """A record or a file as it is, or the files of a folder, whose catalogues join the others."""
+    if isinstance(source, Record):
+        yield source
+    elif (path := Path(source).expanduser()).is_dir():
+        catalogues.look_in(path)
+        yield from (file for file in records_in(path) if not catalogues.holds(file))
+    else:
+        yield path
+
+
+def _first_with(
+    digest: str, path: str, places: Iterable[Path], reading: Reading, named: NamedMotion | None, listing: Listing | None
+) -> list[_Channel]:
+    """The channels of the first file that has this digest, as a whole or in one channel. It was once at `path`."""
+    for place in places:
         with suppress(InputError), muted_warnings():
-            (channels,) = _unprocessed(path, reading, named)
-            for chosen in (channels, *([channel] for channel in channels)):
+            if is_ensemble(place):
+                its_digest, channels = _selection(place, reading)
+                if its_digest == digest:
+                    return channels
+                continue
+            records = _unprocessed(place, reading, named, listing)
+            for chosen in (records, *([record] for record in records)):
                 if digest_of(chosen) == digest:
-                    return chosen
+                    return [_described(_as_named(record, path), listing) for record in chosen]
     return []
 
 
-def _unprocessed(source: RecordSource, reading: Reading, named: NamedMotion | None) -> Iterator[list[Record]]:
-    """The channels of each file. A SHAKE91 file's count, time step and unit describe only the record that it names."""
-    reading = Reading.load(**dict(reading) | {"process": ()})
-    if isinstance(source, Record) or not named or Path(source).name.lower() != PureWindowsPath(named.name).name.lower():
-        yield from (list(channels) for _, channels in groupby(reading.gather(source), lambda record: record.path))
-        return
+def _selection(path: Path, reading: Reading) -> tuple[str, list[_Channel]]:
+    """The digest and the channels of a file of `synth select`."""
+    with EnsembleFile(path) as ensemble:
+        channels = list(selected_channels(ensemble))
+        reading.warn_unused(("dt", "units", "layout", "channel"), f"the records of {path} are already read")
+        return digest_of_ensemble(ensemble), channels
+
+
+def _unprocessed(
+    source: Record | Path, reading: Reading, named: NamedMotion | None, listing: Listing | None
+) -> list[Record]:
+    """The channels of one file. A SHAKE91 file's count, time step and unit describe only the record that it names."""
+    reading = reading.model_copy(update={"process": ()})
+    if isinstance(source, Record):
+        return list(reading.gather(source))
+    if not named or source.name.lower() != PureWindowsPath(named.name).name.lower():
+        return reading.read(source, listing.sampling if listing else None)
     logging.getLogger("synth").info("the profile takes the first %d values of %s", named.samples, named.name)
     described = Reading.load(**dict(reading) | {"dt": reading.dt or named.dt, "units": reading.units or "g"})
-    yield [replace(record, acceleration=record.acceleration[: named.samples]) for record in described.gather(source)]
+    return [replace(record, acceleration=record.acceleration[: named.samples]) for record in described.read(source)]
+
+
+def _described(record: Record, listing: Listing | None) -> _Channel:
+    """With what its header and its name say, and over those what its catalogue does."""
+    origin, is_vertical = headers.origin_of(record), headers.is_vertical(record)
+    if listing:
+        origin, is_vertical = origin | listing.origin, is_vertical or listing.is_vertical
+    return record, Known(origin, is_vertical, headers.sequence_number(record))
+
+
+def _processed(channels: list[_Channel], reading: Reading) -> list[_Channel]:
+    processed = [(record.process(*reading.process), known) for record, known in channels]
+    return [(record, replace(known, origin=headers.after_filters(known.origin, record))) for record, known in processed]

@@ -1,25 +1,21 @@
 """The recordings and ensembles that one command works from, found and kept open."""
 
-import hashlib
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path, PureWindowsPath
 
-from synth.base.blocks import pieces
 from synth.base.inputs import note_input
 from synth.errors import InputError
 from synth.files.hdf5.ensemble import EnsembleFile
-from synth.files.hdf5.layout import RESTORE
 from synth.files.records.reading import Reading, RecordSource
-from synth.files.tables.text import read_bytes
 from synth.measures.record import Record
-from synth.recipes.gathering import gather, gather_again, lost_input, stored_path
+from synth.recipes.catalogues import Catalogues
+from synth.recipes.gathering import digest_of_file, gather, gather_again, lost_input, stored_path
 from synth.recipes.library import Library
 from synth.recipes.provenance import Ground, Recordings
+from synth.recipes.selections import digest_of_ensemble
 from synth.response.soil.shake91 import NamedMotion
-
-_CHECKSUMS_AT_ONCE = 2**20
 
 
 def listed(sources: RecordSource | Iterable[RecordSource] | None) -> Iterable[RecordSource]:
@@ -47,24 +43,33 @@ class Inputs(ExitStack):
         self._ensembles: dict[str, EnsembleFile] = {}
 
     def gather(
-        self, sources: RecordSource | Iterable[RecordSource], reading: Reading, named: NamedMotion | None = None
+        self,
+        sources: RecordSource | Iterable[RecordSource],
+        reading: Reading,
+        named: NamedMotion | None = None,
+        catalogue: str | os.PathLike[str] | None = None,
     ) -> Recordings:
-        """Read a command's recordings, and return their table for its job."""
+        """Read a command's recordings, and return their table for its job.
+
+        A source may be a file of `synth select`. The `catalogue` comes before any that lies in a given folder.
+        """
         library = self._new_library()
-        recordings = gather(library, listed(sources), reading, named)
+        catalogues = Catalogues([Path(catalogue).expanduser()] if catalogue else [])
+        recordings = gather(library, listed(sources), reading, named, catalogues)
         self._libraries[recordings.digests] = library
         return recordings
 
     def library(self, recordings: Recordings) -> Library:
         if recordings.digests not in self._libraries:
             library = self._new_library()
-            gather_again(library, recordings, self._places, self._records)
+            catalogues = Catalogues(map(self.file, recordings.catalogues, recordings.catalogue_digests))
+            gather_again(library, recordings, self._places, self._records, catalogues)
             self._libraries[recordings.digests] = library
         return self._libraries[recordings.digests]
 
     def ground(self, ensemble: EnsembleFile, components: Sequence[int]) -> Ground:
         """The table for a command's job that starts from these places on an open ensemble's component axis."""
-        digest = _digest_of_ensemble(ensemble)
+        digest = digest_of_ensemble(ensemble)
         self._ensembles[digest] = ensemble
         labels = [ensemble.component_labels[index] for index in components]
         records = ensemble.layout.records
@@ -77,7 +82,7 @@ class Inputs(ExitStack):
         for path, digest in zip(ground.paths, ground.digests, strict=True):
             for place in () if digest in self._ensembles else self._places(path):
                 with suppress(InputError), ExitStack() as opened:
-                    if _digest_of_ensemble(ensemble := opened.enter_context(EnsembleFile(place))) == digest:
+                    if digest_of_ensemble(ensemble := opened.enter_context(EnsembleFile(place))) == digest:
                         self._ensembles[digest] = ensemble
                         self.push(opened.pop_all())
                         break
@@ -103,18 +108,3 @@ class Inputs(ExitStack):
         given = sorted(self._files, key=lambda file: file.name not in parts[-1:])
         note_input(path)  # Even a changed input is the user's, and no output may replace it.
         return (place for place in (Path(path), *moved, *given) if os.path.isfile(place))
-
-
-def digest_of_file(path: Path) -> str:
-    return hashlib.sha256(read_bytes(path)).hexdigest()[:16]
-
-
-def _digest_of_ensemble(ensemble: EnsembleFile) -> str:
-    """Of its records' checksums, each of which is verified when its record is read."""
-    digest = hashlib.sha256(repr(ensemble.dt).encode())
-    for rows in pieces(range(len(ensemble)), _CHECKSUMS_AT_ONCE):
-        try:
-            digest.update(ensemble["checksum"][rows.start : rows.stop].tobytes())
-        except OSError:
-            raise InputError(f"{ensemble.path} is damaged: its checksums can't be read. {RESTORE}") from None
-    return digest.hexdigest()[:16]

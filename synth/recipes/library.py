@@ -12,8 +12,19 @@ import numpy as np
 
 from synth.base.arrays import Floats
 from synth.errors import writing
+from synth.files.records.channel import CONVERTED_TITLE, HIGH_PASS
 from synth.measures.record import Record
 from synth.recipes.origin import Origin
+
+
+@dataclass(frozen=True)
+class Known:
+    """What headers, a catalogue or a selection say of a channel. The fields mean what an `Entry`'s do."""
+
+    origin: Origin
+    is_vertical: bool
+    record: str = ""
+    factor: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +45,8 @@ class Entry:
     origin: Origin = field(default_factory=Origin)
     factor: float | None = None
     """The one that a selection gave it, if it comes from one."""
+    record: str = ""
+    """What names its record, where something does: PEER's number, such as RSN57, or its place in a selection."""
 
     @property
     def label(self) -> str:
@@ -51,7 +64,7 @@ class Library:
     def close(self) -> None:
         self._samples.close()
 
-    def add(self, record: Record) -> None:
+    def add(self, record: Record, known: Known) -> None:
         with writing(f"a temporary file in {tempfile.gettempdir()} (TMPDIR moves it)"):
             offset = self._samples.seek(0, os.SEEK_END)
             self._samples.write(record.acceleration.tobytes())
@@ -65,10 +78,13 @@ class Library:
                 record.path,
                 record.dt,
                 len(record),
-                record.is_vertical,
+                known.is_vertical,
                 is_silent,
                 header,
                 offset,
+                known.origin,
+                known.factor,
+                known.record,
             )
         )
 
@@ -113,6 +129,8 @@ def digest_of(records: Iterable[Record]) -> str:
     """Of what these channels hold, whatever their files are called."""
     digest = hashlib.sha256()
     for record in records:
-        digest.update(json.dumps([record.channel, float(record.dt), dict(record.header), record.steps]).encode())
+        # Stored jobs have digests without these two keys.
+        header = {key: text for key, text in record.header.items() if key not in (HIGH_PASS, CONVERTED_TITLE)}
+        digest.update(json.dumps([record.channel, float(record.dt), header, record.steps]).encode())
         digest.update(record.acceleration.astype("<f8").tobytes())
     return digest.hexdigest()[:16]

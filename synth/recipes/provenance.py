@@ -23,6 +23,15 @@ class Recordings(InputFiles):
     objects: tuple[int, ...] = parameter("which of them were given as a Record, and not as a file", default=())
     reading: dict[str, Any] = parameter("the options of read_records, with each step as a table", default={})
     shake91: dict[str, Any] | None = parameter("name, dt and samples of the record that a profile names", default=None)
+    catalogues: tuple[str, ...] = parameter("where each table of what is known of them was", default=())
+    catalogue_digests: tuple[str, ...] = parameter("of each one's bytes", default=())
+    listed: tuple[int, ...] = parameter("each input's number among the catalogues' files, or -1", default=())
+
+    @model_validator(mode="after")
+    def _check_catalogues(self) -> Self:
+        if len(self.catalogues) != len(self.catalogue_digests) or len(self.listed) not in (0, len(self.paths)):
+            raise InputError("its lists for the catalogues don't agree. Copy the job again from synth info --job.")
+        return self
 
 
 class Ground(InputFiles):

@@ -8,7 +8,7 @@ from synth.files.hdf5.layout import Layout
 from synth.files.tables.toml import parse_toml
 
 Settings = dict[str, Any]
-_INCIDENTAL = "label", "paths", "objects", "catalogue"  # They name things, and change no record.
+_INCIDENTAL = "label", "paths", "objects", "catalogue", "catalogues"  # They name things, and change no record.
 
 
 def settings_of(layout: Layout) -> Settings:

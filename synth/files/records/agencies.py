@@ -7,11 +7,14 @@ import numpy as np
 
 from synth.errors import InputError
 from synth.files.records.channel import (
+    CONVERTED_TITLE,
     DECIMAL,
+    HIGH_PASS,
     Channel,
     data_end,
     find,
     first_number,
+    high_pass,
     labelled,
     numbers,
     refuse_other_quantity,
@@ -20,6 +23,7 @@ from synth.files.tables.text import number
 from synth.files.tables.units import acceleration_unit
 
 _HEAD = 200  # lines in which a format shows itself
+_SMC_LOW_CUT = 32  # the place of the high-pass corner, in Hz, among an SMC header's reals
 
 
 def peer(lines: list[str]) -> list[Channel] | None:
@@ -40,7 +44,7 @@ def peer(lines: list[str]) -> list[Channel] | None:
             number(dt.rstrip(",")),
             acceleration_unit(unit[1]) if unit else None,
             int(count),
-            header,
+            header | high_pass(lines[: at + 1]),
         )
     ]
 
@@ -63,6 +67,7 @@ def csmip(lines: list[str]) -> list[Channel] | None:
                 strict=False,
             )
         )
+        header |= high_pass(text)
         width = re.search(r"\(\d+[fe](\d+)", match[3], re.IGNORECASE)
         values = numbers(lines, at + 1, end, int(width[1]) if width else 10)
         channels.append(Channel(values, label, number(match[2]), acceleration_unit(match[3]), int(match[1]), header))
@@ -88,6 +93,7 @@ def cosmos(lines: list[str]) -> list[Channel] | None:
         stated = numbers(lines, reals[0] + 1, comments[0], int(reals[1][1]))
         name = find(lines, r"<SCNL>\w*\.(\w+)", top, at) or find(lines, r"Sta Chan\s*(\d+:\s*\w+)", top, at)
         header = labelled(lines[top + 2 : top + 13]) | {"title": lines[top + 1].strip()}
+        header |= high_pass(lines[top : top + 13])
         dt = stated[61] / 1000 if len(stated) > 61 and stated[61] > 0 else None
         values, unit = numbers(lines, at + 1, start, int(match[4])), acceleration_unit(match[3])
         if unit is None:
@@ -130,6 +136,10 @@ def smc(lines: list[str]) -> list[Channel] | None:
     )
     if dt is None:
         raise InputError("its samples are unevenly spaced. Give the corrected file.")
+    if 0 < reals[_SMC_LOW_CUT] < 1e30:
+        header[HIGH_PASS] = f"{reals[_SMC_LOW_CUT]:g}"
+    if titled := find(comments, r"\d+/\d+/\d+.*,.*,\s*\w{1,3}\s*(\(.*\))?$"):
+        header[CONVERTED_TITLE] = comments[titled[0]]
     return [Channel(values, name[1][1] if name else "1", dt, "cm/s2", int(integers[16]), header)]
 
 
@@ -164,6 +174,7 @@ def isesd(lines: list[str]) -> list[Channel] | None:
     if not (found := find(lines, r"^\s*->.*acceleration time")):
         raise InputError(f"it is no accelerogram: it says '{lines[first[0]].strip()[:60]}'. Give the .cor file.")
     header = {key.lower(): value for key, value in labelled(lines[: first[0]]).items()}
+    header |= high_pass(lines[: first[0]])
     end = (find(lines, r"^\s*(->|STOP)", found[0] + 1) or (len(lines),))[0]
     count, label = first_number(header.get("number of samples")), header.get("orientation of transducer", "1")
     dt, unit = first_number(header.get("sampling period")), _stated_unit(header.get("units"))

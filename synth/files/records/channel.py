@@ -12,6 +12,18 @@ from synth.files.tables.text import is_number, number
 
 HEADER_WIDTH = 1000  # No header says anything past this column, and a search of a longer line could take long.
 DECIMAL = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][+-]?\d+)?"
+HIGH_PASS = "high-pass corner (Hz)"
+"""A header's key, for any format that states the corner in its own words."""
+CONVERTED_TITLE = "title before conversion"
+"""A header's key, for a PEER record in another format."""
+_CORNERS = (
+    rf"-\d+ POLE @\s*({DECIMAL})",  # PEER
+    rf"\bHP\s*=\s*({DECIMAL})",  # PEER, before NGA
+    rf"3 dB pts at\s*({DECIMAL})",  # CSMIP
+    rf"ramps at\s*{DECIMAL}\s*-\s*({DECIMAL})",  # CSMIP, before that: the top of the ramp
+    rf"filtered below\s*({DECIMAL})",  # COSMOS
+    rf"low cut filter\s*\(\s*({DECIMAL})\s*Hz",  # ISESD
+)
 
 
 @dataclass
@@ -99,6 +111,12 @@ def labelled(lines: list[str], separator: str = ":") -> dict[str, str]:
     return {
         pair[0].strip(): pair[1].strip() for pair in pairs if len(pair) == 2 and pair[0].strip() and pair[1].strip()
     }
+
+
+def high_pass(lines: list[str]) -> dict[str, str]:
+    """The header's entry for the corner of a high-pass filter, if one of these lines states it."""
+    found = next(filter(None, (find(lines, pattern) for pattern in _CORNERS)), None)
+    return {HIGH_PASS: found[1][1].rstrip(",")} if found else {}
 
 
 def first_number(text: str | None) -> float | None:

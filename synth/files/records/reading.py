@@ -2,7 +2,9 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +34,40 @@ _OTHER_SUFFIXES = {
     ".disp": "displacement",
 }
 RecordSource = Record | str | os.PathLike[str]
+_CATALOGUE = re.compile(r"catalog(ue)?\.csv|.*_SearchResults\.csv", re.IGNORECASE)
+_FLATFILE = re.compile(r".*flatfile.*\.csv", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A file's time step in s and its unit of acceleration, where a catalogue has them."""
+
+    dt: float | None = None
+    unit: str | None = None
+
+    def complete(self, channel: Channel) -> Channel:
+        """`channel` with these in place of what its file lacks."""
+        if self.dt and channel.dt and not math.isclose(self.dt, channel.dt, rel_tol=1e-4):
+            warn(f"its own time step, {channel.dt:g} s, is used, and not the catalogue's {self.dt:g} s.")
+        if self.unit and channel.unit and self.unit != channel.unit:
+            warn(f"its own unit, {channel.unit}, is used, and not the catalogue's {self.unit}.")
+        return replace(channel, dt=channel.dt or self.dt, unit=channel.unit or self.unit)
+
+
+def catalogues_in(folder: Path) -> list[Path]:
+    """The files in `folder` and below it that are named as catalogues are, the deepest first."""
+    found = [file for file in _files_in(folder) if _CATALOGUE.fullmatch(file.name)]
+    return sorted(found, key=lambda file: -len(file.parts))
+
+
+def records_in(folder: Path) -> list[Path]:
+    """The files in `folder` and below it, bar catalogues and flatfiles."""
+    tables = _CATALOGUE, _FLATFILE
+    return [file for file in _files_in(folder) if not any(table.fullmatch(file.name) for table in tables)]
+
+
+def _files_in(folder: Path) -> list[Path]:
+    return sorted(each for each in folder.rglob("[!.]*") if each.is_file())
 
 
 class Reading(Validated):
@@ -64,15 +100,16 @@ class Reading(Validated):
     def _parse_steps(cls, value: Any) -> list[Step]:
         return [Step.parse(step) for step in as_list(value or ())]
 
-    def read(self, path: Path) -> list[Record]:
-        """The channels of one file."""
+    def read(self, path: Path, listed: Listed | None = None) -> list[Record]:
+        """The channels of one file. What is `listed` for it in a catalogue comes before --dt and --units."""
         safe_point()
         raw = read_bytes(path)
         text = None if binary_format(raw) else decode(raw, path)
         try:
             with warnings_about(path), np.errstate(all="ignore"):  # Values that overflow are refused by their peak.
                 format_name, channels = self._channels(path, raw, text)
-                records = [self._record(path, format_name, channel) for channel in self._chosen(channels)]
+                channels = [(listed or Listed()).complete(channel) for channel in self._chosen(channels)]
+                records = [self._record(path, format_name, channel) for channel in channels]
         except InputError as error:
             raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
         return [record.process(*self.process) for record in records]
@@ -87,7 +124,7 @@ class Reading(Validated):
                 yield from self.read(path)
             else:
                 count = 0
-                for file in sorted(each for each in path.rglob("[!.]*") if each.is_file()):
+                for file in records_in(path):
                     try:
                         yield from self.read(file)
                         count += 1

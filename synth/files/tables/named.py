@@ -21,14 +21,20 @@ class NamedTable:
     rows: list[Row]
 
     @classmethod
-    def read(cls, path: Path, key: str) -> "NamedTable":
-        """The rows under the first line that has a column named `key`, a pattern."""
-        rows = split_rows(read_text(path))
+    def read(cls, path: Path, key: str, block: str | None = None) -> "NamedTable":
+        """The rows under the first line that has a column named `key`, a pattern.
+
+        A table with a column named `block` is one part of a report, and ends at the first empty line.
+        """
+        rows = split_rows(read_text(path), has_names=True)
         for at, row in enumerate(rows):
             headings = [unicodedata.normalize("NFKC", cell) for cell in row.cells]
             if len(headings) < 2 or cls(path, headings, []).find(key) is None:
                 continue
-            table = cls(path, headings, [each for each in rows[at + 1 :] if not each.is_comment])
+            below = rows[at + 1 :]
+            if block and cls(path, headings, []).find(block) is not None:
+                below = [each for count, each in enumerate(below, 1) if each.line == row.line + count]
+            table = cls(path, headings, [each for each in below if not each.is_comment])
             if table.rows:
                 if long := next((each for each in table.rows if len(each.cells) > len(row.cells)), None):
                     raise table.error(

@@ -14,6 +14,8 @@ from synth.errors import InputError
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|%|!|//|\$)""")
+_TRAILING_COMMENT = re.compile(r"(?<=[\d\s,;])#(?![A-Z]).*")
+_COMMENT_AFTER_NAMES = re.compile(r"(?<=[\d\s,;])(?!(?<=[^\d\s]\s)#\s?\d)#(?![A-Z]).*")
 _SEPARATORS = "\t;,| "
 _WITH_UNIT = re.compile(_NUMBER.pattern + r" ?[a-z%/^²2]{0,6}", re.IGNORECASE)
 _LOOK_ALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
@@ -92,13 +94,16 @@ def split_lines(text: str) -> list[str]:
     return text.replace("\r", "\n").split("\n")
 
 
-def split_rows(text: str, separators: str = _SEPARATORS) -> list[Row]:
-    """The rows that hold anything, cut at the separator that gives the most rows of numbers."""
-    lines = split_lines(text)
+def split_rows(text: str, separators: str = _SEPARATORS, has_names: bool = False) -> list[Row]:
+    """The rows that hold anything, cut at the separator that gives the most rows of numbers.
+
+    In a table that `has_names`, the # of 'El Centro Array #9' starts no comment.
+    """
+    lines, trailing = split_lines(text), _COMMENT_AFTER_NAMES if has_names else _TRAILING_COMMENT
     sample = lines[:: len(lines) // 500 + 1]
 
     def score(mark: str) -> tuple[int, ...]:
-        rows = [_row(0, line.lstrip(mark), mark) for line in sample]
+        rows = [_row(0, line.lstrip(mark), mark, trailing) for line in sample]
         return (
             sum(row.is_numeric for row in rows),
             sum(map(_holds_numbers, rows)),
@@ -106,12 +111,12 @@ def split_rows(text: str, separators: str = _SEPARATORS) -> list[Row]:
         )
 
     separator = max(separators, key=score)
-    return [row for at, line in enumerate(lines, 1) if (row := _row(at, line, separator)).cells]
+    return [row for at, line in enumerate(lines, 1) if (row := _row(at, line, separator, trailing)).cells]
 
 
-def _row(at: int, line: str, separator: str) -> Row:
+def _row(at: int, line: str, separator: str, trailing: re.Pattern[str]) -> Row:
     comment = _COMMENT.match(line)
-    line = line[comment.end() :] if comment else re.sub(r"(?<=[\d\s,;])#(?![A-Z]).*", "", line)
+    line = line[comment.end() :] if comment else trailing.sub("", line)
     if separator == " ":
         line = re.sub(r"\s+", " ", line.strip())
     try:
