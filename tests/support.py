@@ -147,7 +147,7 @@ def assert_same_file(path, other):
     assert ours.keys() == theirs.keys()
     for name in ours:
         assert ours[name].dtype == theirs[name].dtype, name
-        assert np.array_equal(ours[name], theirs[name]), name
+        assert np.array_equal(ours[name], theirs[name], equal_nan=ours[name].dtype.kind == "f"), name
     with h5py.File(path) as ours, h5py.File(other) as theirs:
         np.testing.assert_equal(_attributes(ours), _attributes(theirs))
 
