@@ -7,7 +7,7 @@ from pathlib import Path
 
 import synth
 from benchmarks.workload import generating, in_turns, one_core, show
-from synth.api.records import channels
+from synth.api.channels import Sources
 
 
 def measuring(folder: Path) -> None:
@@ -18,7 +18,7 @@ def measuring(folder: Path) -> None:
             suite.verify()
 
     def measure() -> None:
-        for _, record in channels(str(path)):
+        for record in (channel.record for channel in Sources({}).channels(str(path))):
             synth.measure(record)
 
     with one_core():

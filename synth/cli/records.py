@@ -8,6 +8,7 @@ from typing import Any
 from cyclopts import Parameter
 
 from synth.base.outputs import printable
+from synth.cli.measure_tables import print_as_csv, print_as_table
 from synth.errors import InputError
 
 
@@ -34,26 +35,47 @@ class Reading:
 AS_THEY_ARE = Reading()
 
 
-def measure(*files: str, json: bool = False, reading: Reading = AS_THEY_ARE) -> int:
+def measure(
+    *files: str,
+    table: bool = False,
+    csv: bool = False,
+    json: bool = False,
+    catalogue: str | None = None,
+    reading: Reading = AS_THEY_ARE,
+) -> int:
     """Print peaks, intensities, durations, cycles, frequency content and pulses, for records and ensembles.
 
     Args:
         files: Records, folders of them, or ensembles.
+        table: Print the usual measures as a table, with one row a channel.
+        csv: Print every measure as CSV, with one row a channel.
         json: Print a list with one object a channel.
+        catalogue: A CSV with each file's event, station, time step and so on. By default a folder's own.
     """
     import synth
-    from synth.api.records import channels
+    from synth.api.channels import Sources, origin_columns
 
     if not files:
         raise InputError("there is nothing to measure. Name a record, a folder or an ensemble.")
-    faults, count = [], 0
+    if table + csv + json > 1:
+        raise InputError("--table, --csv and --json are each a whole output. Choose one.")
+    sources = Sources(asdict(reading), catalogue)
+    faults, rows, count = [], [], 0
     for file in files:
         try:
-            for index, record in channels(file, **asdict(reading)):
-                _print_measures({"record": index} | synth.measure(record), json, count)
+            for channel in sources.channels(file):
+                found = {"record": channel.index} | synth.measure(channel.record)
+                if table or csv:
+                    names = {key: found[key] for key in ("name", "record", "channel")}
+                    rows.append(names | {"recording": channel.recording} | origin_columns(channel.origin) | found)
+                else:
+                    _print_measures(found, json, count)
                 count += 1
         except InputError as error:
             faults.append(error)
+    sources.finish()
+    if rows:
+        (print_as_csv if csv else print_as_table)(rows)
     if json and count:
         print("\n]")
     for fault in faults:

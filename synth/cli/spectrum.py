@@ -3,10 +3,11 @@
 import csv
 import sys
 from dataclasses import asdict, dataclass
+from typing import Annotated
 
 from cyclopts import Parameter
 
-from synth.base.outputs import as_cell
+from synth.cli.output import csv_cell
 from synth.cli.records import AS_THEY_ARE, Reading
 
 
@@ -34,39 +35,42 @@ _NEVER_YIELDS = Spring()
 
 
 def spectrum(
-    file: str,
-    /,
-    *,
+    *file: str,
     periods: str | None = None,
     damping: str | None = None,
+    rotd: Annotated[list[str] | None, Parameter(consume_multiple=True)] = None,
     energy: bool = False,
     fourier: bool = False,
     device: str | None = None,
+    catalogue: str | None = None,
     spring: Spring = _NEVER_YIELDS,
     reading: Reading = AS_THEY_ARE,
 ) -> None:
-    """Print the elastic, inelastic and energy spectra of a record or an ensemble, as CSV.
+    """Print the elastic, inelastic, energy or RotD spectra of records or ensembles, as CSV.
 
     Args:
-        file: A record, a folder of them, or an ensemble.
+        file: Records, folders of them, or ensembles.
         periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default 0.01:10.
         damping: Ratios from 0, with commas between. By default 0.05.
+        rotd: Print RotD50 and RotD100 of each horizontal pair instead. With 50 or 100 after it, just that one.
         energy: Add the input, hysteretic and damping energy.
         fourier: Print the Fourier amplitude and the PSD instead.
         device: cpu (the default), auto, cuda or cuda:INDEX.
+        catalogue: A CSV with each file's event, station, time step and so on. By default a folder's own.
     """
     from synth.api.spectra import spectra
 
+    words = rotd or []  # --rotd needs no value, so the words after it may be files.
+    files = [*file, *(word for word in words if not word.isdecimal())]
+    percentiles = None if rotd is None else [int(word) for word in words if word.isdecimal()]
     tables = spectra(
-        file, periods=periods, damping=damping, energy=energy, fourier=fourier, device=device, spring=asdict(spring),
-        reading=asdict(reading),
+        files, periods=periods, damping=damping, rotd=percentiles, energy=energy, fourier=fourier, device=device,
+        catalogue=catalogue, spring=asdict(spring), reading=asdict(reading),
     )  # fmt: skip
     writer = csv.writer(sys.stdout, lineterminator="\n")
     for count, table in enumerate(tables):
-        labels: dict[str, object] = {"record": table.record, "component": as_cell(table.channel)}
-        if table.damping is not None:
-            labels["damping"] = table.damping
         if not count:
-            writer.writerow([*table.columns, *labels])
+            writer.writerow([*table.columns, *table.labels])
+        labels = list(map(csv_cell, table.labels.values()))
         rows = zip(*table.columns.values(), strict=True)
-        writer.writerows([*(f"{value:.7g}" for value in row), *labels.values()] for row in rows)
+        writer.writerows([*(f"{value:.7g}" for value in row), *labels] for row in rows)

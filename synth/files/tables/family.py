@@ -115,9 +115,11 @@ def _are_dampings(members: list[Table], may_assume: bool) -> bool:
     is_for_one_damping = len(dampings.stated_dampings(above)) == 1 and not re.search(r"\d ?%?(,| and) \d", above)
     if dampings.names_probability(around) or is_for_one_damping:
         return False
-    if dampings.names_damping(around) or not {member.damping for member in members} <= _USUAL_PROBABILITIES:
+    look_like_probabilities = {member.damping for member in members} <= _USUAL_PROBABILITIES
+    differ_in_pga = shortest <= _RIGID_PERIOD and spread > _OTHER_PGA
+    if dampings.names_damping(around) or not (look_like_probabilities or differ_in_pga):
         return True
-    if not may_assume or (shortest <= _RIGID_PERIOD and spread > _OTHER_PGA):
+    if not may_assume or (look_like_probabilities and differ_in_pga):
         return False
     warn(
         f"{first.path}: {', '.join(member.y_heading for member in members)} are taken as dampings, and not as "

@@ -1,0 +1,107 @@
+"""The horizontal pairs of recordings and ensembles, for `synth spectrum --rotd`."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from synth.api.channels import Sources
+from synth.base.arrays import Floats
+from synth.errors import InputError, warn
+from synth.files.hdf5.components import horizontals, supports_of
+from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
+from synth.recipes.grouping import grouped, listed, whole_records
+from synth.recipes.library import Entry, Library
+from synth.recipes.one_step import OnOneStep
+from synth.recipes.origin import Origin
+
+_UNEQUAL_LENGTHS = 1.0  # s. Agencies' channels of one record differ by less.
+_NO_PAIR = "--rotd needs both horizontals of a record"
+
+
+@dataclass(frozen=True)
+class Pair:
+    index: int
+    """That of its record in an ensemble, or its place among the recordings' pairs."""
+    motions: Floats
+    """In g, (2, time)."""
+    dt: float
+    channels: Sequence[str]
+    names: Sequence[str]
+    """Of each channel's recording, or else of its ensemble."""
+    origin: Origin
+
+
+def pairs_of(sources: Sources, files: Sequence[str]) -> Iterator[Pair]:
+    """Those of each ensemble, and those that the records and folders between them make together."""
+    if sources.reading.channel:
+        raise InputError(f"{_NO_PAIR}. Leave out --channel.")
+    for are_ensembles, run in groupby(files, is_ensemble):
+        if are_ensembles:
+            for file in run:
+                yield from _stored_pairs(sources, file)
+        else:
+            yield from _recorded_pairs(sources, list(run))
+
+
+def _stored_pairs(sources: Sources, file: str) -> Iterator[Pair]:
+    with EnsembleFile(file) as ensemble:
+        places = [[at for at in support if at in horizontals(ensemble)] for support in supports_of(ensemble)]
+        if any(len(place) != 2 for place in places):
+            raise InputError(
+                f"{_NO_PAIR}, but {file} has {', '.join(ensemble.component_labels)}. Make it with --components 2."
+            )
+        for record in sources.records_of(ensemble):
+            for pair in ([record[at] for at in place] for place in places):
+                yield Pair(
+                    pair[0].index,
+                    np.array([channel.record.acceleration for channel in pair]),
+                    pair[0].record.dt,
+                    [channel.record.channel for channel in pair],
+                    [channel.recording or channel.record.name for channel in pair],
+                    pair[0].origin,
+                )
+
+
+def _recorded_pairs(sources: Sources, files: list[str]) -> Iterator[Pair]:
+    with closing(Library()) as library:
+        has_folder = any(Path(file).expanduser().is_dir() for file in files)
+        groups = _paired(sources.gathered(library, files), has_folder)
+        _warn_of_unequal_lengths(groups)
+        for index, group in enumerate(groups):
+            together = OnOneStep.of(library, [group])
+            yield Pair(
+                index,
+                together.motions(range(1))[0],
+                together.dt,
+                [entry.channel for entry in group],
+                [entry.name for entry in group],
+                group[0].origin,
+            )
+
+
+def _paired(entries: list[Entry], may_leave_out: bool) -> list[list[Entry]]:
+    """A channel with no partner is refused, unless it `may_leave_out` some, as from a folder."""
+    if verticals := [entry for entry in entries if entry.is_vertical]:
+        logging.getLogger("synth").info("%s: left out as vertical", listed(verticals))
+    level = [entry for entry in entries if not entry.is_vertical]
+    if len(level) < 2:
+        raise InputError(f"{_NO_PAIR}, but was given {listed(entries)}. Name both files, or their folder.")
+    try:
+        groups = whole_records(level, 2) if may_leave_out else grouped(level, 2)
+    except InputError as error:
+        raise InputError(str(error).replace("use --components 1", "leave out --rotd")) from None
+    if not groups:
+        raise InputError(f"{_NO_PAIR}, and there is no such pair. Name the two files of one.")
+    return groups
+
+
+def _warn_of_unequal_lengths(groups: list[list[Entry]]) -> None:
+    unequal = [group for group in groups if np.ptp([entry.npts * entry.dt for entry in group]) > _UNEQUAL_LENGTHS]
+    if unequal:
+        others = f", and so do {len(unequal) - 1} more pairs" if unequal[1:] else ""
+        warn(f"{listed(unequal[0])} differ in length{others}. RotD takes both channels to start at the same time.")
