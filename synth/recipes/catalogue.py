@@ -42,7 +42,7 @@ _UNITS = {
     "pulse_period": ("s", "sec"),
     "lowest_frequency": ("hz",),
 }
-_NO_PULSE = "0", "no", "false"
+_PULSE_LABELS = {"0": False, "no": False, "false": False, "1": True, "yes": True, "true": True}
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Listing:
     origin: Origin
     sampling: Listed
     is_vertical: bool
+    is_pulse: bool | None
 
 
 class Catalogue:
@@ -110,7 +111,7 @@ class Catalogue:
             return float(row.numbers(self.columns[key], low, high, may_have_gaps=True)[0])
 
         event, year = _name(cells.get("event", "")), cells.get("year", "")
-        has_no_pulse = cells.get("pulse_period") == "-" or cells.get("pulse", "").lower() in _NO_PULSE
+        is_pulse = False if cells.get("pulse_period") == "-" else _PULSE_LABELS.get(cells.get("pulse", "").lower())
         origin = Origin(
             event=f"{event} {year}".strip() if event and year not in event else event,
             station=_name(cells.get("station", "")),
@@ -118,7 +119,7 @@ class Catalogue:
             distance=value("dist", 0, 20_000),
             vs30=value("vs30", 0, 10_000) or math.nan,
             mechanism=mechanism_of(cells.get("mechanism", "")),
-            pulse_period=0.0 if has_no_pulse else value("pulse_period", 0, 100),
+            pulse_period=0.0 if is_pulse is False else value("pulse_period", 0, 100),
             lowest_frequency=value("lowest_frequency", 0, 100),
             azimuth=value("azimuth", -360, 360) % 360,
         )
@@ -127,7 +128,7 @@ class Catalogue:
             raise self.error(number, f"units can't be '{cells['units']}'. {suggest(cells['units'], ACCELERATION_IN_G)}")
         dt = value("dt", 1e-6, 1)
         is_vertical = number % len(self.file_columns) == len(_PEER_HORIZONTALS)
-        return Listing(origin, Listed(None if math.isnan(dt) else dt, unit), is_vertical)
+        return Listing(origin, Listed(None if math.isnan(dt) else dt, unit), is_vertical, is_pulse)
 
     def _row(self, number: int) -> NamedTable:
         """The table, cut to a file's own row."""

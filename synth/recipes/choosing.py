@@ -2,51 +2,110 @@
 
 import numpy as np
 
-from synth.base.arrays import Floats
-from synth.base.periods import period_values
-from synth.base.stopping import safe_point
+from synth.base.arrays import Floats, Ints
 from synth.errors import InputError, warn
-from synth.measures.spectra import response_spectrum
+from synth.recipes.candidates import Candidates
+from synth.recipes.grouping import Group, listed, whole_records
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
-from synth.recipes.library import Entry, Library
+from synth.recipes.library import Library
+from synth.recipes.scalings import Choice, ToARule, ToTheMean, ToTheScatter
 from synth.recipes.scenario_factors import adjustments
+from synth.recipes.screening import Screening
+from synth.standards.scaling import SCALING_RULES
 from synth.synthesis.originals import misfits
-from synth.synthesis.selection import best_set
 
 _USUAL_COUNT = 7
 
 
-def choose(job: Job, library: Library, inputs: Inputs) -> tuple[list[Entry], Floats]:
-    """The records whose scaled mean spectrum is nearest to the target, best first, and their factors."""
-    assert job.periods and job.damping and job.target
-    if job.selection is None:
-        raise InputError("the job has no table selection. Copy it whole from synth info --job.")
-    found, target = library.entries(), job.target
-    usable = [entry for entry in found if (target.is_vertical or not entry.is_vertical) and not entry.is_silent]
+def choose(job: Job, library: Library, inputs: Inputs) -> tuple[list[Group], Floats]:
+    """The records that a complete `job` takes, best first, and their factors."""
+    assert job.selection
+    screening = Screening(library, job.selection, _records(job, library))
+    screening.apply_filters(job.code)
+    if len(screening.groups) < (job.count or 1):
+        raise screening.too_few(len(screening.groups), job.count or 1)
+    scaling = _scaling(job, Candidates(library, screening.groups), inputs)
+    choice = _without_twins(scaling, screening, job.count)
+
+    groups = [screening.groups[index] for index in choice.records]
+    for place in np.flatnonzero(choice.swapped):
+        first, second, *vertical = groups[place]
+        groups[place] = [second, first, *vertical]
+    order = np.argsort(misfits(scaling.exact(choice.records) * choice.factors[:, None]), kind="stable")
+    if choice.falls_short:
+        warn(
+            f"no factors up to {job.selection.scale[1]:g} meet the code, and every record gets that one. "
+            "Raise --scale, add stronger records, or use synth match."
+        )
+    for place in () if choice.falls_short else order:
+        wanted, factor = choice.wanted[place], choice.factors[place]
+        if factor in job.selection.scale and not job.selection.scale[0] <= wanted <= job.selection.scale[1]:
+            warn(f"{groups[place][0].label} needs a factor of {wanted:.3g}, and gets the limit, {factor:g}.")
+    if job.components or job.code:
+        _warn_of_filtered(groups, float(scaling.periods[-1]))
+    return [groups[place] for place in order], choice.factors[order]
+
+
+def _records(job: Job, library: Library) -> list[Group]:
+    assert job.target
+    found = library.entries()
+    if job.components:
+        return whole_records(found, job.components)
+    usable = [entry for entry in found if (job.target.is_vertical or not entry.is_vertical) and not entry.is_silent]
     if len(usable) < len(found):
         warn(f"{len(found) - len(usable)} vertical or empty channels are left out.")
-    count = job.count or min(_USUAL_COUNT, len(usable))
-    if not 0 < count <= len(usable):
-        raise InputError(f"there are {len(usable)} records to choose from, too few for -n {count}. Add some.")
+    return [[entry] for entry in usable]
 
-    periods, spectra = period_values(job.periods, job.damping), []
-    for entry in usable:
-        safe_point()
-        spectra.append(response_spectrum(library.acceleration(entry), entry.dt, periods, job.damping))
-    unscaled = np.array(spectra, float) / target.spectrum(periods, job.damping)
+
+def _scaling(job: Job, candidates: Candidates, inputs: Inputs) -> ToTheMean:
+    assert job.selection and job.target
     if job.selection.catalogue:
         catalogue = inputs.file(job.selection.catalogue, job.selection.catalogue_digest)
-        wanted = adjustments(usable, catalogue, target)
-    else:
-        wanted = np.exp(-np.log(unscaled).mean(axis=1))
+        return ToTheMean(job, candidates, adjustments([group[0] for group in candidates.groups], catalogue, job.target))
+    if job.selection.fit == "scatter":
+        return ToTheScatter(job, candidates)
+    if job.code and job.code.name in SCALING_RULES:
+        return ToARule(job, candidates, SCALING_RULES[job.code.name])
+    return ToTheMean(job, candidates)
 
-    factors = np.clip(wanted, *job.selection.scale)
-    ratios = unscaled * factors[:, None]
-    chosen = sorted(best_set(ratios, count), key=lambda index: float(misfits(ratios[index])))
-    for index in chosen:
-        if factors[index] != wanted[index]:
-            warn(
-                f"{usable[index].label} needs a factor of {wanted[index]:.3g}, and gets the limit, {factors[index]:g}."
-            )
-    return [usable[index] for index in chosen], factors[chosen]
+
+def _without_twins(scaling: ToTheMean, screening: Screening, given_count: int | None) -> Choice:
+    """Choose until no recording is in the set twice. Of its copies, the first that was given stays."""
+    pool, copies = np.flatnonzero(scaling.usable()), list[int]()
+    screening.count_cut(len(screening.groups) - len(pool), "--scale {:g}:{:g}".format(*scaling.scale))
+    while True:
+        count = given_count or min(_USUAL_COUNT, len(pool))
+        fewest = 2 if isinstance(scaling, ToTheScatter) else 1
+        if not fewest <= count <= len(pool):
+            raise screening.too_few(len(pool), max(count, fewest))
+        choice = scaling.choose(pool, count, screening.quotas(pool, count))
+        if not len(choice.records):
+            raise InputError(f"no {count} of the records keep both --per-event and --pulses. Widen one, or add some.")
+        if not (repeats := _repeats(scaling, choice.records, pool)):
+            break
+        screening.count_cut(len(repeats), "leaving out copies")
+        pool, copies = np.setdiff1d(pool, repeats), copies + repeats
+    if copies:
+        names = listed([screening.groups[index][0] for index in copies])
+        warn(f"{names}: left out, as the library has the same recording already.")
+    return choice
+
+
+def _repeats(scaling: ToTheMean, chosen: Ints, pool: Ints) -> list[int]:
+    """All copies but the first, in the `pool`, of each recording that was chosen more than once."""
+    repeats: set[int] = set()
+    for place, index in enumerate(chosen):
+        if scaling.candidates.twins(index, chosen[place + 1 :].tolist(), scaling.unscaled):
+            repeats.update(scaling.candidates.twins(index, pool.tolist(), scaling.unscaled)[1:])
+    return sorted(repeats)
+
+
+def _warn_of_filtered(groups: list[Group], longest: float) -> None:
+    """Of records whose processing took out some of the periods up to the `longest`, in s."""
+    if filtered := [entry for group in groups for entry in group[:2] if entry.origin.lowest_frequency * longest > 1]:
+        end = 1 / max(entry.origin.lowest_frequency for entry in filtered)
+        warn(
+            f"{listed(filtered)}: the periods run to {longest:g} s, past the lowest usable frequency. All are usable "
+            f"up to {end:.3g} s. End --periods there, or leave those records out."
+        )

@@ -191,7 +191,9 @@ def _described(record: Record, listing: Listing | None) -> _Channel:
     origin, is_vertical = headers.origin_of(record), headers.is_vertical(record)
     if listing:
         origin, is_vertical = origin | listing.origin, is_vertical or listing.is_vertical
-    return record, Known(origin, is_vertical, headers.sequence_number(record))
+    return record, Known(
+        origin, is_vertical, headers.sequence_number(record), is_pulse=listing.is_pulse if listing else None
+    )
 
 
 def _processed(channels: list[_Channel], reading: Reading) -> list[_Channel]:

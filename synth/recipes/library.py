@@ -25,6 +25,7 @@ class Known:
     is_vertical: bool
     record: str = ""
     factor: float | None = None
+    is_pulse: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +48,8 @@ class Entry:
     """The one that a selection gave it, if it comes from one."""
     record: str = ""
     """What names its record, where something does: PEER's number, such as RSN57, or its place in a selection."""
+    is_pulse: bool | None = None
+    """As the catalogue labels it, if it does."""
 
     @property
     def label(self) -> str:
@@ -85,6 +88,7 @@ class Library:
                 known.origin,
                 known.factor,
                 known.record,
+                known.is_pulse,
             )
         )
 

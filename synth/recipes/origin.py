@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass, replace
 
 USABLE_OVER_CORNER = 1.25
 """The lowest usable frequency over the corner of a high-pass filter, as PEER takes it."""
+MECHANISMS = "strike-slip", "reverse", "oblique", "normal", "normal-oblique"
+"""Here oblique is PEER's Reverse Oblique, as in the relationships."""
 
 _COMPASS = {"N": 0, "NS": 0, "NORTH": 0, "E": 90, "EW": 90, "EAST": 90}
 _COMPASS |= {"S": 180, "SN": 180, "SOUTH": 180, "W": 270, "WE": 270, "WEST": 270}

@@ -7,12 +7,14 @@ import numpy as np
 from synth.backends.interface import Bank
 from synth.backends.rows import Rows
 from synth.backends.workbench import Workbench
-from synth.base.arrays import DeviceArray
+from synth.base.arrays import DeviceArray, Floats
 from synth.base.blocks import Block
 from synth.files.hdf5.layout import FIELDS, Contents
+from synth.files.hdf5.ratios import ratios_of
 from synth.measures.rotation import rotd_spectra
 from synth.measures.stored import measures_of
 from synth.synthesis.grid import Grid
+from synth.synthesis.originals import misfits
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,3 +64,19 @@ class Measuring:
     def _by_damping(self, rows: DeviceArray) -> DeviceArray:
         """Shape (..., damping, period), from the bank's (..., row)."""
         return rows[..., 1:].reshape(*rows.shape[:-1], len(self.grid.periods), -1).swapaxes(-1, -2)
+
+
+@dataclass(frozen=True, eq=False)
+class PairMisfit:
+    """The misfit of measured records that are only scaled, in which both horizontals have that of their pair."""
+
+    targets: Floats
+    """In g, (component, period)."""
+    pair_spectrum: str
+    """A key of `PAIR_SPECTRA`."""
+    contents = Contents.of("original/misfit")
+
+    def __call__(self, block: Block, bench: Workbench) -> Block:
+        spectra = {name: bench.to_host(block[name]) for name in ("psa", "rotd50", "rotd100")}
+        ratios = np.asarray(ratios_of(spectra | {"target": self.targets}, self.pair_spectrum))
+        return {"original/misfit": misfits(ratios[:, :, 0])}

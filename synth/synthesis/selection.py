@@ -1,11 +1,13 @@
-"""Choose the set of scaled recordings whose mean spectrum fits a target best."""
+"""Choose the set of recordings whose mean fits best, and which horizontal of each pair comes first."""
 
 import itertools
 import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from synth.base.arrays import Bools, Floats
+from synth.base.arrays import Bools, Floats, Ints
 from synth.base.stopping import safe_point
 from synth.synthesis.originals import misfits
 
@@ -14,21 +16,79 @@ _MOST_PAIRS_TO_TRY = 14
 _STARTS = 40
 
 
-def best_set(ratios: Floats, size: int) -> list[int]:
-    """The rows of `ratios` (record, period) whose mean is nearest to 1: of all sets, or else by swapping."""
-    if math.comb(len(ratios), size) <= _MOST_SETS_TO_TRY:
-        sets = np.array(list(itertools.combinations(range(len(ratios)), size)))
-        return list(sets[misfits(sum((ratios[column] for column in sets.T), np.zeros(1)) / size).argmin()])
-    chosen = list(np.argsort(misfits(ratios))[:size])
-    while True:
+@dataclass(frozen=True)
+class Quota:
+    """The most records that a set may take from each class, such as each earthquake."""
+
+    classes: Ints
+    """Each record's, counted from 0."""
+    most: Ints
+    """For each class."""
+
+    def of(self, records: Ints) -> "Quota":
+        """For these records alone, in this order."""
+        return Quota(self.classes[records], self.most)
+
+    def allows(self, sets: Ints) -> Bools:
+        """For each row of `sets` (set, member)."""
+        classes = self.classes[sets]
+        counts = (classes[:, :, None] == classes[:, None, :]).sum(axis=2)
+        return np.asarray((counts <= self.most[classes]).all(axis=1))
+
+    def allows_swaps(self, chosen: list[int]) -> Bools:
+        """Whether each record may take the place of each of the `chosen`, (chosen, record)."""
+        room = self.most - np.bincount(self.classes[chosen], minlength=len(self.most))
+        return np.asarray((room[self.classes] > 0) | (self.classes[chosen, None] == self.classes))
+
+
+def best_set(
+    features: Floats,
+    size: int,
+    cost: Callable[[Floats], Floats] = misfits,
+    quotas: Sequence[Quota] = (),
+    ranks: Floats | None = None,
+) -> list[int]:
+    """The rows of `features` (record, feature) whose mean has the least `cost`: of all sets, or else by swapping.
+
+    By default they are ratios to a target, and the best mean is that nearest to 1. Swapping starts from the records
+    with the lowest `ranks`, which are by default their own costs. The list is empty if no set keeps the `quotas`.
+    """
+    if math.comb(len(features), size) <= _MOST_SETS_TO_TRY:
+        sets = np.array(list(itertools.combinations(range(len(features)), size)), int).reshape(-1, size)
+        for quota in quotas:
+            sets = sets[quota.allows(sets)]
+        if not len(sets):
+            return []
+        return list(sets[cost(sum((features[column] for column in sets.T), np.zeros(1)) / size).argmin()])
+    chosen = lowest_within(cost(features) if ranks is None else ranks, size, quotas)
+    while chosen:
         safe_point()
-        total = ratios[chosen].sum(axis=0)
-        swaps = np.array([misfits((total - ratios[index] + ratios) / size) for index in chosen])
+        total = features[chosen].sum(axis=0)
+        swaps = np.array([cost((total - features[index] + features) / size) for index in chosen])
         swaps[:, chosen] = np.inf
-        if swaps.min() >= misfits(total / size) - 1e-12:
-            return chosen
+        for quota in quotas:
+            swaps[~quota.allows_swaps(chosen)] = np.inf
+        if swaps.min() >= cost(total / size) - 1e-12:
+            break
         out, new = np.unravel_index(swaps.argmin(), swaps.shape)
-        chosen[out] = new
+        chosen[out] = int(new)
+    return chosen
+
+
+def lowest_within(ranks: Floats, size: int, quotas: Sequence[Quota]) -> list[int]:
+    """The `size` records whose `ranks` have the lowest sum, of the sets that keep the `quotas`. Empty if none does."""
+    lowest = np.argsort(ranks)[:size]
+    if all(quota.allows(lowest[None])[0] for quota in quotas):
+        return list(lowest) if len(lowest) == size else []
+    from scipy import optimize, sparse  # slow to import, and seldom needed
+
+    ones = np.ones(len(ranks))
+    limits = [optimize.LinearConstraint(ones, size, size)]
+    for quota in quotas:
+        members = sparse.csr_array((ones, (quota.classes, np.arange(len(ranks)))), (len(quota.most), len(ranks)))
+        limits.append(optimize.LinearConstraint(members, 0, quota.most))
+    taken = optimize.milp(ranks, constraints=limits, integrality=ones, bounds=optimize.Bounds(0, 1)).x
+    return [] if taken is None else list(np.flatnonzero(taken > 0.5))
 
 
 def balanced_directions(spectra: Floats) -> Bools:

@@ -190,11 +190,17 @@ class EnsembleFile:
         """50 or 100, if the target is for the horizontal pair's RotD spectrum."""
         return self.settings.get("rotd")
 
+    @property
+    def pair_spectrum(self) -> str | None:
+        """rotd50, rotd100, srss or geomean, if the target is for that spectrum of the horizontal pair."""
+        return f"rotd{self.rotd}" if self.rotd else self.settings.get("selection", {}).get("pair_spectrum")
+
     def ratios(self, rows: slice | Sequence[int] | Ints) -> Floats:
         """Spectrum over target as a band applies to it, (record, component, damping, period), for some rows."""
         wanted = "psa", "rotd50", "rotd100", "record_target"
         names = [name for name in self.layout.record_fields if name.removeprefix("by_damping/") in wanted]
-        return np.asarray(ratios_of({name: self[name][rows] for name in names} | self.layout.constants, self.rotd))
+        datasets = {name: self[name][rows] for name in names} | self.layout.constants
+        return np.asarray(ratios_of(datasets, self.pair_spectrum))
 
     def verify(self) -> list[range]:
         """Read everything, and return the records whose checksums don't hold or whose samples are not finite."""

@@ -1,0 +1,76 @@
+"""What a set of scaled recordings is chosen for: its mean spectrum, a standard's rule on that, or its scatter too."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from synth.base.arrays import Floats
+from synth.synthesis.originals import misfits
+from synth.synthesis.populations.spread import NORMALS, Spread
+from synth.synthesis.selection import Quota, best_set, lowest_within
+
+_OWN_MISFIT = 0.2  # the weight of the records' own misfits: without it, wild shapes that cancel are as good as any
+_SHORTFALL = 5  # the weight of ln(the factor that a set lacks to pass)
+_SIGMA_ERROR = 1  # Jayaram, Lin and Baker's weight on the error of the sigma, beside that of the mean
+_TRIALS = 4
+_CLEARANCE = 1.0002  # over a limit, for the rounding of stored samples
+_HALVINGS = 50
+
+
+def nearest_mean(ratios: Floats, size: int, quotas: Sequence[Quota], margins: Floats | None = None) -> list[int]:
+    """The records whose mean `ratios` (record, period) to the target are nearest to 1, and that each lie near it.
+
+    A set costs more the further any mean of its `margins` (record, limit) is under 1.
+    """
+    periods = ratios.shape[1]
+    margins = np.ones((len(ratios), 1)) if margins is None else margins
+
+    def cost(means: Floats) -> Floats:
+        shortfall = -np.log(np.clip(means[..., periods + 1 :].min(axis=-1), 1e-30, 1))
+        return np.asarray(misfits(means[..., :periods]) + _OWN_MISFIT * means[..., periods] + _SHORTFALL * shortfall)
+
+    own = misfits(ratios)
+    return best_set(np.column_stack([ratios, own, margins]), size, cost, quotas, own)
+
+
+def passing_factors(wanted: Floats, margins: Floats, scale: tuple[float, float]) -> Floats:
+    """The least multiple of the `wanted` factors, each held within `scale`, at which no mean margin is under 1.
+
+    `margins` (record, limit) are those of the unscaled records. If no multiple will do, each factor is the largest.
+    """
+    low, high = scale[0] / wanted.max(), scale[1] / wanted.min()
+    for _ in range(_HALVINGS):
+        middle = np.sqrt(low * high)
+        passes = (np.clip(middle * wanted, *scale) @ margins).min() >= _CLEARANCE * len(wanted)
+        low, high = (low, middle) if passes else (middle, high)
+    return np.asarray(np.clip(high * wanted, *scale))
+
+
+def nearest_scatter(ratios: Floats, spread: Spread, size: int, quotas: Sequence[Quota]) -> list[int]:
+    """The records whose ln(`ratios`) (record, period) have a mean nearest to 0, and a sigma nearest to `spread`'s.
+
+    As in Jayaram, Lin and Baker (2011), it starts from the records nearest to spectra drawn from the target's
+    distribution, and swaps them greedily. The best of a few fixed draws is kept.
+    """
+    logs = np.log(np.maximum(ratios, 1e-30))
+    features = np.column_stack([logs, logs**2])
+
+    def cost(means: Floats) -> Floats:
+        mean, square = np.split(means, 2, axis=-1)
+        sigma = np.sqrt(np.maximum(square - mean**2, 0) * size / (size - 1))
+        return np.asarray((mean**2 + _SIGMA_ERROR * (sigma - spread.sigma) ** 2).mean(axis=-1))
+
+    sets = []
+    for within, between in np.random.default_rng(0).normal(size=(_TRIALS, 2, size, NORMALS)):
+        ranks = 1 + misfits(ratios)
+        for drawn in spread.over_median(within, between):
+            ranks[np.where(ranks > 0, misfits(ratios / drawn), np.inf).argmin()] = 0
+        if not (chosen := best_set(features, size, cost, quotas, ranks)):
+            return []
+        sets.append(chosen)
+    return min(sets, key=lambda chosen: float(cost(features[chosen].mean(axis=0))))
+
+
+def nearest_each(ratios: Floats, size: int, quotas: Sequence[Quota]) -> list[int]:
+    """The records that each lie nearest to the target, as seeds should. `ratios` are (record, period)."""
+    return lowest_within(misfits(ratios), size, quotas)
