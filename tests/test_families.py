@@ -88,7 +88,7 @@ def test_percentages_that_could_be_either_are_warned_of():
 @given(st.floats(0.02, 0.07), st.floats(0.1, 0.6), st.floats(0.01, 2))
 def test_a_power_law_in_damping_is_interpolated_exactly(damping, power, period):
     spectra = [np.array(SPECTRA[0.05]) * (ratio / 0.05) ** -power for ratio in SPECTRA]
-    family = read(wide("T (s),2% (g),5% (g),7% (g)", spectra), ",scale=2")
+    family = read(wide("Damping\nT (s),2% (g),5% (g),7% (g)", spectra), ",scale=2")
     assert family.spectrum(period, damping) == pytest.approx(family.spectrum(period) * (damping / 0.05) ** -power)
     assert family.spectrum(0.1) == 2
 

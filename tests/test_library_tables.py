@@ -85,9 +85,17 @@ def test_rotd_of_a_straight_line_of_motion(cli, library):
     assert "rotd50_g" not in rows_of(cli("spectrum", library, "--rotd", "100", *options))[0]
 
 
+def test_a_pair_s_rotd_reads_back_as_a_family_of_targets(cli):
+    files = invented.write_at2("x.AT2", MOTION, DT, "000"), invented.write_at2("y.AT2", MOTION[::-1], DT, "090")
+    result = cli("spectrum", *files, "--rotd=50", "--periods=0.3,1", "--damping=0.02,0.05")
+    Path("pair.csv").write_text(result.out)
+    target = synth.targets.Target.parse("table:path=pair.csv,column=rotd50_g")
+    assert target.spectrum([0.3, 1], 0.02) == pytest.approx(column(rows_of(result), "rotd50_g")[:2])
+
+
 def test_rotd_of_an_ensemble_is_the_stored_one(cli, make):
-    suite = make(target="ec8:ag=0.3,ground=B", periods=[0.3, 1], components=3, count=2, dt=DT, duration=6, rotd=50)
-    rows = rows_of(cli("spectrum", suite.path, "--rotd", "--periods=0.3,1"))
+    suite = make(target="ec8:ag=0.3,ground=B", periods=[0.3, 0.5, 1], components=3, count=2, dt=DT, duration=6, rotd=50)
+    rows = rows_of(cli("spectrum", suite.path, "--rotd", "--periods=0.3,0.5,1"))
     assert column(rows, "rotd50_g") == pytest.approx(suite["rotd50"][:].ravel(), rel=1e-3)
 
 

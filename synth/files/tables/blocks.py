@@ -86,7 +86,7 @@ def _headings(above: list[Row], width: int) -> tuple[list[str], int]:
     """One heading a column, and how many of the last rows they took. A row of units under the names belongs to them."""
     headings, used = [""] * width, 0
     for count, row in enumerate(reversed(above), 1):
-        cells = regroup(row.cells, width)
+        cells = regroup(row.cells[:width] if _is_our_header(row) else row.cells, width)
         if not any(map(str.isalpha, "".join(cells))):
             continue
         if len(cells) != width or (width == 2 and cells is not row.cells and not _names_a_column(cells[0])):
@@ -97,6 +97,11 @@ def _headings(above: list[Row], width: int) -> tuple[list[str], int]:
         if not re.fullmatch(r"[(\[]?\s*(s|sec|seconds?|hz|rad/s)\s*[)\]]?", cells[0], re.IGNORECASE):
             break
     return headings, used
+
+
+def _is_our_header(row: Row) -> bool:
+    """Whether `synth spectrum` printed it. Its last columns, of the motion's origin, may be empty throughout."""
+    return row.cells[0] == "period_s" and row.cells[-1] == "vs30_m_s"
 
 
 def _names_a_column(text: str) -> bool:
