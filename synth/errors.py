@@ -43,7 +43,7 @@ _held: ContextVar[_HeldWarnings | None] = ContextVar("held_warnings", default=No
 
 
 def warn(message: str) -> None:
-    """Give a `SynthWarning`, unless this thread is inside `warnings_about` or `muted_warnings`."""
+    """Give a `SynthWarning`, unless this thread is inside one of the blocks below, which hold it back."""
     if held := _held.get():
         held.messages.append(with_subject(message))
     else:
@@ -73,6 +73,13 @@ def muted_warnings() -> Iterator[None]:
     """Drop this thread's warnings. Other libraries' pass as they are."""
     with _holding(_HeldWarnings()):
         yield
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Put this thread's warnings in the list that it yields, and give none. Other libraries' pass as they are."""
+    with _holding(_HeldWarnings()) as held:
+        yield held.messages
 
 
 @contextmanager

@@ -240,14 +240,14 @@ def test_a_failure_names_its_record_component_and_frequency(example, cli):
     ]
     assert (psd["passed"], psd["record"], psd["component"], psd["period"]) == (False, 1, "H2", None)
     assert psd["frequency"] == pytest.approx(12.4, abs=0.7) and "0.3 to 24 Hz" in psd["rule"]
-    assert f"(record 1, H2, {psd['frequency']:.3g} Hz)" in cli("check", path).out
+    assert f"(record 1, H2, {psd['frequency']:.3g} Hz = {1 / psd['frequency']:.3g} s)" in cli("check", path).out
 
 
 def test_a_mean_s_failure_names_its_period_and_no_record(example):
     path = example("en1998")
     (finding,) = failures(path, target=target_with(path, (0.98, 1.02), 1.4))
     assert finding.period == pytest.approx(1, abs=0.025)
-    assert finding.place() == f"{finding.component}, {finding.period:.3g} s"
+    assert finding.place() == f"{finding.component}, {finding.period:.3g} s = {1 / finding.period:.3g} Hz"
 
 
 def test_the_check_says_where_it_ends_on_a_spectrum_that_goes_on(example):

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from synth.api.ensemble import Ensemble
+from synth.api.kept_warnings import compile_keeping_warnings
 from synth.base.inputs import refuse_input
 from synth.engine.cluster import Dask, connect
 from synth.engine.executors import Executor, Threads, finished
@@ -87,7 +88,7 @@ def _advance(given: Job, inputs: Inputs, claim: Claim, options: Options, observe
 
 def _compile(job: Job, inputs: Inputs, options: Options) -> Compiled:
     """For the records that this run writes."""
-    complete, recipe = compile_job(job, inputs)
+    complete, recipe = compile_keeping_warnings(job, inputs)
     if flag := "--shard" if options.shard else "--parts" if options.parts else None:
         if job.seed != complete.seed and not job.kind:
             raise InputError(f"{flag} needs --seed, so that all the parts belong to one ensemble.")

@@ -9,6 +9,8 @@ from synth.base.outputs import printable
 if TYPE_CHECKING:
     from synth.api.check import Finding, Verdict
 
+_MOST_LISTED = 5
+
 
 def check(
     file: str, /, *, code: str | None = None, t1: float | None = None, target: str | None = None, json: bool = False
@@ -40,7 +42,21 @@ def check(
 def print_verdict(verdict: "Verdict") -> None:
     failures = sum(not finding.passed for finding in verdict.findings)
     print(f"{verdict.code}: {f'{failures} of its rules fail' if failures else 'every rule holds'}")
-    print(*map(_line, verdict.findings), *map(printable, verdict.notes), sep="\n")
+    for finding in verdict.findings:
+        print(*map(printable, [_line(finding), *_other_failures(finding)]), sep="\n")
+    print(*map(printable, verdict.notes), sep="\n")
+
+
+def _other_failures(finding: "Finding") -> list[str]:
+    """A line for each of the first few records and components that fail a rule, besides its worst."""
+    if finding.passed:
+        return []
+    worst = finding.record, finding.component
+    others = [each for each in finding.each_place() if not each.passed and (each.record, each.component) != worst]
+    lines = [f"also {each.value:.4g} ({each.place()})" for each in others[:_MOST_LISTED]]
+    if len(others) > _MOST_LISTED:
+        lines.append(f"and {len(others) - _MOST_LISTED:,} more: synth report lists them")
+    return [f"{'':<23}{line}" for line in lines]
 
 
 def _line(finding: "Finding") -> str:

@@ -1,7 +1,7 @@
 """What the rules look at, computed afresh from the stored samples."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -9,12 +9,14 @@ import numpy as np
 from synth.base.arrays import Floats
 from synth.files.hdf5.components import supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
+from synth.files.hdf5.originals import recordings_behind
 from synth.files.hdf5.verified import verified_records
 from synth.measures.spectra import response_spectrum
-from synth.standards.finding import Finding
+from synth.standards.finding import Finding, Judged
 from synth.targets import Target
 
 _MOST_CORRELATION_AT_ANY_LAG = 0.5
+_AND = " and "
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Evidence:
 
     def label(self, *indices: int) -> str:
         """The name of one entry of the component axis, such as H1, or of a pair: 'H1 and H2'."""
-        return " and ".join(self.ensemble.component_labels[index] for index in indices)
+        return _AND.join(self.ensemble.component_labels[index] for index in indices)
 
     def each_record(self, measure: Callable[[Floats], object]) -> Floats:
         """`measure` of each record's motions in g (component, time), without their padding. Shape (record, ...)."""
@@ -84,20 +86,24 @@ class Evidence:
 
         `values` is (record, component), with a third axis if `periods` (s) or `frequencies` (Hz) label one.
         A first axis of 1 in a larger suite stands for its mean.
-        `components` labels the second axis, if that isn't the file's.
+        `components` labels the second axis, if that isn't the file's. The finding keeps all this as `judged`.
         """
-        index = np.unravel_index(values.argmin() if high is None else values.argmax(), values.shape)
-        value = float(np.nan_to_num(values[index], nan=-np.inf if high is None else np.inf))
-        record = self.ensemble.layout.records[index[0]] if len(values) == len(self.ensemble) else None
-        component = (components or self.ensemble.component_labels)[int(index[1])]
-        finding = Finding(clause, rule, value, low, high, record, unchecked, component)
-        if high is not None and value == 0:  # A count of nothing lies at no period.
-            return finding
-        if periods is not None:
-            return replace(finding, period=float(periods[index[2]]))
-        if frequencies is not None:
-            return replace(finding, frequency=float(frequencies[index[2]]))
-        return finding
+        labels = self.ensemble.component_labels
+        members = [[labels.index(label) for label in entry.split(_AND)] for entry in components or labels]
+        is_by_record = len(values) == len(self.ensemble)
+        judged = Judged(
+            values,
+            self.ensemble.layout.records if is_by_record else None,
+            list(components or labels),
+            members,
+            [self.horizontal_target if len(indices) > 1 else self.targets[indices[0]] for indices in members],
+            recordings_behind(self.ensemble, members) if is_by_record else None,
+            periods,
+            frequencies,
+            self.t1,
+        )
+        place = np.unravel_index(values.argmin() if high is None else values.argmax(), values.shape)
+        return Finding(clause, rule, np.nan, low, high, unchecked=unchecked).at(judged, int(place[0]), int(place[1]))
 
     def correlations(self, clause: str, limit: float | None, unchecked: bool = False) -> Iterator[Finding]:
         """The correlation between the components at each support: at no lag if there is a `limit`, and at any lag."""

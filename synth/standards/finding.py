@@ -1,8 +1,38 @@
 """The result of one rule of a standard."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import InitVar, dataclass, replace
+
+import numpy as np
+
+from synth.base.arrays import Floats
+from synth.targets import Target
 
 _ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Judged:
+    """All the values that a rule held against its limit, with the labels of their axes."""
+
+    values: Floats
+    """(record, entry), with a third axis where there are `periods` or `frequencies`."""
+    records: range | None
+    """Their indices in the job. None where the one row is the suite's mean."""
+    labels: list[str]
+    """Of each entry: a component, or a pair such as 'H1 and H2'."""
+    members: list[list[int]]
+    """Each entry's places on the file's component axis."""
+    targets: list[Target]
+    """Each entry's."""
+    recordings: list[list[str]] | None
+    """The names of those behind each record and entry, if the motions are recorded."""
+    periods: Floats | None
+    """In s."""
+    frequencies: Floats | None
+    """In Hz."""
+    t1: float | None
+    """The structure's first period, in s."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +54,17 @@ class Finding:
     """In s, for a standard that speaks of periods."""
     frequency: float | None = None
     """In Hz, for a standard that speaks of frequencies."""
+    among: InitVar[Judged | None] = None
+    """Read as `judged`. It is no field, so that a finding compares, prints and serialises as plain values."""
+
+    def __post_init__(self, among: Judged | None) -> None:
+        vars(self)["among"] = among
+
+    @property
+    def judged(self) -> Judged | None:
+        """The values of which this is one. None for a single value of the whole suite."""
+        judged: Judged | None = vars(self).get("among")
+        return judged
 
     @property
     def passed(self) -> bool:
@@ -31,15 +72,50 @@ class Finding:
         is_low_enough = self.high is None or self.value <= self.high * (1 + _ROUNDING)
         return is_high_enough and is_low_enough
 
+    @property
+    def recording(self) -> str | None:
+        """The name of the recording at its place, or those of a pair, if the motions are recorded."""
+        judged = self.judged
+        if not (judged and judged.recordings and judged.records and self.component) or self.record is None:
+            return None
+        return judged.recordings[judged.records.index(self.record)][judged.labels.index(self.component)]
+
     def place(self) -> str:
-        """Where the value was found, such as 'record 3, H2, 12.5 Hz'. Empty for a value of the whole suite."""
+        """Where the value was found, such as 'record 3, H2 from ELC270.AT2, 12.5 Hz = 0.08 s'.
+
+        It is empty for a value of the whole suite.
+        """
         parts = []
         if self.record is not None:
             parts.append(f"record {self.record}")
         if self.component is not None:
-            parts.append(self.component)
+            parts.append(f"{self.component} from {self.recording}" if self.recording else self.component)
         if self.period is not None:
-            parts.append(f"{self.period:.3g} s")
+            parts.append(f"{self.period:.3g} s" + (f" = {1 / self.period:.3g} Hz" if self.period else ""))
         if self.frequency is not None:
-            parts.append(f"{self.frequency:.3g} Hz")
+            parts.append(f"{self.frequency:.3g} Hz = {1 / self.frequency:.3g} s")
         return ", ".join(parts)
+
+    def at(self, judged: Judged, row: int, entry: int) -> "Finding":
+        """Its rule's finding in a row and entry of `judged`: the highest value if it has a `high`, else the lowest."""
+        values = np.ravel(judged.values[row, entry])
+        index = values.argmin() if self.high is None else values.argmax()
+        value = float(np.nan_to_num(values[index], nan=-np.inf if self.high is None else np.inf))
+        has_period = self.high is None or value != 0  # A count of nothing lies at no period.
+        return replace(
+            self,
+            value=value,
+            record=None if judged.records is None else judged.records[row],
+            component=judged.labels[entry],
+            period=float(judged.periods[index]) if has_period and judged.periods is not None else None,
+            frequency=float(judged.frequencies[index]) if has_period and judged.frequencies is not None else None,
+            among=judged,
+        )
+
+    def each_place(self) -> Iterator["Finding"]:
+        """This rule's finding in each record and component that it judged."""
+        if self.judged is None:
+            yield self
+            return
+        for row, entry in np.ndindex(self.judged.values.shape[:2]):
+            yield self.at(self.judged, row, entry)
