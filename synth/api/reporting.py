@@ -1,101 +1,174 @@
-"""`synth.report` and `synth.plot`, and the lines that a command prints of a file."""
+"""`synth.report` and `synth.plot`."""
 
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from synth.api.check import check
-from synth.api.ensemble import Ensemble
+from synth.api.ensemble import Ensemble, job_text
+from synth.api.kept_warnings import kept_warnings
 from synth.base.inputs import guarding_inputs
 from synth.base.outputs import check_output, write_whole
-from synth.errors import InputError, muted_warnings, no_effect, suggest
+from synth.errors import InputError, collected_warnings, muted_warnings, no_effect, suggest, warn, writing
 from synth.files.hdf5.components import component_index
 from synth.files.hdf5.verified import verified_blocks
+from synth.recipes.defaults import vertical_target
 from synth.recipes.job import Job
 from synth.recipes.synthetic import carriers_of
-from synth.reports.figures import FIGURES, traces
+from synth.reports.figures import AGAINST_PERIOD, FIGURES, OF_A_CODE, OF_ONE_RECORD
+from synth.reports.package import TABLE_NAMES, Package
 from synth.reports.page import page_of
-from synth.reports.sample import MOST_RECORDS, Sample
-from synth.reports.spectrogram import spectrogram
-from synth.synthesis.sources.carrier import Carrier
+from synth.reports.sample import MOST_RECORDS, Background, Sample
+from synth.reports.tables import Table
+from synth.standards import Code
+from synth.targets import Target
+
+_Path = str | os.PathLike[str]
+_WITH_T1 = "limits", "full-spectra", "record"
 
 
 @guarding_inputs()
 def report(
-    path: str | os.PathLike[str],
-    output: str | os.PathLike[str] = "report.html",
+    path: _Path,
+    output: _Path = "report.html",
     *,
     code: Any = None,
     t1: float | None = None,
+    title: str | None = None,
+    hz: bool = False,
+    tables: _Path | None = None,
     overwrite: bool = False,
 ) -> Path:
-    """Write the page, and return its path. It checks `code`, with the period `t1` in s, or else the file's own."""
-    file = Path(output).expanduser()
+    """Write the reviewer's page of an ensemble, and return its path.
+
+    Args:
+        path: The ensemble.
+        output: The HTML file to write.
+        code: A standard to check. By default the file's own.
+        t1: The structure's first period, in s, for a building code.
+        title: The page's heading. By default it names the file.
+        hz: Draw the spectra against frequency.
+        tables: A folder in which to write each table as CSV too.
+        overwrite: Replace the outputs.
+    """
+    file, folder = Path(output).expanduser(), None if tables is None else Path(tables).expanduser()
     if file.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"the output '{file}' must end in .html. To get a PDF, print the page.")
-    code = Job.load(code=code).code  # It may name a file, which is then an input.
+    if folder and os.path.lexists(folder) and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder for --tables.")
+    given = Job.load(code=code, t1=t1)  # The code may name a file, which is then an input.
     with Ensemble(path) as ensemble:
         check_output(file, overwrite)
         for _ in verified_blocks(ensemble):  # The summary speaks for every record.
             pass
-        has_code = bool(code or "code" in ensemble.settings)
-        if t1 is not None and not has_code:
+        background = _background(ensemble, given, hz)
+        if t1 is not None and not background.code:
             no_effect("--t1", "no --code is checked")
-        verdict = check(ensemble, code, t1=t1) if has_code and len(ensemble) <= MOST_RECORDS else None
-        page = page_of(ensemble, _carriers(ensemble), verdict, has_code)
+        if background.code and len(ensemble) <= MOST_RECORDS:
+            background = replace(background, verdict=check(ensemble, given.code, t1=t1))
+        package = Package(ensemble, background, [*_warnings_of_the_job(ensemble), *(kept_warnings(ensemble) or ())])
+        for table in package.tables.values() if folder else ():
+            check_output(Path(folder or "", table.file_name), overwrite)
+        page = page_of(package, title)
+    if folder:
+        _write_tables(package.tables.values(), folder, overwrite)
     write_whole(file, page.encode(), overwrite)
     return file
 
 
 @guarding_inputs()
 def plot(
-    path: str | os.PathLike[str],
+    path: _Path,
     figure: str = "spectra",
-    output: str | os.PathLike[str] | None = None,
+    output: _Path | None = None,
     *,
     component: str | int = 1,
     record: int | None = None,
+    code: Any = None,
+    t1: float | None = None,
+    hz: bool = False,
     overwrite: bool = False,
 ) -> Figure:
-    """A figure of the report: spectra, ratio, tripartite, traces, spectrogram, arias, psd, measures or coherency.
+    """One figure of the report.
 
-    It is also saved if `output` names a PNG, SVG or PDF file. `component` is a name or a number from 1, and `record`
-    chooses whose traces or spectrogram to show.
+    Args:
+        path: The ensemble.
+        figure: spectra, full-spectra, ratio, tripartite, limits, minimum-psd, record, traces, spectrogram, arias,
+            psd, measures or coherency.
+        output: A PNG, SVG or PDF file in which to save it too.
+        component: A name, or a number from 1.
+        record: The one that record, traces or spectrogram shows.
+        code: The standard of limits and minimum-psd. By default the file's own.
+        t1: The structure's first period, in s, for a building code.
+        hz: Draw spectra against frequency.
+        overwrite: Replace the output.
     """
     if figure not in FIGURES:
         raise InputError(f"there is no figure '{figure}'. {suggest(figure, FIGURES)}")
     file = None if output is None else Path(output).expanduser()
     if file and file.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"the output '{file}' must end in .png, .svg or .pdf.")
+    given = Job.load(code=code, t1=t1)
+    for option, value, takers in ("--code", code, OF_A_CODE), ("--t1", t1, _WITH_T1), ("--hz", hz, AGAINST_PERIOD):
+        if value and figure not in takers:
+            no_effect(option, f"it is for the figures {', '.join(takers)}")
     with Ensemble(path) as ensemble:
         if file:
             check_output(file, overwrite)
-        sample = Sample(ensemble, component_index(ensemble, component), _carriers(ensemble))
-        held = ensemble.layout.records
-        if record is not None and (figure not in ("traces", "spectrogram") or record not in held):
+        index, held = component_index(ensemble, component), ensemble.layout.records
+        if record is not None and (figure not in OF_ONE_RECORD or record not in held):
             raise InputError(
-                f"--record is for the figures traces and spectrogram, and runs from {held[0]} to {held[-1]}."
+                f"--record is for the figures record, traces and spectrogram, and runs from {held[0]} to {held[-1]}."
             )
-        if record is None:
-            drawn = FIGURES[figure](sample)
-        elif figure == "traces":
-            drawn = traces(sample, [record - held.start])
-        else:
-            drawn = spectrogram(sample, record - held.start)
+        background = _background(ensemble, given, hz)
+        if figure in OF_A_CODE:
+            background = replace(background, verdict=check(ensemble, given.code, t1=t1))
+        elif t1:
+            background = replace(background, t1=given.t1)
+        sample = Sample(ensemble, index, background)
+        drawn = FIGURES[figure](sample) if record is None else OF_ONE_RECORD[figure](sample, record - held.start)
     if file:
         drawn.savefig(picture := io.BytesIO(), format=file.suffix[1:].lower(), dpi=160)
         write_whole(file, picture.getvalue(), overwrite)
     return drawn
 
 
-def _carriers(ensemble: Ensemble) -> Sequence[Carrier]:
-    """Each component's, for the figures' curves of the model. A job with a user's own class may have none here."""
+def _background(ensemble: Ensemble, given: Job, hz: bool) -> Background:
+    """Without a verdict. A job with a user's own class may have no models here."""
+    settings = ensemble.settings
+    code = given.code or (Code.parse(settings["code"]) if "code" in settings else None)
+    while "ground" in settings:
+        settings = settings["ground"]["job"]
+    t1 = (given.t1 or settings.get("t1")) if code and code.uses_t1 else None
+    background = Background(code=code, t1=t1, in_hz=hz)
     with suppress(InputError), muted_warnings():
+        job = ensemble.job
+        named = [*(value for _, value in job), vertical_target(job), *job.station_target]
+        background = replace(background, targets=[each for each in named if isinstance(each, Target)])
         if ensemble.kind == "synthetic":
-            return carriers_of(ensemble.job)
-    return ()
+            background = replace(background, carriers=carriers_of(job))
+    return background
+
+
+def _warnings_of_the_job(ensemble: Ensemble) -> list[str]:
+    """Those that its models give when they are read, such as of a magnitude beyond a relationship's range."""
+    with collected_warnings() as messages, suppress(InputError):
+        Job.from_toml(job_text(ensemble))
+    return messages
+
+
+def _write_tables(tables: Iterable[Table], folder: Path, overwrite: bool) -> None:
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    absent = [f"{name}.csv" for name in TABLE_NAMES]
+    for table in tables:
+        write_whole(folder / table.file_name, table.as_csv(), overwrite)
+        absent.remove(table.file_name)
+    if stale := [name for name in absent if (folder / name).exists()]:
+        warn(f"{folder} also has {', '.join(stale)}, which this report didn't write. Don't hand that in with it.")

@@ -49,11 +49,8 @@ def print_verdict(verdict: "Verdict") -> None:
 
 def _other_failures(finding: "Finding") -> list[str]:
     """A line for each of the first few records and components that fail a rule, besides its worst."""
-    if finding.passed:
-        return []
-    worst = finding.record, finding.component
-    others = [each for each in finding.each_place() if not each.passed and (each.record, each.component) != worst]
-    lines = [f"also {each.value:.4g} ({each.place()})" for each in others[:_MOST_LISTED]]
+    others = finding.other_failures()
+    lines = [f"also {each.value_in_words()} ({each.place()})" for each in others[:_MOST_LISTED]]
     if len(others) > _MOST_LISTED:
         lines.append(f"and {len(others) - _MOST_LISTED:,} more: synth report lists them")
     return [f"{'':<23}{line}" for line in lines]
@@ -62,7 +59,7 @@ def _other_failures(finding: "Finding") -> list[str]:
 def _line(finding: "Finding") -> str:
     """A rule's result, clause, value, limit and worst place."""
     result = "pass" if finding.passed else "FAIL"
-    text = f"{finding.rule}: {finding.value:.4g}"
+    text = f"{finding.rule}: {finding.value_in_words()}"
     if finding.low is not None:
         text += f", at least {finding.low:g}"
     elif finding.high is not None:

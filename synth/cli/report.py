@@ -16,20 +16,27 @@ def report(
     output: _Output = "report.html",
     code: str | None = None,
     t1: float | None = None,
+    title: str | None = None,
+    hz: bool = False,
+    tables: str | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Write one self-contained page of figures and checks.
+    """Write one self-contained page of checks, tables and figures.
 
     Args:
         file: The ensemble.
         output: The page to write. By default report.html.
         code: A standard to check (see synth models code). By default the file's own.
         t1: The structure's first period in s, for the building codes.
-        overwrite: Replace the output.
+        title: The page's heading. By default it names the file.
+        hz: Draw the spectra against frequency.
+        tables: A folder in which to write each table as CSV too.
+        overwrite: Replace the outputs.
     """
     import synth
 
-    print(printable(str(synth.report(file, output, code=code, t1=t1, overwrite=overwrite))))
+    page = synth.report(file, output, code=code, t1=t1, title=title, hz=hz, tables=tables, overwrite=overwrite)
+    print(printable(str(page)))
 
 
 def plot(
@@ -40,19 +47,26 @@ def plot(
     output: _Output,
     component: str = "1",
     record: int | None = None,
+    code: str | None = None,
+    t1: float | None = None,
+    hz: bool = False,
     overwrite: bool = False,
 ) -> None:
     """Save one figure of the report.
 
     Args:
         file: The ensemble.
-        figure: spectra, ratio, tripartite, traces, spectrogram, arias, psd, measures or coherency.
+        figure: spectra, full-spectra, ratio, tripartite, limits, minimum-psd, record, traces, spectrogram, arias,
+            psd, measures or coherency.
         output: A PNG, SVG or PDF file.
         component: By name or number from 1. By default the first.
-        record: Whose traces or spectrogram to show. By default three records' traces, and the first's spectrogram.
+        record: Which one record, traces or spectrogram shows. By default the first, or for traces three.
+        code: The standard of limits and minimum-psd. By default the file's own.
+        t1: The structure's first period in s, for the building codes.
+        hz: Draw spectra against frequency.
         overwrite: Replace the output.
     """
     import synth
 
-    synth.plot(file, figure, output, component=component, record=record, overwrite=overwrite)
+    synth.plot(file, figure, output, component=component, record=record, code=code, t1=t1, hz=hz, overwrite=overwrite)
     print(printable(output))

@@ -10,7 +10,23 @@ from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verdicts import MARGIN
 from synth.reports.verdicts import StoredVerdicts, mean_ratios
 
+MEASURES = {
+    "pga": "PGA (g)",
+    "pgv": "PGV (m/s)",
+    "pgd": "PGD (m)",
+    "arias_intensity": "Arias intensity (m/s)",
+    "duration_5_75": "5-75% duration (s)",
+    "duration_5_95": "5-95% duration (s)",
+}
+"""The heading of each dataset in /measures."""
+CORRELATIONS = {
+    "original/correlation": "acceleration",
+    "original/velocity_correlation": "velocity",
+    "original/displacement_correlation": "displacement",
+}
+"""The datasets of a motion's likeness to its recording. An older file has only the first."""
 _VALUES_A_BLOCK = 2**18
+_ROLES = {"H1": "H1 (fault-normal)", "H2": "H2 (fault-parallel)"}
 
 
 def blocks_of(ensemble: EnsembleFile, name: str) -> Iterator[tuple[range, np.ndarray]]:
@@ -18,6 +34,17 @@ def blocks_of(ensemble: EnsembleFile, name: str) -> Iterator[tuple[range, np.nda
     dataset = ensemble[name]
     for span in pieces(range(len(dataset)), max(_VALUES_A_BLOCK // math.prod(dataset.shape[1:]), 1)):
         yield span, dataset[span.start : span.stop]
+
+
+def pair_measure(ensemble: EnsembleFile) -> str | None:
+    """The spectrum of the horizontal pair that the file's target is for, such as RotD100, if it is for one."""
+    return f"RotD{ensemble.rotd}" if ensemble.rotd else None
+
+
+def role_of(ensemble: EnsembleFile, component: int) -> str:
+    """A component's label, with its direction if the pairs were turned to a fault's strike."""
+    label = ensemble.component_labels[component]
+    return _ROLES.get(label, label) if "strike" in ensemble.settings else label
 
 
 def extremes(ensemble: EnsembleFile, name: str) -> tuple[float, float, float]:

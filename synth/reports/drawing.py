@@ -1,29 +1,102 @@
 """What the figures share: their colours, their frame and their axes."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from numpy.typing import ArrayLike
 
 from synth.base.arrays import Floats
+from synth.reports.sample import Sample, spread
 
-BLUE, RED, GREY, GOLD = "#1f5fa8", "#c0392b", "#8c949c", "#e0a030"
+BLUE, RED, GREY, GOLD, GREEN = "#1f5fa8", "#c0392b", "#8c949c", "#e0a030", "#2e7d4f"
+MOST_LINES = 25
+_LEAST_FOR_PERCENTILES = 5
+_MOST_MARKED = 20  # periods. With so few, the lines between them are not the spectrum.
 _MOST_POINTS = 4000
+
+
+@dataclass(frozen=True)
+class PeriodAxis:
+    """A spectrum's horizontal axis, in s or in Hz."""
+
+    in_hz: bool
+
+    @classmethod
+    def of(cls, sample: Sample) -> "PeriodAxis":
+        return cls(sample.background.in_hz)
+
+    def places(self, periods: ArrayLike) -> Floats:
+        """Where these periods, in s, lie on it."""
+        periods = np.asarray(periods, float)
+        return 1 / periods if self.in_hz else periods
+
+    def label(self, axes: Any, ticks: tuple[int, ...] = (1, 2, 5)) -> None:
+        make_logarithmic(axes, "x", "Frequency (Hz)" if self.in_hz else "Period (s)", ticks)
+
+    def shade(self, axes: Any, periods: Floats, name: str) -> None:
+        """Mark the range of `periods`, in s, as `name`."""
+        low, high = np.sort(self.places([periods.min(), periods.max()]))
+        label = f"{name}, {low:.3g} to {high:.3g} {'Hz' if self.in_hz else 's'}"
+        axes.axvspan(low, high, color=BLUE, alpha=0.07, linewidth=0, label=label, zorder=0)
+
+    def mark_t1(self, axes: Any, t1: float | None) -> None:
+        """A line at the structure's first period, in s, if it is known."""
+        if t1:
+            axes.axvline(self.places(t1), color=GREEN, linewidth=1, linestyle="-.", label=f"T1 = {t1:g} s")
 
 
 def titled_figure(
     title: str, height: float = 4.2, rows: int = 1, columns: int = 1, **options: Any
 ) -> tuple[Figure, Any]:
-    figure = Figure((8.4, height), layout="constrained")
-    figure.suptitle(title, x=0.01, ha="left", fontsize=11, fontweight="bold", parse_math=False)
+    figure = empty_figure(title, height)
+    figure.set_layout_engine("constrained")
     panels = figure.subplots(rows, columns, **options)
     for axes in figure.axes:
-        axes.grid(color="#e4e7ea", linewidth=0.6)
-        axes.set_axisbelow(True)
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.tick_params(labelsize=9)
+        styled(axes)
     return figure, panels
+
+
+def empty_figure(title: str, height: float) -> Figure:
+    """A page's width, and a `height` in inches."""
+    figure = Figure((8.4, height))
+    figure.suptitle(title, x=0.01, ha="left", fontsize=11, fontweight="bold", parse_math=False)
+    return figure
+
+
+def styled(axes: Any) -> Any:
+    axes.grid(color="#e4e7ea", linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(labelsize=9)
+    return axes
+
+
+def with_legend(figure: Figure, *panels: Any) -> Figure:
+    """The figure, with one legend under it for the labelled lines of all the `panels`."""
+    pairs = (pair for axes in panels for pair in zip(*axes.get_legend_handles_labels(), strict=True))
+    handles = {label: handle for handle, label in pairs}
+    columns = 5 if len(handles) <= 5 and sum(map(len, handles)) < 85 else 3
+    style: dict[str, Any] = {"frameon": False, "fontsize": 9, "columnspacing": 1.2}
+    figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns, **style)
+    return figure
+
+
+def draw_family(axes: Any, x: Floats, curves: Floats, is_mean: bool = False, has_percentiles: bool = True) -> None:
+    """Some of the curves, and the statistics of all."""
+    marker, shown = "." if len(x) <= _MOST_MARKED else "", curves[spread(len(curves), MOST_LINES)]
+    if len(curves) == 1:
+        axes.plot(x, curves[0], color=BLUE, linewidth=1.3, marker=marker, label="Record", zorder=3)
+        return
+    lines = axes.plot(x, shown.T, color=GREY, linewidth=0.5, alpha=0.55, marker=marker)
+    lines[0].set_label("Records" if len(shown) == len(curves) else f"{len(shown)} of the records")
+    if has_percentiles and len(curves) >= _LEAST_FOR_PERCENTILES:
+        low, high = np.percentile(curves, [16, 84], axis=0)
+        axes.fill_between(x, low, high, color=BLUE, alpha=0.25, linewidth=0, label="16th to 84th percentile", zorder=2)
+    centre = curves.mean(axis=0) if is_mean else np.median(curves, axis=0)
+    axes.plot(x, centre, color=BLUE, linewidth=1.5, marker=marker, label="Mean" if is_mean else "Median", zorder=3)
 
 
 def make_logarithmic(axes: Any, side: str, label: str, ticks: tuple[int, ...] = (1, 2, 5)) -> None:
@@ -31,14 +104,14 @@ def make_logarithmic(axes: Any, side: str, label: str, ticks: tuple[int, ...] = 
     axis = getattr(axes, f"{side}axis")
     axis.set_major_locator(LogLocator(subs=ticks))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())  # Minor ticks would take half of the time to draw.
 
 
-def thinned(times: Floats, values: Floats) -> tuple[Floats, Floats]:
+def thinned(times: Floats, values: Floats, most: int = _MOST_POINTS) -> tuple[Floats, Floats]:
     """Few enough points to draw, with every local extreme that the eye could find."""
-    if len(values) <= _MOST_POINTS:
+    if len(values) <= most:
         return times, values
-    size = -(-2 * len(values) // _MOST_POINTS)
+    size = -(-2 * len(values) // most)
     blocks = np.pad(values, (0, -len(values) % size), "edge").reshape(-1, size)
     kept = np.unique(np.array([blocks.argmin(axis=1), blocks.argmax(axis=1)]) + size * np.arange(len(blocks)))
     return times[kept], values[kept]

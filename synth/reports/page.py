@@ -1,154 +1,152 @@
 """The report: one page that needs no network and runs no script."""
 
-import base64
-import io
-from collections.abc import Iterable, Iterator, Sequence
-from html import escape
+from collections.abc import Iterator
 
 import tomli_w
-from matplotlib.figure import Figure
 
-from synth.base.outputs import printable
-from synth.files.hdf5.ensemble import EnsembleFile
 from synth.reports import figures
-from synth.reports.problems import breaches_of, problems_of
-from synth.reports.sample import Sample, spread
-from synth.reports.summary import Summary
-from synth.reports.supports import pairs_of
-from synth.reports.verdicts import StoredVerdicts
-from synth.standards.verdict import Verdict
-from synth.synthesis.sources.carrier import Carrier
+from synth.reports.markup import HEAD, bullets, caption, download, link, shown, tag
+from synth.reports.markup import image as _image
+from synth.reports.package import Package
+from synth.reports.page_figures import figures_of
+from synth.reports.recordings import record_in_words
+from synth.reports.rule_tables import failures
+from synth.reports.sample import records_in_words, spread
+from synth.reports.tables import FAIL
+from synth.reports.whole_range import MOST_DRAWN
 
-_MOST_COMPONENTS, _MOST_PAIRS = 3, 12
-_HEAD = """<!DOCTYPE html>
-<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<link rel="icon" href="data:,">
-<style>
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c2126; max-width: 54rem; margin: 2rem auto; padding: 0 1rem }
-h1 { font-size: 1.6rem; margin-bottom: 0.2rem } h1, td, p { overflow-wrap: anywhere }
-h2 { font-size: 1.2rem; margin-top: 2rem; border-bottom: 2px solid #1f5fa8; break-after: avoid }
-img { display: block; width: 100%; margin: 1.2rem 0 } img, tr { break-inside: avoid }
-table { border-collapse: collapse; width: 100%; font-size: 0.9rem }
-th, td { text-align: left; vertical-align: top; padding: 0.25rem 1rem 0.25rem 0; border-bottom: 1px solid #e4e7ea }
-td:first-child { white-space: nowrap; font-weight: 600 }
-pre { background: #f4f6f8; padding: 0.8rem; font-size: 0.8rem; white-space: pre-wrap; overflow-wrap: anywhere }
-.warning { border-left: 4px solid #c0392b; background: #fbeeec; padding: 0.5rem 0.8rem }
-@page { margin: 16mm } @media print { body { margin: 0; font-size: 10pt } }
-</style>"""
+_MOST_OTHER_PLACES = 2  # of a failed rule, in the verdict
+_MOST_RULES_BY_RECORD = 40  # rows that are worth showing though they pass
+_LONG_JOB = 100  # lines
+_CURVES = "limits", "minimum-psd", "spectra", "full-spectra"
 
 
-def page_of(ensemble: EnsembleFile, carriers: Sequence[Carrier], verdict: Verdict | None, has_code: bool) -> str:
-    """The HTML. There is no `verdict` if no code is named, or if the file is too large to check here."""
-    parts = [*_summary(ensemble), *_constraints(ensemble), *_checks(ensemble, verdict, has_code)]
-    return "\n".join([_HEAD, *parts, *_figures(ensemble, carriers), *_job(ensemble), "</html>\n"])
+def page_of(package: Package, title: str | None) -> str:
+    """The HTML: the verdict first, and then what it rests on."""
+    sections = {
+        "warnings": ("Warnings", _warnings(package)),
+        "summary": ("Summary", [shown(package.tables["summary"], has_headings=False)]),
+        "records": ("Records", _records(package)),
+        "code": ("Code check", _check(package)),
+        "spectra": ("Spectra", _figures(package, "spectra")),
+        "measures": ("Measures" + " before and after" * (package.ensemble.kind == "matched"), _measures(package)),
+        "motions": ("Each record" if package.is_recorded else "Motions", _motions(package)),
+        "tables": ("Curves as CSV", _curves(package)),
+        "job": ("The job", _job(package)),
+    }
+    links, bodies = [], []
+    for key, (heading, parts) in sections.items():
+        if body := "\n".join(parts):
+            links.append(tag("a", heading, f' href="#{key}"'))
+            bodies.append(f'<section id="{key}">{tag("h2", heading)}\n{body}</section>')
+    opening = [*_opening(package, title), _verdict(package), f"<nav>{' '.join(links)}</nav>"]
+    return "\n".join([HEAD, *opening, *bodies, "</html>\n"])
 
 
-def _tag(name: str, text: object, attributes: str = "") -> str:
-    lines = "\n".join(map(printable, str(text).splitlines()))
-    return f"<{name}{attributes}>{escape(lines)}</{name}>"
+def _opening(package: Package, title: str | None) -> Iterator[str]:
+    name = package.ensemble.path.name
+    yield from (tag(element, title or f"Ground motions: {name}") for element in ("title", "h1"))
+    yield tag("p", f"{name}: " * bool(title) + f"{package.summary.size}.")
 
 
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
+def _verdict(package: Package) -> str:
+    ensemble, code, verdict = package.ensemble, package.background.code, package.background.verdict
+    if verdict:
+        count = sum(not finding.passed for finding in verdict.findings)
+        outcome = "every rule passes" if verdict.passed else f"FAILS {count} of its rules"
+        kind, headline = "passes" if verdict.passed else "fails", f"{verdict.code}: {outcome}."
+    elif code:
+        kind, headline = "", f"Not checked here: a check reads all {len(ensemble):,} records. Run synth check."
+    else:
+        kind, headline = "", "These motions were not checked against a standard."
+    parts = [tag("p", headline), bullets(failures(verdict, _MOST_OTHER_PLACES)) if verdict else ""]
+    rows = package.summary.rows()
+    t1 = f", for T1 = {package.background.t1:g} s" if package.background.t1 else ""
+    if "target" in rows:
+        parts.append(tag("p", f"Target: {rows['target']}{t1}. Match: {rows['match']}."))
+    if count := len(package.problems) + len(package.given):
+        parts.append(f'<p>Read the <a href="#warnings">{"warning" if count == 1 else f"{count} warnings"}</a>.</p>')
+    return f'<div class="verdict {kind}">{"".join(parts)}</div>'
 
 
-def _warning(text: str) -> str:
-    return _tag("p", text, ' class="warning"')
+def _warnings(package: Package) -> Iterator[str]:
+    for heading, texts in ("About the motions", package.problems), ("Given while they were made", package.given):
+        if texts:
+            yield tag("h3", heading) + bullets(texts)
+    if "warnings" not in package.ensemble.attrs:
+        yield tag("p", "This file doesn't keep the warnings that were given while it was made.")
+    elif "warnings" not in package.tables:
+        yield tag("p", "There are none.")
+    if "warnings" in package.tables:
+        yield download(package.tables["warnings"])
 
 
-def _table(rows: Iterable[Iterable[object]], header: Iterable[str] = ()) -> str:
-    lines = ["".join(_tag("th", cell) for cell in header), *("".join(_tag("td", cell) for cell in row) for row in rows)]
-    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines if line)}</table>"
+def _records(package: Package) -> Iterator[str]:
+    if package.is_recorded:
+        yield from (shown(package.tables["records"]), tag("h3", "Their files"), shown(package.tables["channels"]))
 
 
-def _image(figure: Figure) -> str:
-    figure.savefig(drawing := io.BytesIO(), format="svg", metadata={"Date": None})
-    data = base64.b64encode(drawing.getvalue()).decode()
-    return f'<img alt="{escape(figure.get_suptitle())}" src="data:image/svg+xml;base64,{data}">'
-
-
-def _summary(ensemble: EnsembleFile) -> Iterator[str]:
-    summary = Summary(ensemble)
-    yield from (_tag(name, f"Ground motions: {ensemble.path.name}") for name in ("title", "h1"))
-    yield _tag("p", f"{summary.size}. Each figure says which it shows, as does a row that covers only some.")
-    yield from (_warning(_capital(problem)) for problem in problems_of(ensemble))
-    yield _table((_capital(label.replace("psd", "PSD")), value) for label, value in summary.rows().items())
-    if "original" in ensemble:
-        yield _tag("h2", "Recorded motions")
-        rows = [
-            (record, f"{name} ({channel})", f"{scale:.3g}", f"{misfit:.3f}", f"{correlation:.2f}")
-            for record, scale, misfit, correlation, name, channel in summary.originals()
-        ]
-        yield _table(rows, ("Record", "From", "Scale", "Misfit of the original", "Correlation with it"))
-
-
-def _constraints(ensemble: EnsembleFile) -> Iterator[str]:
-    if not (rules := StoredVerdicts(ensemble).rules):
+def _check(package: Package) -> Iterator[str]:
+    if not (verdict := package.background.verdict):
         return
-    broken = {breach.rule.name: breach.count for breach in breaches_of(ensemble)}
-    rows = [
-        (
-            rule.name,
-            rule.quantity or "A fault of the soil's analysis",
-            "yes" if rule.is_required else "no",
-            f"{broken.get(rule.name, 0):,}",
-        )
-        for rule in rules
-    ]
-    yield _tag("h2", "Constraints")
-    yield _table(rows, ("Name", "What it limits", "Required", "Records that break it"))
+    yield shown(package.tables["rules"], blank="")
+    yield bullets(note for note in verdict.notes if note not in package.problems)
+    yield from _figures(package, "code")
+    if table := package.tables.get("rules-by-record"):
+        is_brief = len(table.rows) <= _MOST_RULES_BY_RECORD
+        worth_showing = len(table.rows) if is_brief else sum(row[0] == FAIL for row in table.rows)
+        if worth_showing and any(finding.record is not None for finding in verdict.findings):
+            yield tag("h3", "Each rule in each record and component") + shown(table, blank="", most=worth_showing)
+        else:
+            yield download(table)
 
 
-def _checks(ensemble: EnsembleFile, verdict: Verdict | None, has_code: bool) -> Iterator[str]:
-    yield _tag("h2", "Code check")
-    if not has_code:
-        yield _tag("p", "These motions were not checked against a standard.")
-        return
-    if verdict is None:
-        yield _warning(f"Not checked here: a check reads all {len(ensemble):,} records. Run synth check on the file.")
-        return
-    yield _tag("p", f"{verdict.code}: every rule passes.") if verdict.passed else _warning(f"{verdict.code}: FAILS.")
-    rows = []
-    for each in verdict.findings:
-        limits = [f"{sign} {edge:g}" for sign, edge in (("≥", each.low), ("≤", each.high)) if edge is not None]
-        word = "note" if not limits else "pass" if each.passed else "FAIL"
-        rule, record = each.rule + " (unchecked)" * each.unchecked, each.place()
-        rows.append((word, each.clause, rule, f"{each.value:.4g}", ", ".join(limits), record))
-    yield _table(rows, ("Result", "Clause", "Rule", "Value", "Limit", "Worst place"))
-    yield from (_tag("p", note) for note in verdict.notes if note not in problems_of(ensemble))
+def _measures(package: Package) -> Iterator[str]:
+    tables = package.tables
+    is_brief = package.is_recorded or len(package.ensemble) <= MOST_DRAWN
+    yield shown(tables["measures"]) if is_brief else caption(tables["measures"].caption) + download(tables["measures"])
+    if "likeness" in tables:
+        yield tag("h3", "How like its recording each motion is") + shown(tables["likeness"])
+    if "constraints" in tables:
+        yield tag("h3", "Constraints") + shown(tables["constraints"])
 
 
-def _figures(ensemble: EnsembleFile, carriers: Sequence[Carrier]) -> Iterator[str]:
-    count = len(ensemble.component)
-    for component in range(min(count, _MOST_COMPONENTS)):
-        sample = Sample(ensemble, component, carriers)
-        yield _tag("h2", f"Component {sample.label}")
-        has_sense = {
-            "ratio": sample.target is not None,
-            "measures": len(ensemble) > 1,
-            "coherency": bool(pairs_of(sample)),
-        }
-        for name, draw in figures.FIGURES.items():
-            if name == "traces" and "original" in ensemble:
-                rows = spread(len(ensemble), _MOST_PAIRS).tolist()
-                yield from (_image(figures.traces(sample, rows[at : at + 2])) for at in range(0, len(rows), 2))
-            elif has_sense.get(name, True):
-                yield _image(draw(sample))
-    if count > _MOST_COMPONENTS:
-        yield _tag("p", f"These are the first {_MOST_COMPONENTS} components of {count}. synth plot draws any other.")
+def _motions(package: Package) -> Iterator[str]:
+    ensemble = package.ensemble
+    if package.is_recorded and len(ensemble) > MOST_DRAWN:
+        drawn = records_in_words(MOST_DRAWN, len(ensemble))
+        yield tag("p", f"These are {drawn}. synth plot draws any other, as the figure record.")
+    yield from _figures(package, "motions")
+    if len(ensemble.component) > len(package.samples):
+        first = f"the first {len(package.samples)} components of {len(ensemble.component)}"
+        yield tag("p", f"The figures are of {first}. synth plot draws any other.")
 
 
-def _job(ensemble: EnsembleFile) -> Iterator[str]:
-    attributes = ensemble.attrs
-    yield _tag("h2", "The job")
+def _figures(package: Package, section: str) -> Iterator[str]:
+    yield from map(_image, figures_of(package, section))
+    if section == "motions" and package.is_recorded:
+        for row in spread(len(package.ensemble), MOST_DRAWN).tolist():
+            heading = tag("h3", record_in_words(package.ensemble, row))
+            yield heading + _image(figures.OF_ONE_RECORD["record"](package.samples[0], row))
+
+
+def _curves(package: Package) -> Iterator[str]:
+    tables = [table for name, table in package.tables.items() if name in _CURVES]
+    yield f"<ul>{''.join(f'<li>{link(table)} ' + tag('span', table.caption) + '</li>' for table in tables)}</ul>"
+
+
+def _job(package: Package) -> Iterator[str]:
+    ensemble, attributes = package.ensemble, package.ensemble.attrs
     if ensemble.kind == "synthetic" or ensemble.layout.format_version > 1:
         given = "" if ensemble.kind == "synthetic" else ", given the inputs that it names"
-        yield _tag(
-            "p",
-            f"Save this as job.toml, and quakesynth {attributes['version']} generates the same records from it{given}.",
-        )
+        version = attributes["version"]
+        yield tag("p", f"Save this as job.toml, and quakesynth {version} generates the same records from it{given}.")
     else:
-        yield _tag("p", "These are the settings, and what the file knows of the motions that went in.")
-    yield _tag("pre", tomli_w.dumps(ensemble.settings))
-    yield _tag("p", f"Made with {attributes['versions']}.")
+        yield tag("p", "These are the settings, and what the file knows of the motions that went in.")
+    job = tomli_w.dumps(ensemble.settings)
+    if (lines := job.count("\n")) > _LONG_JOB:
+        label = tag("summary", f"Its {lines:,} lines, which synth info --job prints too")
+        yield f"<details>{label}{tag('pre', job)}</details>"
+    else:
+        yield tag("pre", job)
+    yield tag("p", f"Made with {attributes['versions']}.")

@@ -1,6 +1,7 @@
 """As much of an ensemble as a figure needs, in bounded memory."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +10,31 @@ from synth.base.arrays import Floats, Ints
 from synth.base.blocks import pieces
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import verified_rows
+from synth.reports.columns import pair_measure
+from synth.standards import Code
+from synth.standards.verdict import Verdict
 from synth.synthesis.sources.carrier import Carrier
+from synth.targets import Target
 
 MOST_RECORDS = 1000
 _MOST_MOTIONS, _MOST_SAMPLES, _MOST_VALUES = 200, 2**21, 2**22
+
+
+@dataclass(frozen=True)
+class Background:
+    """What the figures and tables know beyond the file's datasets, and how they are to look."""
+
+    carriers: Sequence[Carrier] = ()
+    """The random process behind each component, if that is known."""
+    targets: Sequence[Target] = ()
+    """Those that the job names, in any order."""
+    code: Code | None = None
+    verdict: Verdict | None = None
+    """The code's, unless the file is too large to check here."""
+    t1: float | None = None
+    """The structure's first period, in s."""
+    in_hz: bool = False
+    """Whether spectra are drawn against frequency."""
 
 
 def spread(count: int, most: int) -> Ints:
@@ -28,15 +50,22 @@ def motion_rows(ensemble: EnsembleFile, components: int = 1) -> Ints:
 class Sample:
     """One component of evenly spaced records."""
 
-    def __init__(self, ensemble: EnsembleFile, component: int, carriers: Sequence[Carrier]) -> None:
+    def __init__(self, ensemble: EnsembleFile, component: int, background: Background | None = None) -> None:
         self.ensemble, self.component = ensemble, component
-        self.carrier = carriers[component] if carriers else None
+        self.background = background or Background()
+        self.carrier = self.background.carriers[component] if self.background.carriers else None
         """The random process behind it, if that is known."""
         self.label = ensemble.component_labels[component]
         values = len(ensemble.period) * len(ensemble.component) * len(ensemble.dampings)
         self.rows = spread(len(ensemble), min(MOST_RECORDS, _MOST_VALUES // values))
         self.motion_rows = motion_rows(ensemble)
         self._verified_rows: set[int] = set()
+
+    def beside(self, component: int) -> "Sample":
+        """Another component of the same records, which need no second verification."""
+        other = Sample(self.ensemble, component, self.background)
+        other._verified_rows = self._verified_rows
+        return other
 
     def read(self, name: str, rows: Ints | None = None) -> Floats:
         """This component of a dataset, for `rows` of the file, or by default for the sampled ones."""
@@ -51,20 +80,43 @@ class Sample:
         self._verified_rows.update(new)
         return rows
 
+    def motion(self, row: int, is_seed: bool = False) -> Floats:
+        """In g, without its padding: that in a `row` of the file, or the scaled recording that it came from."""
+        rows, ensemble = np.array([row]), self.ensemble
+        motion = self.read("original/acceleration" if is_seed else "acceleration", rows)[0]
+        if is_seed:
+            motion *= self.read("original/scale", rows)[0]
+        return motion[: ensemble["npts"][row] if "npts" in ensemble else None]
+
+    @property
+    def has_seeds(self) -> bool:
+        """Whether its motions are recordings that a match has changed."""
+        return self.ensemble.kind == "matched"
+
     @cached_property
     def motions(self) -> Floats:
         return self.read("acceleration", self.motion_rows)
 
     @property
-    def rotd(self) -> int | None:
-        return self.ensemble.rotd if self.ensemble.component[self.component] != "V" else None
+    def measure(self) -> str | None:
+        """The pair's spectrum that the target is for, such as RotD100. None if it is for this component's own."""
+        return pair_measure(self.ensemble) if self.ensemble.component[self.component] != "V" else None
 
     @property
     def spectra(self) -> Floats:
         """Those that were matched, in g (record, period)."""
-        if not self.rotd:
+        if not self.measure:
             return self.read("psa")
-        return np.asarray(self.ensemble[f"rotd{self.rotd}"][self._verified(self.rows)], float)
+        return np.asarray(self.ratios[:, 0] * (self.read("record_target") if self.has_own_targets else self.target))
+
+    @property
+    def shows_mean(self) -> bool:
+        """Whether the records' mean spectrum was fitted, so that it says more than their median."""
+        return self.ensemble.fit == "mean" or self.ensemble.kind == "selected"
+
+    @property
+    def has_own_targets(self) -> bool:
+        return "record_target" in self.ensemble
 
     @property
     def target(self) -> Floats | None:
@@ -75,9 +127,14 @@ class Sample:
         """Those that the band applies to, (record, damping, period)."""
         return np.asarray(self.ensemble.ratios(self._verified(self.rows))[:, self.component], float)
 
-    def says(self, rows: Ints) -> str:
-        """Which records a figure shows."""
-        count = len(self.ensemble)
-        if len(rows) < count:
-            return f"{self.label}, {len(rows):,} evenly spaced records of {count:,}"
-        return f"{self.label}, {'the one record' if count == 1 else f'all {count:,} records'}"
+    def says(self, rows: Ints, of_spectra: bool = False) -> str:
+        """Which records a figure shows. One `of_spectra` may show those of the pair."""
+        subject = "H1 and H2" if of_spectra and self.measure else self.label
+        return f"{subject}, {records_in_words(len(rows), len(self.ensemble))}"
+
+
+def records_in_words(shown: int, count: int) -> str:
+    """Such as 'all 11 records', for evenly spaced ones among `count`."""
+    if shown < count:
+        return f"{shown:,} evenly spaced records of {count:,}"
+    return "the one record" if count == 1 else f"all {count:,} records"

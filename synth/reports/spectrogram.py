@@ -58,9 +58,7 @@ def time_frequency_power(acceleration: Floats, dt: float, frequencies: Floats) -
 def spectrogram(sample: Sample, row: int = 0) -> Figure:
     """The acceleration of the record in this `row` of the file, above its power in dB."""
     ensemble, dt = sample.ensemble, sample.ensemble.dt
-    acceleration = sample.read("acceleration", np.array([row]))[0]
-    if "npts" in ensemble:
-        acceleration = acceleration[: ensemble["npts"][row]]
+    acceleration = sample.motion(row)
     power = time_frequency_power(acceleration, dt, _frequencies(len(acceleration), dt, ensemble.period.max()))
     decibels = 10 * np.log10(np.maximum(power.density, 10 ** (_SILENCE_DB / 10)))
     loudest = max(decibels.max(), _SILENCE_DB + _RANGE_DB)

@@ -3,6 +3,7 @@
 import math
 import tomllib
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,9 @@ from synth.models import Coherency, Envelope, Psd, Pulse
 from synth.reports import draws, expectations, supports
 from synth.reports.columns import blocks_of, extremes, ratio_range, rounded_outwards
 from synth.reports.problems import breaches_of
+from synth.reports.recordings import recorded_lines
 from synth.reports.verdicts import StoredVerdicts
+from synth.standards import Code
 from synth.targets import Target
 
 _MEASURES = {
@@ -47,17 +50,21 @@ class Summary:
         count = "1 record" if len(records) == 1 else f"{len(records):,} records"
         if len(records) != ensemble.count:
             count += f" ({records.start:,} to {records.stop - 1:,} of {ensemble.count:,})"
-        return f"{count} of {samples * ensemble.dt:g} s ({samples:,} samples at {ensemble.dt:g} s)"
+        up_to = "up to " * ("original" in ensemble and extremes(ensemble, "npts")[0] < samples)
+        return f"{count} of {up_to}{samples * ensemble.dt:g} s ({samples:,} samples at {ensemble.dt:g} s)"
 
     def lines(self) -> Iterator[str]:
         yield f"{self._ensemble.path}: {self.size}"
         yield from (f"  {label:<11} {value}" for label, value in self.rows().items())
         if "original" in self._ensemble:
-            yield f"  {'record':<11} {'scale':>7} {'misfit':>7} {'correlation':>12}  from"
-            for record, scale, misfit, correlation, name, channel in self.originals():
-                yield f"  {record:<11} {scale:7.3f} {misfit:7.3f} {correlation:12.3f}  {name} ({channel})"
+            yield from recorded_lines(self._ensemble)
 
     def rows(self) -> dict[str, object]:
+        """By label, in the order of reading."""
+        return self._rows
+
+    @cached_property
+    def _rows(self) -> dict[str, object]:
         ensemble, periods = self._ensemble, self._ensemble.period
         dampings = ", ".join(f"{100 * damping:g}%" for damping in ensemble.dampings)
         rows: dict[str, object] = {
@@ -78,15 +85,6 @@ class Summary:
         }
         return {label: value for label, value in rows.items() if value is not None}
 
-    def originals(self) -> Iterator[tuple[int, float, float, float, str, str]]:
-        """Each recorded channel's record, scale, misfit, correlation, file and label."""
-        columns = (
-            self._ensemble[f"original/{name}"][:] for name in ("scale", "misfit", "correlation", "name", "channel")
-        )
-        for record, *rows in zip(self._ensemble.layout.records, *columns, strict=True):
-            for scale, misfit, correlation, name, channel in zip(*rows, strict=True):
-                yield record, scale, misfit, correlation, name.decode(), channel.decode()
-
     def _what_was_asked(self) -> dict[str, str | None]:
         settings, components = self._settings, self._ensemble.component
         rows = {
@@ -95,6 +93,12 @@ class Summary:
             "envelope": _spec(settings, "envelope", Envelope),
             "components": ", ".join(dict.fromkeys(components)) if len(components) > 1 else None,
             "vertical": _spec(settings, "vertical_target", Target),
+            "strike": f"{settings['strike']} degrees: H1 is fault-normal, and H2 fault-parallel"
+            if "strike" in settings
+            else None,
+            "parallel": _spec(settings, "parallel_target", Target),
+            "code": _code_in_words(settings),
+            "kept": "each recording's permanent displacement" if settings.get("keep_displacement") else None,
             "stations": None,
             "limits": ", ".join(settings.get("limit", ())) or None,
             "high-pass": f"{settings['high_pass']:.3g} Hz" if "high_pass" in settings else None,
@@ -188,6 +192,11 @@ class Summary:
 
 def _spec(settings: Settings, key: str, family: type[Spec]) -> str | None:
     return describe_table(family, settings[key]) if key in settings else None
+
+
+def _code_in_words(settings: Settings) -> str | None:
+    code = _spec(settings, "code", Code)
+    return f"{code}, for T1 = {settings['t1']:g} s" if code and "t1" in settings else code
 
 
 def _mode_in_words(mode: Mapping[str, Any]) -> str:

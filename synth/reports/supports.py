@@ -82,14 +82,14 @@ def pairs_of(sample: Sample) -> list[Pair]:
         set(others) - {sample.component}, key=lambda at: np.linalg.norm(places[at] - places[sample.component])
     )
     chosen = np.linspace(0, len(others) - 1, min(len(others), _MOST_PAIRS)).round().astype(int)
-    return [Pair(sample, Sample(ensemble, others[index], ())) for index in chosen]
+    return [Pair(sample, Sample(ensemble, others[index])) for index in chosen]
 
 
 def summary_rows(ensemble: EnsembleFile) -> Iterator[tuple[str, str]]:
     """Labels and texts, for each direction. A damaged record leaves them out: `info --verify` names it."""
     directions = supports_of(ensemble)[0]
     with suppress(InputError):
-        for pairs in zip(*(pairs_of(Sample(ensemble, at, ())) for at in directions), strict=False):
+        for pairs in zip(*(pairs_of(Sample(ensemble, at)) for at in directions), strict=False):
             for pair in pairs:
                 (first, _, name), second = pair.first.label.partition("_"), pair.second.label.partition("_")[0]
                 label = f"{first} to {second}" + (f" {name}" if len(pairs) > 1 else "")

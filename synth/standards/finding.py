@@ -112,6 +112,16 @@ class Finding:
             among=judged,
         )
 
+    def value_in_words(self) -> str:
+        """To four digits, or to as many as tell a value that fails from its limit."""
+        texts = (f"{self.value:.{digits}g}" for digits in range(4, 18))
+        return next(text for text in texts if self.passed or float(text) not in (self.low, self.high))
+
+    def other_failures(self) -> list["Finding"]:
+        """This rule's findings in the other records and components that fail it."""
+        places, own = () if self.passed else self.each_place(), (self.record, self.component)
+        return [each for each in places if not each.passed and (each.record, each.component) != own]
+
     def each_place(self) -> Iterator["Finding"]:
         """This rule's finding in each record and component that it judged."""
         if self.judged is None:

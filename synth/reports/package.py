@@ -1,0 +1,60 @@
+"""What a report holds, besides its figures: the warnings and every table."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from synth.files.hdf5.ensemble import EnsembleFile
+from synth.reports import curve_tables, rule_tables
+from synth.reports.problems import problems_of
+from synth.reports.record_tables import RecordTables
+from synth.reports.sample import Background, Sample
+from synth.reports.summary import Summary
+from synth.reports.tables import Table
+
+TABLE_NAMES = (
+    "warnings", "summary", "records", "channels", "rules", "rules-by-record", "limits", "minimum-psd", "constraints",
+    "measures", "likeness", "spectra", "full-spectra",
+)  # fmt: skip
+"""Of all the tables that a report may have."""
+_MOST_COMPONENTS = 3
+
+
+class Package:
+    def __init__(self, ensemble: EnsembleFile, background: Background, given: Sequence[str]) -> None:
+        """`given` are the warnings that were given while the file was made."""
+        self.ensemble, self.background, self.summary = ensemble, background, Summary(ensemble)
+        self.is_recorded = "original" in ensemble
+        self.problems = problems_of(ensemble)
+        """The warnings about the finished motions."""
+        self.given = [warning for warning in dict.fromkeys(given) if warning not in self.problems]
+        first = Sample(ensemble, 0, background)
+        self.samples = [first.beside(index) for index in range(min(len(ensemble.component), _MOST_COMPONENTS))]
+        """Those of the components that are drawn."""
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        """By name: those that the file has something for."""
+        by_record, verdict = RecordTables(self.ensemble), self.background.verdict
+        tables = [self._warnings(), self._summary(), rule_tables.constraints(self.ensemble), by_record.measures()]
+        tables.append(curve_tables.spectra(self.samples))
+        if self.is_recorded:
+            tables += [by_record.records(), by_record.channels(), curve_tables.full_spectra(self.samples)]
+        if self.ensemble.kind == "matched":
+            tables.append(by_record.likeness())
+        if verdict:
+            tables += [rule_tables.rules(verdict), rule_tables.rules_by_record(verdict)]
+            tables += curve_tables.judged(self.samples[0])
+        tables.sort(key=lambda table: TABLE_NAMES.index(table.name))
+        return {table.name: table for table in tables if table.rows}
+
+    def _warnings(self) -> Table:
+        rows = [("the motions", text) for text in self.problems] + [("their making", text) for text in self.given]
+        return Table("warnings", ("About", "Warning"), rows)
+
+    def _summary(self) -> Table:
+        labels = ((label.replace("psd", "PSD"), value) for label, value in self.summary.rows().items())
+        return Table("summary", ("Item", "Value"), [(capital(label), str(value)) for label, value in labels])
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

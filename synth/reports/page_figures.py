@@ -1,0 +1,42 @@
+"""Which figures each section of the report has."""
+
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from synth.reports.figures import FIGURES, OF_A_CODE
+from synth.reports.limit_figures import curves_for
+from synth.reports.package import Package
+from synth.reports.sample import Sample
+from synth.reports.supports import pairs_of
+
+_OF_SPECTRA = "spectra", "full-spectra", "ratio", "tripartite"
+
+
+def figures_of(package: Package, section: str) -> Iterator[Figure]:
+    """Those of a `section`: code, spectra or motions. A figure of a pair comes once."""
+    for sample in package.samples:
+        for name, draw in FIGURES.items():
+            own_section = "code" if name in OF_A_CODE else "spectra" if name in _OF_SPECTRA else "motions"
+            if own_section == section and _has_sense(name, sample, package):
+                yield draw(sample)
+
+
+def _has_sense(name: str, sample: Sample, package: Package) -> bool:
+    ensemble, is_recorded = sample.ensemble, package.is_recorded
+    if name in OF_A_CODE:
+        found = curves_for(sample, is_psd=name == "minimum-psd")
+        return any(curves.judged.members[entry][0] == sample.component for curves, entry in found)
+    if name in _OF_SPECTRA and sample.measure and ensemble.component[sample.component] == "H2":
+        return False
+    if name == "coherency":
+        return bool(pairs_of(sample))
+    conditions = {
+        "spectra": not is_recorded,
+        "full-spectra": is_recorded or bool(sample.background.code),
+        "ratio": sample.target is not None,
+        "tripartite": not is_recorded,
+        "record": False,  # A recorded suite has a section of these, which stand in for the figures of all its motions.
+        "measures": len(ensemble) > 1 and not is_recorded,
+    }
+    return conditions.get(name, not is_recorded)
