@@ -50,7 +50,7 @@ class Summary:
         count = "1 record" if len(records) == 1 else f"{len(records):,} records"
         if len(records) != ensemble.count:
             count += f" ({records.start:,} to {records.stop - 1:,} of {ensemble.count:,})"
-        up_to = "up to " * ("original" in ensemble and extremes(ensemble, "npts")[0] < samples)
+        up_to = "up to " if "original" in ensemble and extremes(ensemble, "npts")[0] < samples else ""
         return f"{count} of {up_to}{samples * ensemble.dt:g} s ({samples:,} samples at {ensemble.dt:g} s)"
 
     def lines(self) -> Iterator[str]:
