@@ -15,6 +15,7 @@ from synth.files.tables.units import acceleration_unit, axis_unit
 
 TextLayout = Literal["columns", "wrapped"]
 _LINES_OF_A_HEAD = 3000
+_FEWEST_ROWS = 4
 _OTHER_COLUMN = r"vel|dis|(?<![a-z])(c?m|mm|in)(/s(ec)?)?\s*([)\]]|$)"
 _STEP = (
     r"(?:\bdt\b|delta ?_?t\b|time[ _]?(?:step|increment|interval)|sampl\w*[ _](?:interval|period)|spacing of|spaced at)"
@@ -51,6 +52,8 @@ def _count_from_the_head(lines: list[str], layout: TextLayout | None) -> int:
 
 
 def _channels(lines: list[str], layout: TextLayout | None) -> list[Channel]:
+    if not layout and (values := _bare_column(lines)) is not None:
+        return [Channel(values)]
     above, rows = _data_rows(lines)
     notes = [" ".join(line[:HEADER_WIDTH].split()) for line in lines[: rows[0].line - 1] if line.strip(" \t,;")]
     dt, count = _stated_step(notes), _stated_count(notes)
@@ -87,6 +90,14 @@ def _channels(lines: list[str], layout: TextLayout | None) -> list[Channel]:
     ]
 
 
+def _bare_column(lines: list[str]) -> Floats | None:
+    """The values of a file that has one number a line and nothing else, and so needs no search for its layout."""
+    cells = [cell for line in lines if (cell := line.strip())]
+    if len(cells) < _FEWEST_ROWS or "," in "".join(cells) or not all(map(is_number, cells)):
+        return None
+    return np.array(list(map(number, cells)))
+
+
 def _data_rows(lines: list[str]) -> tuple[list[Row], list[Row]]:
     """The rows above the data, and the data."""
     text = "\n".join(line if re.search(r"[^-+.,;\s\deEdD]", line) else unglued(line) for line in lines)
@@ -98,7 +109,7 @@ def _data_rows(lines: list[str]) -> tuple[list[Row], list[Row]]:
         rows = split_rows(text, " ")  # One column with decimal commas looks like two of whole numbers.
     rows = numeric_columns(rows)
     numeric = [at for at, row in enumerate(rows) if not row.is_comment and all(map(is_number, row.cells))]
-    if len(numeric) < 4:
+    if len(numeric) < _FEWEST_ROWS:
         raise InputError("it is in no format that we know, and has no rows of numbers.")
     first = numeric[0]
     while (
