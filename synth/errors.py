@@ -40,14 +40,34 @@ class _HeldWarnings:
 
 # Unlike the filters of `warnings`, which all threads share, this belongs to the calling thread.
 _held: ContextVar[_HeldWarnings | None] = ContextVar("held_warnings", default=None)
+_given: ContextVar[list[str] | None] = ContextVar("given_warnings", default=None)
 
 
 def warn(message: str) -> None:
     """Give a `SynthWarning`, unless this thread is inside one of the blocks below, which hold it back."""
     if held := _held.get():
         held.messages.append(with_subject(message))
-    else:
-        warnings.warn(message, SynthWarning, stacklevel=2)
+        return
+    if (given := _given.get()) is not None:
+        given.append(message)
+    warnings.warn(message, SynthWarning, stacklevel=2)
+
+
+@contextmanager
+def noting_warnings() -> Iterator[None]:
+    """Note the warnings that this thread gives, for `given_warnings`. Inside another such block, share its notes."""
+    outer = _given.get()
+    token = _given.set([] if outer is None else outer)
+    try:
+        yield
+    finally:
+        _given.reset(token)
+
+
+def given_warnings() -> list[str] | None:
+    """Those so far, in this thread's `noting_warnings` block. None outside one, or where warnings are held back."""
+    given = _given.get()
+    return None if given is None or _held.get() else list(given)
 
 
 def with_subject(message: str) -> str:

@@ -153,9 +153,9 @@ def assert_same_file(path, other):
 
 
 def _attributes(file):
-    """Without the places of the inputs, and without the files into which a ground was cut."""
+    """Without the places of the inputs, the files into which a ground was cut, and the command's own warnings."""
     jobs = {key: _placeless(tomllib.loads(file.attrs[key])) for key in ("job", "ground_job") if key in file.attrs}
-    return dict(file.attrs) | jobs
+    return dict(file.attrs) | jobs | {"warnings": None}
 
 
 def _placeless(job):

@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 
 from synth.api.check import check
 from synth.api.ensemble import Ensemble, job_text
-from synth.api.kept_warnings import kept_warnings
 from synth.base.inputs import guarding_inputs
 from synth.base.outputs import check_output, write_whole
 from synth.errors import InputError, collected_warnings, muted_warnings, no_effect, suggest, warn, writing
 from synth.files.hdf5.components import component_index
 from synth.files.hdf5.verified import verified_blocks
+from synth.files.hdf5.warning_lines import warnings_in
 from synth.recipes.defaults import vertical_target
 from synth.recipes.job import Job
 from synth.recipes.synthetic import carriers_of
@@ -72,7 +72,8 @@ def report(
             no_effect("--t1", "no --code is checked")
         if background.code and len(ensemble) <= MOST_RECORDS:
             background = replace(background, verdict=check(ensemble, given.code, t1=t1))
-        package = Package(ensemble, background, [*_warnings_of_the_job(ensemble), *(kept_warnings(ensemble) or ())])
+        warnings = [*(warnings_in(ensemble.layout) or ()), *_warnings_of_the_job(ensemble)]
+        package = Package(ensemble, background, warnings)
         for table in package.tables.values() if folder else ():
             check_output(Path(folder or "", table.file_name), overwrite)
         page = page_of(package, title)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from synth.api.ensemble import Ensemble
-from synth.api.kept_warnings import compile_keeping_warnings
+from synth.api.kept_warnings import keeping_warnings
 from synth.base.inputs import refuse_input
 from synth.engine.cluster import Dask, connect
 from synth.engine.executors import Executor, Threads, finished
@@ -19,6 +19,7 @@ from synth.engine.run import run
 from synth.errors import InputError, ResourceError, muted_warnings, no_effect, writing
 from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.merge import merge_into, survey
+from synth.files.hdf5.warning_lines import warnings_in, with_warnings
 from synth.recipes import continuing
 from synth.recipes.assembly import Compiled
 from synth.recipes.compile import compile_job
@@ -61,6 +62,7 @@ def _advance(given: Job, inputs: Inputs, claim: Claim, options: Options, observe
     compiled = _compile(
         continuing.continued_job(given, sink.stored, claim.name) if sink.stored else given, inputs, options
     )
+    compiled = Compiled(compiled.job, keeping_warnings(compiled, inputs, sink.stored))
     claim.refuse_inputs()  # A stored job's are known only now.
     if sink.stored and not options.shard and continuing.names_no_motions(given) and given.count is None:
         compiled = Compiled(compiled.job, compiled.recipe.of_records(sink.stored.records))  # It may be a shard.
@@ -88,7 +90,7 @@ def _advance(given: Job, inputs: Inputs, claim: Claim, options: Options, observe
 
 def _compile(job: Job, inputs: Inputs, options: Options) -> Compiled:
     """For the records that this run writes."""
-    complete, recipe = compile_keeping_warnings(job, inputs)
+    complete, recipe = compile_job(job, inputs)
     if flag := "--shard" if options.shard else "--parts" if options.parts else None:
         if job.seed != complete.seed and not job.kind:
             raise InputError(f"{flag} needs --seed, so that all the parts belong to one ensemble.")
@@ -132,7 +134,8 @@ def _write_parts(claim: Claim, compiled: Compiled, options: Options, observer: O
         parts = zip(paths, shards, strict=True)
         for task in finished(lambda part: cluster.submit(_write_part, job, *part), parts, cluster.threads):
             advance(cluster.result(task))
-    merge_into(claim, *survey(paths), virtual=True)
+    layout, written = survey(paths)
+    merge_into(claim, with_warnings(layout, warnings_in(recipe.layout) or ()), written, virtual=True)
     claim.publish(replaces_output=options.resume)
 
 

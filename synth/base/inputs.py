@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from synth.errors import InputError
+from synth.errors import InputError, noting_warnings
 
 Identity = tuple[int, int, int, int]
 """Device and inode, with the size and the time of the last change, since the system reuses an inode's number."""
@@ -30,11 +30,15 @@ def identity(path: str | os.PathLike[str]) -> Identity | None:
 
 @contextmanager
 def guarding_inputs() -> Iterator[None]:
-    """Bound one command, as a `with` block or a decorator. Inside another command, it shares that one's inputs."""
+    """Bound one command, as a `with` block or a decorator. Inside another command, it shares that one's inputs.
+
+    The command's warnings are noted too, since a file that it writes keeps them.
+    """
     outer = _of_command.get()
     token = _of_command.set(set() if outer is None else outer)
     try:
-        yield
+        with noting_warnings():
+            yield
     finally:
         _of_command.reset(token)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import tomli_w
 
+from synth.files.hdf5.warning_lines import warnings_in
 from synth.reports import figures
 from synth.reports.markup import HEAD, bullets, caption, download, link, shown, tag
 from synth.reports.markup import image as _image
@@ -73,7 +74,7 @@ def _warnings(package: Package) -> Iterator[str]:
     for heading, texts in ("About the motions", package.problems), ("Given while they were made", package.given):
         if texts:
             yield tag("h3", heading) + bullets(texts)
-    if "warnings" not in package.ensemble.attrs:
+    if warnings_in(package.ensemble.layout) is None:
         yield tag("p", "This file doesn't keep the warnings that were given while it was made.")
     elif "warnings" not in package.tables:
         yield tag("p", "There are none.")

@@ -21,6 +21,7 @@ from synth.files.hdf5.layout import Layout, name_devices
 from synth.files.hdf5.settings import difference, with_inputs_of
 from synth.files.hdf5.statistics import write_statistics
 from synth.files.hdf5.verified import verified_blocks
+from synth.files.hdf5.warning_lines import warnings_in, with_warnings
 from synth.files.tables.toml import parse_toml
 
 _CHUNK_BYTES = 2**14  # or one record, so that reading one reads little else
@@ -72,7 +73,7 @@ def survey(paths: Sequence[_Path]) -> tuple[Layout, list[Part]]:
     """The whole ensemble's layout, and its parts in order. At most two are open at a time."""
     if not paths:
         raise InputError("there is nothing to merge. Name the parts.")
-    parts = []
+    parts, warnings = [], {}
     with EnsembleFile(paths[0]) as first:
         layout = first.layout
         for path in paths:
@@ -81,6 +82,7 @@ def survey(paths: Sequence[_Path]) -> tuple[Layout, list[Part]]:
                     raise InputError(f"{path} is from another job than {paths[0]}: its {other}.")
                 devices, is_virtual = part.attrs["devices"].split("; "), part["checksum"].is_virtual
                 parts.append(Part(part.path, part.layout.records, part.count, devices, is_virtual, part.attrs["job"]))
+                warnings[part.layout.records.start] = warnings_in(part.layout)
         if len(paths) > 1 and layout.format_version == 1:
             _check_format_1(first)
     parts.sort(key=lambda part: part.records.start)
@@ -96,6 +98,8 @@ def survey(paths: Sequence[_Path]) -> tuple[Layout, list[Part]]:
             )
     job = reduce(with_inputs_of, map(parse_toml, dict.fromkeys(part.job for part in parts)))
     job["count"] = count
+    if warnings_in(layout) is not None:
+        layout = with_warnings(layout, (message for part in parts for message in warnings[part.records.start] or ()))
     attributes = layout.attributes | {"job": tomli_w.dumps(job)}
     if "ground" in job:
         attributes["ground_job"] = tomli_w.dumps(job["ground"]["job"])
