@@ -21,6 +21,7 @@ from synth.files.hdf5.warning_lines import warnings_in
 from synth.recipes.defaults import vertical_target
 from synth.recipes.job import Job
 from synth.recipes.synthetic import carriers_of
+from synth.reports.broadened import USUAL_BROADENING, broadened
 from synth.reports.figures import AGAINST_PERIOD, FIGURES, OF_A_CODE, OF_ONE_RECORD
 from synth.reports.package import TABLE_NAMES, Package
 from synth.reports.page import page_of
@@ -30,7 +31,13 @@ from synth.standards import Code
 from synth.targets import Target
 
 _Path = str | os.PathLike[str]
-_WITH_T1 = "limits", "full-spectra", "record"
+_FIGURES_BY_OPTION = {
+    "code": OF_A_CODE,
+    "t1": ("limits", "full-spectra", "record"),
+    "hz": AGAINST_PERIOD,
+    "broaden": ("broadened",),
+    "statistic": ("broadened",),
+}
 
 
 @guarding_inputs()
@@ -94,20 +101,24 @@ def plot(
     code: Any = None,
     t1: float | None = None,
     hz: bool = False,
+    broaden: float | None = None,
+    statistic: str | None = None,
     overwrite: bool = False,
 ) -> Figure:
     """One figure of the report.
 
     Args:
         path: The ensemble.
-        figure: spectra, full-spectra, ratio, tripartite, limits, minimum-psd, record, traces, spectrogram, arias,
-            psd, measures or coherency.
+        figure: spectra, full-spectra, ratio, tripartite, broadened, limits, minimum-psd, record, traces, spectrogram,
+            arias, psd, measures or coherency.
         output: A PNG, SVG or PDF file in which to save it too.
         component: A name, or a number from 1.
         record: The one that record, traces or spectrogram shows.
         code: The standard of limits and minimum-psd. By default the file's own.
         t1: The structure's first period, in s, for a building code.
         hz: Draw spectra against frequency.
+        broaden: For broadened, the share of its frequency by which each peak is widened both ways. By default 0.15.
+        statistic: For broadened, what is taken over the records: mean (the default) or max.
         overwrite: Replace the output.
     """
     if figure not in FIGURES:
@@ -116,9 +127,7 @@ def plot(
     if file and file.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"the output '{file}' must end in .png, .svg or .pdf.")
     given = Job.load(code=code, t1=t1)
-    for option, value, takers in ("--code", code, OF_A_CODE), ("--t1", t1, _WITH_T1), ("--hz", hz, AGAINST_PERIOD):
-        if value and figure not in takers:
-            no_effect(option, f"it is for the figures {', '.join(takers)}")
+    _warn_of_unused(figure, code=code, t1=t1, hz=hz or None, broaden=broaden, statistic=statistic)
     with Ensemble(path) as ensemble:
         if file:
             check_output(file, overwrite)
@@ -133,11 +142,23 @@ def plot(
         elif t1:
             background = replace(background, t1=given.t1)
         sample = Sample(ensemble, index, background)
-        drawn = FIGURES[figure](sample) if record is None else OF_ONE_RECORD[figure](sample, record - held.start)
+        if figure == "broadened":
+            drawn = broadened(sample, USUAL_BROADENING if broaden is None else broaden, statistic or "mean")
+        elif record is not None:
+            drawn = OF_ONE_RECORD[figure](sample, record - held.start)
+        else:
+            drawn = FIGURES[figure](sample)
     if file:
         drawn.savefig(picture := io.BytesIO(), format=file.suffix[1:].lower(), dpi=160)
         write_whole(file, picture.getvalue(), overwrite)
     return drawn
+
+
+def _warn_of_unused(figure: str, **options: object) -> None:
+    """Of each option that is not None, and that this figure doesn't take."""
+    for option, value in options.items():
+        if value is not None and figure not in (takers := _FIGURES_BY_OPTION[option]):
+            no_effect(f"--{option}", f"it is for the figure{'s' * (len(takers) > 1)} {', '.join(takers)}")
 
 
 def _background(ensemble: Ensemble, given: Job, hz: bool) -> Background:

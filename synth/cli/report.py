@@ -50,23 +50,30 @@ def plot(
     code: str | None = None,
     t1: float | None = None,
     hz: bool = False,
+    broaden: float | None = None,
+    statistic: str | None = None,
     overwrite: bool = False,
 ) -> None:
     """Save one figure of the report.
 
     Args:
         file: The ensemble.
-        figure: spectra, full-spectra, ratio, tripartite, limits, minimum-psd, record, traces, spectrogram, arias,
-            psd, measures or coherency.
+        figure: spectra, full-spectra, ratio, tripartite, broadened, limits, minimum-psd, record, traces, spectrogram,
+            arias, psd, measures or coherency.
         output: A PNG, SVG or PDF file.
         component: By name or number from 1. By default the first.
         record: Which one record, traces or spectrogram shows. By default the first, or for traces three.
         code: The standard of limits and minimum-psd. By default the file's own.
         t1: The structure's first period in s, for the building codes.
         hz: Draw spectra against frequency.
+        broaden: For broadened, the share of its frequency by which each peak is widened both ways. By default 0.15.
+        statistic: For broadened, what is taken over the records: mean (the default) or max.
         overwrite: Replace the output.
     """
     import synth
 
-    synth.plot(file, figure, output, component=component, record=record, code=code, t1=t1, hz=hz, overwrite=overwrite)
+    synth.plot(
+        file, figure, output, component=component, record=record, code=code, t1=t1, hz=hz, broaden=broaden,
+        statistic=statistic, overwrite=overwrite,
+    )  # fmt: skip
     print(printable(output))

@@ -7,6 +7,7 @@ import numpy as np
 
 from synth.base.blocks import pieces
 from synth.files.hdf5.ensemble import EnsembleFile
+from synth.files.hdf5.ratios import PAIR_SPECTRA
 from synth.files.hdf5.verdicts import MARGIN
 from synth.reports.verdicts import StoredVerdicts, mean_ratios
 
@@ -38,7 +39,7 @@ def blocks_of(ensemble: EnsembleFile, name: str) -> Iterator[tuple[range, np.nda
 
 def pair_measure(ensemble: EnsembleFile) -> str | None:
     """The spectrum of the horizontal pair that the file's target is for, such as RotD100, if it is for one."""
-    return f"RotD{ensemble.rotd}" if ensemble.rotd else None
+    return PAIR_SPECTRA[ensemble.pair_spectrum] if ensemble.pair_spectrum else None
 
 
 def role_of(ensemble: EnsembleFile, component: int) -> str:

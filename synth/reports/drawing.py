@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from synth.base.arrays import Floats
 from synth.reports.sample import Sample, spread
+from synth.reports.tables import capital
 
 BLUE, RED, GREY, GOLD, GREEN = "#1f5fa8", "#c0392b", "#8c949c", "#e0a030", "#2e7d4f"
 MOST_LINES = 25
@@ -62,7 +63,7 @@ def titled_figure(
 def empty_figure(title: str, height: float) -> Figure:
     """A page's width, and a `height` in inches."""
     figure = Figure((8.4, height))
-    figure.suptitle(title, x=0.01, ha="left", fontsize=11, fontweight="bold", parse_math=False)
+    figure.suptitle(capital(title), x=0.01, ha="left", fontsize=11, fontweight="bold", parse_math=False)
     return figure
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
+from synth.reports.broadened import broadened
 from synth.reports.full_spectra import full_spectra
 from synth.reports.limit_figures import limits, minimum_psd
 from synth.reports.motion_figures import arias, coherency, measures, psd, traces
@@ -17,6 +18,7 @@ FIGURES: dict[str, Callable[[Sample], Figure]] = {
     "full-spectra": full_spectra,
     "ratio": ratio,
     "tripartite": tripartite,
+    "broadened": broadened,
     "limits": limits,
     "minimum-psd": minimum_psd,
     "record": record,
@@ -35,5 +37,5 @@ OF_ONE_RECORD: dict[str, Callable[[Sample, int], Figure]] = {
 """Those that can show the record in a given row of the file."""
 OF_A_CODE = "limits", "minimum-psd"
 """Those that need a standard's verdict."""
-AGAINST_PERIOD = "spectra", "full-spectra", "ratio", "tripartite", "limits", "record"
+AGAINST_PERIOD = "spectra", "full-spectra", "ratio", "tripartite", "broadened", "limits", "record"
 """Those that can be drawn against frequency instead."""

@@ -23,13 +23,18 @@ def full_spectra(sample: Sample) -> Figure:
     )
     places = axis.places(whole.periods)
     draw_family(axes, places, whole.spectra(), is_mean=True, has_percentiles=False)
-    if sample.has_seeds:
-        label = "Before matching, scaled" + " (mean)" * (len(whole.rows) > 1)
-        axes.plot(places, whole.spectra(are_seeds=True).mean(axis=0), color=GOLD, linewidth=1.4, label=label)
+    draw_before_matching(axes, places, sample, whole)
     draw_target(axes, places, whole.target())
     mark_own_range(axes, sample)
     label_spectra(axes, axis)
     return with_legend(figure, axes)
+
+
+def draw_before_matching(axes: Any, places: Floats, sample: Sample, whole: WholeRange) -> None:
+    """The mean spectrum of the scaled recordings, if a match has changed them."""
+    if sample.has_seeds:
+        label = "Before matching, scaled" + " (mean)" * (len(whole.rows) > 1)
+        axes.plot(places, whole.spectra(are_seeds=True).mean(axis=0), color=GOLD, linewidth=1.4, label=label)
 
 
 def draw_target(axes: Any, places: Floats, target: Floats | None) -> None:

@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 from synth.base.arrays import Floats
 from synth.errors import InputError
 from synth.reports.drawing import GOLD, RED, PeriodAxis, draw_family, make_logarithmic, titled_figure, with_legend
-from synth.reports.full_spectra import draw_target, label_spectra
+from synth.reports.full_spectra import draw_before_matching, draw_target, label_spectra
 from synth.reports.judged_curves import Curves, curves_of, judged_of, periods_of
 from synth.reports.sample import Sample, records_in_words, spread
+from synth.reports.tables import capital
 from synth.reports.whole_range import MOST_DRAWN, WholeRange
 from synth.standards.finding import Finding
 from synth.standards.minimum_psd import MinimumPsd, averaged_psd
@@ -89,6 +90,7 @@ def _draw_spectra(axes: Any, axis: PeriodAxis, sample: Sample, curves: Curves, e
     whole, model = WholeRange(sample, curves.measure, curves.damping), curves.judged.targets[entry]
     places, is_mean = axis.places(whole.periods), curves.judged.records is None
     draw_family(axes, places, whole.spectra(), is_mean, has_percentiles=False)
+    draw_before_matching(axes, places, sample, whole)
     draw_target(axes, places, whole.target(model))
     for finding in curves.findings:
         periods = periods_of(judged_of(finding))
@@ -148,4 +150,4 @@ def _draw_limits(axes: Any, places: Floats, finding: Finding, reference: Floats)
 
 
 def _title(axes: Any, text: str) -> None:
-    axes.set_title(text[0].upper() + text[1:], fontsize=9, loc="left")
+    axes.set_title(capital(text), fontsize=9, loc="left")

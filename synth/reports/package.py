@@ -9,7 +9,7 @@ from synth.reports.problems import problems_of
 from synth.reports.record_tables import RecordTables
 from synth.reports.sample import Background, Sample
 from synth.reports.summary import Summary
-from synth.reports.tables import Table
+from synth.reports.tables import Table, capital
 
 TABLE_NAMES = (
     "warnings", "summary", "records", "channels", "rules", "rules-by-record", "limits", "minimum-psd", "constraints",
@@ -54,7 +54,3 @@ class Package:
     def _summary(self) -> Table:
         labels = ((label.replace("psd", "PSD"), value) for label, value in self.summary.rows().items())
         return Table("summary", ("Item", "Value"), [(capital(label), str(value)) for label, value in labels])
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

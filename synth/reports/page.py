@@ -30,7 +30,7 @@ def page_of(package: Package, title: str | None) -> str:
         "records": ("Records", _records(package)),
         "code": ("Code check", _check(package)),
         "spectra": ("Spectra", _figures(package, "spectra")),
-        "measures": ("Measures" + " before and after" * (package.ensemble.kind == "matched"), _measures(package)),
+        "measures": ("Measures before and after" if package.is_recorded else "Measures", _measures(package)),
         "motions": ("Each record" if package.is_recorded else "Motions", _motions(package)),
         "tables": ("Curves as CSV", _curves(package)),
         "job": ("The job", _job(package)),
@@ -64,10 +64,16 @@ def _verdict(package: Package) -> str:
     rows = package.summary.rows()
     t1 = f", for T1 = {package.background.t1:g} s" if package.background.t1 else ""
     if "target" in rows:
-        parts.append(tag("p", f"Target: {rows['target']}{t1}. Match: {rows['match']}."))
+        parts.append(tag("p", f"Target: {rows['target']}{t1}. {_fit_in_words(str(rows['match']))}"))
     if count := len(package.problems) + len(package.given):
         parts.append(f'<p>Read the <a href="#warnings">{"warning" if count == 1 else f"{count} warnings"}</a>.</p>')
     return f'<div class="verdict {kind}">{"".join(parts)}</div>'
+
+
+def _fit_in_words(match: str) -> str:
+    """The summary's row on the match, as a sentence."""
+    motions = match.removeprefix("none: ")
+    return f"Match: {match}." if motions == match else f"These are {motions}."
 
 
 def _warnings(package: Package) -> Iterator[str]:
@@ -109,7 +115,7 @@ def _measures(package: Package) -> Iterator[str]:
     if "likeness" in tables:
         yield tag("h3", "How like its recording each motion is") + shown(tables["likeness"])
     if "constraints" in tables:
-        yield tag("h3", "Constraints") + shown(tables["constraints"])
+        yield tag("h3", "Constraints") + shown(tables["constraints"], blank="")
 
 
 def _motions(package: Package) -> Iterator[str]:

@@ -10,7 +10,7 @@ from synth.reports.package import Package
 from synth.reports.sample import Sample
 from synth.reports.supports import pairs_of
 
-_OF_SPECTRA = "spectra", "full-spectra", "ratio", "tripartite"
+_OF_SPECTRA = "spectra", "full-spectra", "ratio", "tripartite", "broadened"
 
 
 def figures_of(package: Package, section: str) -> Iterator[Figure]:
@@ -36,6 +36,7 @@ def _has_sense(name: str, sample: Sample, package: Package) -> bool:
         "full-spectra": is_recorded or bool(sample.background.code),
         "ratio": sample.target is not None,
         "tripartite": not is_recorded,
+        "broadened": ensemble.kind == "floor" and len(ensemble.period) > 1,
         "record": False,  # A recorded suite has a section of these, which stand in for the figures of all its motions.
         "measures": len(ensemble) > 1 and not is_recorded,
     }

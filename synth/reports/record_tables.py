@@ -27,7 +27,8 @@ class RecordTables:
 
     def __init__(self, ensemble: EnsembleFile) -> None:
         self._ensemble, self._rows = ensemble, spread(len(ensemble), MOST_RECORDS)
-        self._sample = Sample(ensemble, 0)
+        first = Sample(ensemble, 0)
+        self._samples = [first.beside(index) for index in range(len(ensemble.component))]
         self._is_matched = ensemble.kind == "matched"
         self._records = [ensemble.layout.records[row] for row in self._rows]
         is_whole = len(self._rows) == len(ensemble)
@@ -44,8 +45,8 @@ class RecordTables:
             columns["Factor"] = factors[:, 0].tolist()
         else:
             columns |= {("Factor", label): own.tolist() for label, own in zip(labels, factors.T, strict=True)}
-        if not all(map(is_unknown, listed := self._by_record("pulse_period"))):
-            columns["Pulse period (s)", "catalogue"] = ["none" if period == 0 else period for period in listed]
+        if not np.isnan(listed := self._values("original/pulse_period")).all():
+            columns["Pulse period (s)", "catalogue"] = [self._pulse_cell(periods) for periods in listed.tolist()]
         columns["Pulse period (s)", "as scaled"] = self._pulses(of_seeds=self._is_matched)
         if self._is_matched:
             columns["Pulse period (s)", "matched"] = self._pulses(of_seeds=False)
@@ -65,15 +66,22 @@ class RecordTables:
         return Table.of_columns("channels", known, caption + self._extent)
 
     def measures(self) -> Table:
-        """Each motion's, and for a match those of its scaled recording too."""
+        """Each motion's, and for a recorded one those from before it was matched, or else from before it was scaled."""
         columns = self._places()
+        if "original" not in self._ensemble:
+            columns |= {heading: self._by_motion(f"measures/{name}") for name, heading in MEASURES.items()}
+            return Table.of_columns("measures", columns, self._extent.strip())
+        factors = self._values("original/scale") if self._is_matched else 1.0
         for name, heading in MEASURES.items():
-            if self._is_matched:
-                gain = self._values("original/scale") ** _POWERS_OF_THE_FACTOR.get(name, 0)
-                columns[heading, "before"] = (self._values(f"original/measures/{name}") * gain).ravel().tolist()
-            columns[(heading, "after") if self._is_matched else heading] = self._by_motion(f"measures/{name}")
-        caption = "Before is the recording times its factor, and after is the matched motion." * self._is_matched
-        return Table.of_columns("measures", columns, (caption + self._extent).strip())
+            gains = factors ** _POWERS_OF_THE_FACTOR.get(name, 0)
+            columns[heading, "before"] = (self._values(f"original/measures/{name}") * gains).ravel().tolist()
+            columns[heading, "after"] = self._by_motion(f"measures/{name}")
+        columns[MEASURES["pgd"], "before"] = self._pgds(of_seeds=True, is_scaled=self._is_matched)
+        columns[MEASURES["pgd"], "after"] = self._pgds(of_seeds=False)
+        caption = "Before is the recording as it was read, and after is that times its factor."
+        if self._is_matched:
+            caption = "Before is the recording times its factor, and after is the matched motion."
+        return Table.of_columns("measures", columns, caption + self._extent)
 
     def likeness(self) -> Table:
         """For a match: how far each recording was from the target, and how like it the matched motion is."""
@@ -110,15 +118,33 @@ class RecordTables:
             cells.append(" / ".join(words) if known[1:] else worded(next(iter(known), None), ".4g"))
         return cells
 
+    def _pgds(self, of_seeds: bool, is_scaled: bool = True) -> list[Cell]:
+        """Each motion's PGD in m, up to its own end. A stored one may go on to drift in the padding of zeros."""
+        dt, peaks = self._ensemble.dt, []
+        for row in self._rows.tolist():
+            safe_point()
+            for sample in self._samples:
+                displacement = GRAVITY * integral(integral(sample.motion(row, of_seeds), dt), dt)
+                peaks.append(abs(displacement).max())
+        divisors = 1.0 if is_scaled else self._values("original/scale").ravel()
+        return list((np.array(peaks) / divisors).tolist())
+
     def _pulses(self, of_seeds: bool) -> list[Cell]:
         """Each record's pulse period in s, after its component's name if there are several."""
         ensemble = self._ensemble
-        samples = [self._sample.beside(index) for index in range(len(ensemble.component))]
         cells: list[Cell] = [None] * len(self._rows)
         for at, row in enumerate(self._rows[:_MOST_CLASSIFIED].tolist()):
             safe_point()
-            velocities = {each.label: GRAVITY * integral(each.motion(row, of_seeds), ensemble.dt) for each in samples}
-            periods = {label: classify_pulse(velocity, ensemble.dt).period_s for label, velocity in velocities.items()}
-            words = [f"{label}: {period:.3g}" for label, period in periods.items() if period]
-            cells[at] = (", ".join(words) if samples[1:] else periods[samples[0].label]) or "none"
+            velocities = (GRAVITY * integral(each.motion(row, of_seeds), ensemble.dt) for each in self._samples)
+            periods = [classify_pulse(velocity, ensemble.dt).period_s or 0.0 for velocity in velocities]
+            cells[at] = self._pulse_cell(periods)
         return cells
+
+    def _pulse_cell(self, periods: list[float]) -> Cell:
+        """A record's pulses, from each component's period in s: 0 for none, and NaN if unknown."""
+        if all(map(is_unknown, periods)):
+            return None
+        if len(periods) == 1:
+            return periods[0] or "none"
+        pulses = zip(self._ensemble.component_labels, periods, strict=True)
+        return ", ".join(f"{label}: {period:.3g}" for label, period in pulses if period > 0) or "none"

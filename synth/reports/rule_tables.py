@@ -2,7 +2,11 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
+from synth.base.arrays import Floats
 from synth.files.hdf5.ensemble import EnsembleFile
+from synth.files.hdf5.verdicts import ROW_NAMES
 from synth.reports.problems import breaches_of
 from synth.reports.tables import FAIL, Cell, Exact, Table, worded
 from synth.reports.verdicts import StoredVerdicts
@@ -30,18 +34,41 @@ def rules_by_record(verdict: Verdict) -> Table:
 
 
 def constraints(ensemble: EnsembleFile) -> Table:
-    """Those that the records were made under."""
+    """Those that the records were made under, with the range of their stored values and limits."""
+    verdicts = StoredVerdicts(ensemble)
     broken = {breach.rule.name: breach.count for breach in breaches_of(ensemble)}
-    rows = [
-        (
-            rule.name,
-            rule.quantity or "A fault of the soil's analysis",
-            "yes" if rule.is_required else "no",
-            broken.get(rule.name, 0),
-        )
-        for rule in StoredVerdicts(ensemble).rules
-    ]
-    return Table("constraints", ("Name", "What it limits", "Required", "Records that break it"), rows)
+    ranges = _ranges(verdicts)
+    rows = []
+    for index, rule in enumerate(verdicts.rules):
+        lowest, highest, lower_limits, upper_limits = ranges[..., index].tolist()
+        numbers: list[Cell] = [None] * 4
+        quantity = "A fault of the soil's analysis"
+        if rule.quantity:
+            numbers = [worded(lowest[0], ".4g"), worded(highest[1], ".4g"), *map(_limit, (lower_limits, upper_limits))]
+            quantity = rule.quantity if rule.units == "1" else f"{rule.quantity} ({rule.units})"
+        rows.append((rule.name, quantity, *numbers, "yes" if rule.is_required else "no", broken.get(rule.name, 0)))
+    headings = "Name", "What it limits", "Lowest", "Highest", "At least", "At most", "Required", "Records that break it"
+    return Table("constraints", headings, rows, "A limit is a range where it differs among the motions.")
+
+
+def _ranges(verdicts: StoredVerdicts) -> Floats:
+    """The least and the most of the finite lowest values, highest values, lower limits and upper limits.
+
+    The shape is (those four, least and most, constraint), with NaN where none is finite.
+    """
+    ranges = np.full((4, 2, len(verdicts.rules)), np.nan)
+    for _, rows in verdicts.blocks():
+        values = np.array([rows[name] for name in ROW_NAMES[1:]], float).reshape(4, -1, len(verdicts.rules))
+        values[~np.isfinite(values)] = np.nan
+        ranges[:, 0] = np.fmin(ranges[:, 0], np.fmin.reduce(values, axis=1))
+        ranges[:, 1] = np.fmax(ranges[:, 1], np.fmax.reduce(values, axis=1))
+    return ranges
+
+
+def _limit(ends: list[float]) -> Cell:
+    """A limit, from the least and the most that it is in any motion."""
+    least, most = (f"{end:.4g}" for end in ends)
+    return worded(ends[0], ".4g") if least == most else f"{least} to {most}"
 
 
 def failures(verdict: Verdict, most: int) -> Iterable[str]:

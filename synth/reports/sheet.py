@@ -26,12 +26,13 @@ def record(sample: Sample, row: int = 0) -> Figure:
     """The record in this `row` of the file, with a column for each component at the sample's support."""
     ensemble = sample.ensemble
     components = next(support for support in supports_of(ensemble) if sample.component in support)
+    horizontals = []  # Their panels, which get the same scales.
     title = f"Record {ensemble.layout.records[row]}" + ", before and after matching" * sample.has_seeds
     figure = empty_figure(title, 9.6)
     # Fixed margins, since a layout that is worked out would take most of a report's time.
     frame: dict[str, Any] = {"left": 0.09, "right": 0.985, "wspace": 0.2 + 0.05 * (len(components) > 2)}
-    above = figure.add_gridspec(1, len(components), top=0.925, bottom=0.7, **frame)
-    below = figure.add_gridspec(4, len(components), top=0.64, bottom=0.115, hspace=0.12, **frame)
+    above = figure.add_gridspec(1, len(components), top=0.915, bottom=0.69, **frame)
+    below = figure.add_gridspec(4, len(components), top=0.63, bottom=0.1, hspace=0.12, **frame)
     for column, component in enumerate(components):
         own, spectrum = sample.beside(component), styled(figure.add_subplot(above[column]))
         histories = [styled(figure.add_subplot(below[index, column])) for index in range(len(_HISTORIES))]
@@ -42,6 +43,12 @@ def record(sample: Sample, row: int = 0) -> Figure:
         for axes, label in zip([spectrum, *histories], [spectrum.get_ylabel(), *_HISTORIES], strict=True):
             axes.set_ylabel("" if column else label, fontsize=9)
             axes.yaxis.set_label_coords(-0.075 * len(components), 0.5)
+        if ensemble.component[component] != "V":
+            horizontals.append([spectrum, *histories])
+    for panels in zip(*horizontals, strict=True):
+        ends = np.array([axes.get_ylim() for axes in panels])
+        for axes in panels:
+            axes.set_ylim(ends.min(), ends.max())
     return with_legend(figure, *figure.axes)
 
 
@@ -79,10 +86,13 @@ def _draw_histories(panels: list[Any], sample: Sample, row: int, points: int) ->
         histories = acceleration, velocity, integral(velocity, dt), 100 * energy / max(energy[-1], 1e-300)
         for axes, values, width in zip(panels, histories, (0.5, 0.6, 0.8, 1.1), strict=True):
             axes.plot(*thinned(times, values, points), linewidth=width, **style)
+    for axes in panels[:-1]:
+        reach = max(map(abs, axes.get_ylim()))
+        axes.set_ylim(-reach, reach)
     for axes in panels:
         axes.set_xlim(0, times[-1])
         axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
         axes.tick_params(labelbottom=axes is panels[-1])
     panels[-1].set_xlabel("Time (s)", fontsize=9)
 

@@ -15,7 +15,7 @@ from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.settings import Settings
 from synth.models import Coherency, Envelope, Psd, Pulse
 from synth.reports import draws, expectations, supports
-from synth.reports.columns import blocks_of, extremes, ratio_range, rounded_outwards
+from synth.reports.columns import blocks_of, extremes, pair_measure, ratio_range, rounded_outwards
 from synth.reports.problems import breaches_of
 from synth.reports.recordings import recorded_lines
 from synth.reports.verdicts import StoredVerdicts
@@ -151,7 +151,9 @@ class Summary:
             return f"none: {kind}"
         lowest, highest = rounded_outwards(ratio_range(ensemble), 3) if missed else ratio_range(ensemble)
         whose = "each record's own target" if "record_target" in ensemble else "the target"
-        span = f"{lowest:.3f} to {highest:.3f} times {whose}" + (f", in RotD{ensemble.rotd}" if ensemble.rotd else "")
+        span = f"{lowest:.3f} to {highest:.3f} times {whose}"
+        if measure := pair_measure(ensemble):
+            span += f", in {measure}"
         if not ensemble.band:
             return f"none: {kind}, whose mean spectrum is {span}"
         band = f"the band {ensemble.band[0]:.4g}:{ensemble.band[1]:.4g}"

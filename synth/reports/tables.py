@@ -57,6 +57,10 @@ class Table:
         return text.getvalue().encode()
 
 
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def is_unknown(cell: Cell) -> bool:
     return cell is None or cell == "" or (isinstance(cell, float) and math.isnan(cell))
 

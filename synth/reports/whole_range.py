@@ -10,6 +10,7 @@ from synth.base.stopping import safe_point
 from synth.errors import InputError, muted_warnings
 from synth.files.hdf5.components import supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
+from synth.files.hdf5.ratios import PAIR_SPECTRA, combined
 from synth.measures.spectra import response_spectrum, rotd_spectrum
 from synth.reports.sample import Sample, spread
 from synth.standards.code import log_grid
@@ -22,6 +23,7 @@ _MARGIN = 2  # a factor on the file's own shortest and longest period
 _PER_DECADE = 30
 _SAME_TARGET = 0.005  # in ln
 _ROTD = "RotD50", "RotD100"
+_PAIR_SPECTRUM_KEYS = {name: key for key, name in PAIR_SPECTRA.items()}
 
 # A pair's RotD takes a good part of a second, and several figures and tables show it.
 _rotd_spectra: WeakKeyDictionary[EnsembleFile, dict[tuple[object, ...], Floats]] = WeakKeyDictionary()
@@ -44,6 +46,9 @@ class WholeRange:
         if not self._measure:
             return np.asarray(response_spectrum(sample.motion(row, is_seed), ensemble.dt, self.periods, self.damping))
         pair = next(support[:2] for support in supports_of(ensemble) if sample.component in support)
+        if self._measure not in _ROTD:
+            spectra = [WholeRange(sample.beside(index), damping=self.damping).spectrum(row, is_seed) for index in pair]
+            return np.asarray(combined(np.array([spectra]), _PAIR_SPECTRUM_KEYS[self._measure])[0])
         known, key = _rotd_spectra.setdefault(ensemble, {}), (row, *pair, is_seed, self.damping)
         if key not in known:
             motions = np.array([sample.beside(component).motion(row, is_seed) for component in pair])
