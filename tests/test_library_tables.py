@@ -68,6 +68,8 @@ def test_a_table_goes_on_past_a_still_record_and_a_missing_file(cli):
 
 
 def test_an_ensemble_s_rows_name_their_recordings(cli, library):
+    for seed, name in enumerate("abcd"):  # A selection takes no motion twice.
+        np.savetxt(f"library/{name}.txt", 980.665 * invented.motion(seed, 0.3, DT, 300))
     synth.select(library, target="ec8:ag=0.3,ground=B", periods=[0.3, 1], count=4, output="s.h5").close()
     events = {row["recording"]: row["event"] for row in rows_of(cli("measure", "s.h5", "--csv"))}
     assert events == {"a.txt": "Alpha 1990", "b.txt": "Beta 2001", "c.txt": "Alpha 1990", "d.txt": "Beta 2001"}

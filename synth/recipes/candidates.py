@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
 from synth.base.arrays import Floats
 from synth.base.stopping import safe_point
 from synth.files.hdf5.ratios import combined
+from synth.measures.correlation import correlations
 from synth.measures.spectra import response_spectrum, rotd_spectrum
 from synth.recipes.grouping import Group, record_key
-from synth.recipes.library import Entry, Library, samples_at
+from synth.recipes.library import Library
 
 _ANGLES = np.linspace(0, np.pi, 18, endpoint=False)  # RotD100 over these is at most 0.4% low.
-_ALIKE_SPECTRA = 0.1  # the median departure of ln(one spectrum / another) from its own median
+_ALIKE_SPECTRA = 0.15  # the median departure of ln(one spectrum / another) from its own median
 _SAME_MOTION = 0.9  # the correlation of two accelerations, at the best lag
 
 
@@ -36,7 +36,7 @@ class Candidates:
         found = []
         for index in records:
             safe_point()
-            motions = (self._on_one_step([entry]) for entry in self.groups[index])
+            motions = (self.library.on_one_step([entry], self.step) for entry in self.groups[index])
             found.append([response_spectrum(motion[0], dt, periods, damping) for motion, dt in motions])
         return np.array(found, float)
 
@@ -53,7 +53,7 @@ class Candidates:
         found = []
         for index in records:
             safe_point()
-            pair, dt = self._on_one_step(self.groups[index][:2])
+            pair, dt = self.library.on_one_step(self.groups[index][:2], self.step)
             if is_exact:
                 median, largest = rotd_spectrum(pair, dt, periods, damping)
             else:
@@ -76,17 +76,11 @@ class Candidates:
         def is_twin(other: Group, departure: float) -> bool:
             if key and key == record_key(other[0]):
                 return True
-            return departure < _ALIKE_SPECTRA and any(map(self._are_one_motion, product(own[:1], other[:2])))
+            return departure < _ALIKE_SPECTRA and self._share_a_motion(own, other)
 
         return [other for other, away in zip(others, departures, strict=True) if is_twin(self.groups[other], away)]
 
-    def _are_one_motion(self, entries: Sequence[Entry]) -> bool:
-        motions, _ = self._on_one_step(entries)
-        first, second = np.fft.rfft(motions, 2 ** (2 * motions.shape[1]).bit_length())
-        by_lag = np.fft.irfft(first * second.conj())
-        return bool(abs(by_lag).max() > _SAME_MOTION * np.linalg.norm(motions, axis=1).prod())
-
-    def _on_one_step(self, entries: Sequence[Entry]) -> tuple[Floats, float]:
-        """Their accelerations in g, (channel, time), and the finest of their time steps in s."""
-        dt = self.step or min(entry.dt for entry in entries)
-        return self.library.motions([entries], dt, max(samples_at(entry, dt) for entry in entries))[0], dt
+    def _share_a_motion(self, own: Group, other: Group) -> bool:
+        """Whether the first channel of one record is either horizontal of the other."""
+        motions, _ = self.library.on_one_step([own[0], *other[:2]])
+        return bool(correlations(motions, [(0, place) for place in range(1, len(motions))])[1].max() > _SAME_MOTION)

@@ -14,7 +14,7 @@ from synth.errors import InputError, suggest, warn
 from synth.files.records.reading import Listed
 from synth.files.tables.named import NamedTable
 from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
-from synth.recipes.origin import Origin, mechanism_of
+from synth.recipes.origin import Origin, azimuth_of, is_vertical_label, mechanism_of
 
 _FILE = "file"
 _PEER_HORIZONTALS = r"horizontal-1 acc\. filename", r"horizontal-2 acc\. filename"
@@ -34,6 +34,7 @@ _HEADINGS = {  # The others serve where no column has the key's own name.
     "pulse_period": "pulse period|tp|tp-pulse period",
     "lowest_frequency": "lowest[ _](?:use?able[ _])?frequency",
     "azimuth": "azimuth",
+    "component": "direction|orientation",
 }
 _UNITS = {
     "dt": ("s", "sec"),
@@ -111,7 +112,10 @@ class Catalogue:
             return float(row.numbers(self.columns[key], low, high, may_have_gaps=True)[0])
 
         event, year = _name(cells.get("event", "")), cells.get("year", "")
-        is_pulse = False if cells.get("pulse_period") == "-" else _PULSE_LABELS.get(cells.get("pulse", "").lower())
+        component, pulse_label = cells.get("component", ""), cells.get("pulse", "")
+        if pulse_label and pulse_label.lower() not in _PULSE_LABELS:
+            warn(f"{self.table.path}: a pulse of '{pulse_label[:40]}' is taken as unknown. Write yes or no.")
+        is_pulse = False if cells.get("pulse_period") == "-" else _PULSE_LABELS.get(pulse_label.lower())
         origin = Origin(
             event=f"{event} {year}".strip() if event and year not in event else event,
             station=_name(cells.get("station", "")),
@@ -121,13 +125,13 @@ class Catalogue:
             mechanism=mechanism_of(cells.get("mechanism", "")),
             pulse_period=0.0 if is_pulse is False else value("pulse_period", 0, 100),
             lowest_frequency=value("lowest_frequency", 0, 100),
-            azimuth=value("azimuth", -360, 360) % 360,
+            azimuth=value("azimuth", -360, 360) % 360 if "azimuth" in cells else azimuth_of(component),
         )
         unit = acceleration_unit(cells.get("units", ""))
         if "units" in cells and not unit:
             raise self.error(number, f"units can't be '{cells['units']}'. {suggest(cells['units'], ACCELERATION_IN_G)}")
         dt = value("dt", 1e-6, 1)
-        is_vertical = number % len(self.file_columns) == len(_PEER_HORIZONTALS)
+        is_vertical = number % len(self.file_columns) == len(_PEER_HORIZONTALS) or is_vertical_label(component)
         return Listing(origin, Listed(None if math.isnan(dt) else dt, unit), is_vertical, is_pulse)
 
     def _row(self, number: int) -> NamedTable:

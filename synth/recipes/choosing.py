@@ -5,7 +5,7 @@ import numpy as np
 from synth.base.arrays import Floats, Ints
 from synth.errors import InputError, warn
 from synth.recipes.candidates import Candidates
-from synth.recipes.grouping import Group, listed, whole_records
+from synth.recipes.grouping import Group, listed, refuse_no_records, whole_records
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.recipes.library import Library
@@ -33,17 +33,13 @@ def choose(job: Job, library: Library, inputs: Inputs) -> tuple[list[Group], Flo
         first, second, *vertical = groups[place]
         groups[place] = [second, first, *vertical]
     order = np.argsort(misfits(scaling.exact(choice.records) * choice.factors[:, None]), kind="stable")
-    if choice.falls_short:
-        warn(
-            f"no factors up to {job.selection.scale[1]:g} meet the code, and every record gets that one. "
-            "Raise --scale, add stronger records, or use synth match."
-        )
     for place in () if choice.falls_short else order:
         wanted, factor = choice.wanted[place], choice.factors[place]
         if factor in job.selection.scale and not job.selection.scale[0] <= wanted <= job.selection.scale[1]:
             warn(f"{groups[place][0].label} needs a factor of {wanted:.3g}, and gets the limit, {factor:g}.")
-    if job.components or job.code:
-        _warn_of_filtered(groups, float(scaling.periods[-1]))
+    for caution in scaling.cautions(choice):
+        warn(caution)
+    _warn_of_filtered(groups, float(scaling.periods[-1]))
     return [groups[place] for place in order], choice.factors[order]
 
 
@@ -51,7 +47,7 @@ def _records(job: Job, library: Library) -> list[Group]:
     assert job.target
     found = library.entries()
     if job.components:
-        return whole_records(found, job.components)
+        return whole_records(found, job.components) or refuse_no_records(found, job.components)
     usable = [entry for entry in found if (job.target.is_vertical or not entry.is_vertical) and not entry.is_silent]
     if len(usable) < len(found):
         warn(f"{len(found) - len(usable)} vertical or empty channels are left out.")
@@ -72,7 +68,7 @@ def _scaling(job: Job, candidates: Candidates, inputs: Inputs) -> ToTheMean:
 
 def _without_twins(scaling: ToTheMean, screening: Screening, given_count: int | None) -> Choice:
     """Choose until no recording is in the set twice. Of its copies, the first that was given stays."""
-    pool, copies = np.flatnonzero(scaling.usable()), list[int]()
+    pool, copies = np.flatnonzero(scaling.usable()), dict[int, int]()
     screening.count_cut(len(screening.groups) - len(pool), "--scale {:g}:{:g}".format(*scaling.scale))
     while True:
         count = given_count or min(_USUAL_COUNT, len(pool))
@@ -85,20 +81,21 @@ def _without_twins(scaling: ToTheMean, screening: Screening, given_count: int | 
         if not (repeats := _repeats(scaling, choice.records, pool)):
             break
         screening.count_cut(len(repeats), "leaving out copies")
-        pool, copies = np.setdiff1d(pool, repeats), copies + repeats
+        pool, copies = np.setdiff1d(pool, list(repeats)), copies | repeats
     if copies:
-        names = listed([screening.groups[index][0] for index in copies])
-        warn(f"{names}: left out, as the library has the same recording already.")
+        names, firsts = (listed([screening.groups[at][0] for at in places]) for places in (copies, copies.values()))
+        warn(f"{names}: left out, as the library has the same recording already, in {firsts}.")
     return choice
 
 
-def _repeats(scaling: ToTheMean, chosen: Ints, pool: Ints) -> list[int]:
-    """All copies but the first, in the `pool`, of each recording that was chosen more than once."""
-    repeats: set[int] = set()
+def _repeats(scaling: ToTheMean, chosen: Ints, pool: Ints) -> dict[int, int]:
+    """Each later copy in the `pool` of a recording that was chosen more than once, with the first copy."""
+    repeats: dict[int, int] = {}
     for place, index in enumerate(chosen):
-        if scaling.candidates.twins(index, chosen[place + 1 :].tolist(), scaling.unscaled):
-            repeats.update(scaling.candidates.twins(index, pool.tolist(), scaling.unscaled)[1:])
-    return sorted(repeats)
+        if index not in repeats and scaling.candidates.twins(index, chosen[place + 1 :].tolist(), scaling.unscaled):
+            first, *later = scaling.candidates.twins(index, pool.tolist(), scaling.unscaled)
+            repeats |= dict.fromkeys(later, first)
+    return repeats
 
 
 def _warn_of_filtered(groups: list[Group], longest: float) -> None:
@@ -107,5 +104,5 @@ def _warn_of_filtered(groups: list[Group], longest: float) -> None:
         end = 1 / max(entry.origin.lowest_frequency for entry in filtered)
         warn(
             f"{listed(filtered)}: the periods run to {longest:g} s, past the lowest usable frequency. All are usable "
-            f"up to {end:.3g} s. End --periods there, or leave those records out."
+            f"up to {end:.3g} s. Leave those records out, unless the longer periods don't matter."
         )

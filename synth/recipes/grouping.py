@@ -2,19 +2,24 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from difflib import SequenceMatcher
-from itertools import combinations
+from itertools import combinations, groupby
+from pathlib import Path
+from typing import NoReturn
 
 from synth.errors import InputError, warn
 from synth.recipes.library import Entry
+from synth.recipes.origin import is_known
 
 Group = list[Entry]
 """The channels of one record, with its vertical last."""
 
+_DIRECTIONS = {2: "two horizontals", 3: "two horizontals and a vertical"}
 _NEARLY_ALIKE = 0.85  # difflib's ratio, for two spellings of what may be one name
 _MOST_SKEW = 5  # degrees off a right angle
-_CURE = "a --catalogue with each file's event and station"
+_CURE = "a --catalogue with each file's event, station and component"
 
 
 def grouped(entries: list[Entry], components: int) -> list[Group]:
@@ -37,9 +42,8 @@ def grouped(entries: list[Entry], components: int) -> list[Group]:
             "List each record's together."
         )
     for group in in_order:
-        if any(entry.is_vertical for entry in group[:2]):
-            wanted = "two horizontals and a vertical" if components == 3 else "two horizontals"
-            raise InputError(f"{', '.join(entry.label for entry in group)} are not {wanted}. Check their order.")
+        if not _has_fitting_directions(group):
+            raise InputError(f"{listed(group)} are not {_DIRECTIONS[components]}. Check their order.")
     if spare:
         warn(f"{listed(spare)}: left out as vertical. Add --components 3 to keep a record's vertical.")
     return _finished(groups, in_order)
@@ -49,17 +53,26 @@ def whole_records(entries: list[Entry], components: int) -> list[Group]:
     """The records of `components` (2 or 3) that a library holds. Channels that make none are left out."""
     wanted = [entry for entry in entries if not entry.is_silent and (components == 3 or not entry.is_vertical)]
     groups, _, rest = _by_origin(wanted, components)
-    unknown = [entry for entry in rest if not record_key(entry)]
-    in_order = _in_order(unknown, components)
-    if len(unknown) % components or any(entry.is_vertical for group in in_order for entry in group[:2]):
-        in_order = []  # One is missing somewhere, so their order says nothing.
+    in_order = []
+    for run in _unknown_runs(wanted):
+        found = _in_order(run, components)
+        if len(run) % components == 0 and all(map(_has_fitting_directions, found)):
+            in_order += found  # Otherwise one is missing somewhere, and their order says nothing.
     for group in in_order:
         _refuse_mismatch(group)
     used = {entry.offset for group in in_order for entry in group}
     if lone := [entry for entry in rest if entry.offset not in used]:
-        cure = f" If they do, give {_CURE}." if unknown and not in_order else ""
+        cure = f" If they do, give {_CURE}." if any(map(_is_in_doubt, lone)) else ""
         warn(f"{listed(lone)}: left out, as they make no whole record of {components} components.{cure}")
     return _finished(groups, in_order)
+
+
+def refuse_no_records(entries: list[Entry], components: int) -> NoReturn:
+    """Say why these channels hold no record of `components`."""
+    if len(entries) == components:
+        _refuse_mismatch(entries)
+    wanted, fewer = _DIRECTIONS[components], components - 1
+    raise InputError(f"no record has {wanted} among these channels. Add the others, or use --components {fewer}.")
 
 
 def record_key(entry: Entry) -> str:
@@ -97,6 +110,11 @@ def _by_origin(entries: list[Entry], components: int) -> tuple[list[Group], list
     for known in channels.values():
         pairs = _pairs([entry for entry in known if not entry.is_vertical])
         verticals = [entry for entry in known if entry.is_vertical]
+        if components == 2 and len(known) == 3 and not verticals and pairs and any(map(_is_in_doubt, pairs[0])):
+            warn(
+                f"{listed(pairs[0])} are taken as the horizontals of their record by their order alone, and one may "
+                f"be its vertical. Check that, or give {_CURE}."
+            )
         if components == 3:
             groups += [[*pair, vertical] for pair, vertical in zip(pairs, verticals, strict=False)]
         elif pairs:
@@ -127,6 +145,31 @@ def _is_same_direction(first: Entry, second: Entry) -> bool:
 def _is_skew(first: Entry, second: Entry) -> bool:
     """Whether two horizontals are known not to be at right angles."""
     return abs((first.origin.azimuth - second.origin.azimuth) % 180 - 90) > _MOST_SKEW
+
+
+def _has_fitting_directions(group: Group) -> bool:
+    """Whether no vertical stands for a horizontal, and no channel with a bearing for the vertical."""
+    has_level_third = any(is_known(entry.origin.azimuth) and not entry.is_vertical for entry in group[2:])
+    return not (has_level_third or any(entry.is_vertical for entry in group[:2]))
+
+
+def _has_direction(entry: Entry) -> bool:
+    return entry.is_vertical or is_known(entry.origin.azimuth)
+
+
+def _is_in_doubt(entry: Entry) -> bool:
+    """Whether a catalogue might say more of where it belongs."""
+    return not record_key(entry) or (entry.channel == "1" and not _has_direction(entry))
+
+
+def _unknown_runs(entries: list[Entry]) -> list[list[Entry]]:
+    """The channels of unknown records, in runs of neighbours. A file with several channels is a run of its own."""
+    counts = Counter(entry.path for entry in entries)
+
+    def kind(entry: Entry) -> tuple[bool, Path | None]:
+        return not record_key(entry), entry.path if counts[entry.path] > 1 else None
+
+    return [list(run) for (is_unknown, _), run in groupby(entries, kind) if is_unknown]
 
 
 def _in_order(entries: list[Entry], components: int) -> list[Group]:

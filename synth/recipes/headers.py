@@ -9,7 +9,7 @@ from pathlib import PurePath
 from synth.files.records.channel import CONVERTED_TITLE, DECIMAL, HIGH_PASS, first_number, labelled
 from synth.files.tables.text import number
 from synth.measures.record import Record
-from synth.recipes.origin import USABLE_OVER_CORNER, Origin, azimuth_of, mechanism_of
+from synth.recipes.origin import USABLE_OVER_CORNER, Origin, azimuth_of, is_vertical_label, mechanism_of
 
 Header = Mapping[str, str]
 
@@ -19,7 +19,6 @@ _NAMES = (
     rf"(?P<event>)(?P<station>[A-Z][A-Z0-9]{{2}})-{_DIRECTION}",  # LCN-260
     r"RSN\d+_(?P<event>[^_]+)_(?P<station>.+?)-*(?P<direction>\d{3}|UP|DWN|[NS]\d\d[EW]|(?<=-)[LTVNE])",
 )
-_VERTICAL = r"UP|DWN|U-?D|V|Z"
 
 
 def origin_of(record: Record) -> Origin:
@@ -44,7 +43,7 @@ def after_filters(origin: Origin, record: Record) -> Origin:
 
 def is_vertical(record: Record) -> bool:
     """By its label, or else by its header or its file's name."""
-    return record.is_vertical or bool(re.fullmatch(_VERTICAL, _direction(record), re.IGNORECASE))
+    return record.is_vertical or is_vertical_label(_direction(record))
 
 
 def sequence_number(record: Record) -> str:

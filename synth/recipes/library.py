@@ -123,6 +123,11 @@ class Library:
                 motions[record, component, : len(times)] = np.interp(times, own_times, self.acceleration(entry))
         return motions
 
+    def on_one_step(self, entries: Sequence[Entry], dt: float | None = None) -> tuple[Floats, float]:
+        """Their accelerations in g, (channel, time), and their step in s: `dt`, or else the finest of their own."""
+        dt = dt or min(entry.dt for entry in entries)
+        return self.motions([entries], dt, max(samples_at(entry, dt) for entry in entries))[0], dt
+
 
 def samples_at(entry: Entry, dt: float) -> int:
     """Its length at the time step `dt`."""

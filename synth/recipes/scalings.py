@@ -1,5 +1,6 @@
 """The ways in which a selection takes records and sets their factors."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -19,6 +20,7 @@ from synth.targets.combined import ConditionalMean
 
 _RAISES = 1, 1.1, 1.3, 2, 1e9  # of every factor, where the limit of --scale holds some records down
 _MOST_SETS_TO_BALANCE = 12
+_MOST_BIAS, _MOST_SIGMA_ERROR = 0.2, 0.15  # in ln(spectrum) at any period, beyond which a scattered set is warned of
 _LEVELS = np.linspace(-2, 2, 9)  # in sigmas about the target, at which a record may stand in a scattered set
 
 
@@ -34,6 +36,8 @@ class Choice:
     """Whether the second horizontal of each comes first, if that was chosen."""
     falls_short: bool = False
     """Whether a standard's rule needs larger factors than are allowed."""
+    imbalance: float = 0
+    """The largest departure of one direction's mean spectrum from that of both, if a standard limits it."""
 
 
 _NONE = Choice(np.zeros(0, int), np.zeros(0), np.zeros(0))
@@ -86,6 +90,10 @@ class ToTheMean:
             return self._finished(pool[nearest_mean(ratios, size, quotas)])
         return self._finished(pool[best_set(ratios, size, quotas=quotas)])
 
+    def cautions(self, choice: Choice) -> Iterator[str]:
+        """Where the chosen set misses what was asked of it, in sentences."""
+        return iter(())
+
     def _finished(self, records: Ints, levels: Floats | float = 1.0) -> Choice:
         if not len(records):
             return _NONE
@@ -111,8 +119,7 @@ class ToTheScatter(ToTheMean):
         return np.asarray(self._anchored == np.clip(self._anchored, *self.scale))
 
     def choose(self, pool: Ints, size: int, quotas: list[Quota]) -> Choice:
-        assert self.job.selection
-        spread = Spread(self.target, Grid(1, self.periods, (self.damping,)), self.job.selection.sigma, None)
+        spread = self._spread
         levels = np.ones(1) if isinstance(self.target, ConditionalMean) else np.exp(_LEVELS * spread.sigma.mean())
         places, levels = np.repeat(np.arange(len(pool)), len(levels)), np.tile(levels, len(pool))
         factors = np.clip(self.wanted(pool)[places] * levels, *self.scale)
@@ -120,6 +127,23 @@ class ToTheScatter(ToTheMean):
         chosen = nearest_scatter(self.unscaled[pool[places]] * factors[:, None], spread, size, quotas)
         choice = self._finished(pool[places[chosen]], levels[chosen])
         return Choice(choice.records, choice.factors, choice.factors)  # The limits were part of the choice.
+
+    def cautions(self, choice: Choice) -> Iterator[str]:
+        logs = np.log(self.exact(choice.records) * choice.factors[:, None])
+        bias, sigma, wanted = logs.mean(axis=0), logs.std(axis=0, ddof=1), self._spread.sigma
+        cure = "Take more records, widen --scale or the filters, or add to the library."
+        if abs(bias[at := abs(bias).argmax()]) > _MOST_BIAS:
+            yield f"the set's median is {np.exp(bias[at]):.2f} times the target at {self.periods[at]:.3g} s. {cure}"
+        if abs(sigma - wanted)[at := abs(sigma - wanted).argmax()] > _MOST_SIGMA_ERROR:
+            yield (
+                f"the set's sigma of ln(spectrum) is {sigma[at]:.2f} at {self.periods[at]:.3g} s, where the target's "
+                f"is {wanted[at]:.2f}. {cure}"
+            )
+
+    @cached_property
+    def _spread(self) -> Spread:
+        assert self.job.selection
+        return Spread(self.target, Grid(1, self.periods, (self.damping,)), self.job.selection.sigma, None)
 
     @cached_property
     def _anchored(self) -> Floats:
@@ -142,7 +166,7 @@ class ToARule(ToTheMean):
 
     def choose(self, pool: Ints, size: int, quotas: list[Quota]) -> Choice:
         """A set whose directions can't be balanced loses its most lopsided record, and the search starts again."""
-        places, tried = np.arange(len(pool)), []
+        places, tried = np.arange(len(pool)), list[Choice]()
         for _ in range(_MOST_SETS_TO_BALANCE):
             choice = self._scaled_set(pool[places], size, [quota.of(places) for quota in quotas])
             if not len(choice.records) or (tried and choice.falls_short):
@@ -155,12 +179,24 @@ class ToARule(ToTheMean):
             swapped = np.zeros(size, bool)
             if imbalance(spectra, swapped) > 0.999 * limit:
                 swapped = balanced_directions(spectra)
-            tried.append((imbalance(spectra, swapped), replace(choice, swapped=swapped)))
-            if tried[-1][0] <= 0.999 * limit or choice.falls_short:
+            tried.append(replace(choice, swapped=swapped, imbalance=imbalance(spectra, swapped)))
+            if tried[-1].imbalance <= 0.999 * limit or choice.falls_short:
                 break
             lopsided = abs((spectra[:, 0] - spectra[:, 1]) / spectra.sum(axis=(0, 1))).max(axis=1).argmax()
             places = places[pool[places] != choice.records[lopsided]]
-        return min(tried, key=lambda attempt: attempt[0])[1] if tried else _NONE
+        return min(tried, key=lambda attempt: attempt.imbalance, default=_NONE)
+
+    def cautions(self, choice: Choice) -> Iterator[str]:
+        if choice.falls_short:
+            yield (
+                f"no factors up to {self.scale[1]:g} meet the code, and every record gets that one. "
+                "Raise --scale, add stronger records, or use synth match."
+            )
+        if (limit := self._rule.most_imbalance) and choice.imbalance > limit:
+            yield (
+                f"one direction's mean spectrum is {choice.imbalance:.1%} off that of both, and the code allows "
+                f"{limit:.0%}. Take more records, add to the library, or use synth match."
+            )
 
     def _scaled_set(self, pool: Ints, size: int, quotas: list[Quota]) -> Choice:
         """The first set that passes, or else the last that was tried."""

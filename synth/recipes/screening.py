@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
 from synth.base.arrays import Ints
 from synth.base.stopping import safe_point
 from synth.errors import InputError, warn
+from synth.measures.correlation import correlations
 from synth.measures.history import energy_times
 from synth.measures.pulses import classify_pulse
 from synth.measures.record import Record
@@ -18,7 +20,7 @@ from synth.recipes.library import Library
 from synth.recipes.origin import is_known
 from synth.recipes.provenance import Selection, limits_of
 from synth.standards import Code
-from synth.standards.scaling import SEED_RULES, SeedRule
+from synth.standards.scaling import SCALING_RULES, SEED_RULES, SeedRule
 from synth.synthesis.selection import Quota
 
 _Test = Callable[[Group], bool | None]
@@ -50,7 +52,9 @@ class Screening:
             self.cuts[reason] = self.cuts.get(reason, 0) + count
 
     def too_few(self, left: int, count: int) -> InputError:
-        problem = f"there are {left} records to choose from, too few for -n {max(count, 1)}"
+        """For a set of `count` records, when only `left` remain."""
+        there_are = "there is 1 record" if left == 1 else f"there are {left} records"
+        problem = f"{there_are} to choose from" + (f", too few for -n {count}" if count > 1 else "")
         if not self.cuts:
             return InputError(f"{problem}. Add some.")
         cuts = ", ".join(f"{reason} cut {cut}" for reason, cut in self.cuts.items())
@@ -80,8 +84,8 @@ class Screening:
         for kind, needed, found in ("with", fewest, classes.sum()), ("without", count - most, (1 - classes).sum()):
             if found < needed:
                 raise InputError(
-                    f"--pulses needs {needed} of the {count} records to be {kind} a pulse, and {found} of the "
-                    f"{len(classes)} that are left are. Change the share, or add such records."
+                    f"--pulses needs {needed} of the {count} records {kind} a pulse, but only {found} of the "
+                    f"{len(classes)} to choose from would do. Change the share, or add such records."
                 )
         return Quota(classes, np.array([count - fewest, most]))
 
@@ -115,8 +119,22 @@ class Screening:
             yield "--per-event", lambda group: True if _value(group, "event") else None
         if selection.duration:
             yield f"--duration {selection.duration}", _within(selection.duration, self._duration)
-        for rule in SEED_RULES.get(code.name, ()) if code else ():
+        if code:
+            yield from self._filters_of(code)
+
+    def _filters_of(self, code: Code) -> Iterator[tuple[str, _Test]]:
+        """Its rules that a record must keep as it was recorded."""
+        for rule in SEED_RULES.get(code.name, ()):
             yield f"the code's {rule.name} of {rule.seconds:g} s", self._lasting(rule)
+        if code.name in SCALING_RULES and (limit := SCALING_RULES[code.name].most_correlation):
+            yield f"the limit of {limit:g} on correlation", lambda group: self._correlation(group) < limit
+
+    def _correlation(self, group: Group) -> float:
+        """The largest between two of its components, at any lag."""
+        if len(group) == 1:
+            return 0
+        motions, _ = self.library.on_one_step(group)
+        return float(correlations(motions, combinations(range(len(group)), 2))[1].max())
 
     def _duration(self, group: Group) -> float:
         """From 5 to 95% of the Arias intensity, in s: the geometric mean of its horizontals'."""

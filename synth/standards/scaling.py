@@ -24,6 +24,8 @@ class ScalingRule:
     least_pga: float | None = None
     most_imbalance: float | None = None
     """The largest departure of one horizontal direction's mean spectrum from that of both."""
+    most_correlation: float | None = None
+    """Between two components of a record, at any lag. No factor changes it."""
 
     def periods(self, code: Code, t1: float | None) -> Floats:
         """Those at which it is judged, in s. The first is 0 if it has a limit on the PGA."""
@@ -46,7 +48,7 @@ class ScalingRule:
 
 @dataclass(frozen=True)
 class SeedRule:
-    """A time that every component of a seed must last, since a match hardly changes it."""
+    """A time that every component of a seed must last, since no factor changes it, and a match hardly does."""
 
     name: str
     seconds: float
@@ -58,6 +60,10 @@ def _duration_5_75(motion: Floats, dt: float) -> float:
     return float(np.ptp(energy_times(motion, dt, [0.05, 0.75])))
 
 
+def _duration_5_95(motion: Floats, dt: float) -> float:
+    return float(np.ptp(energy_times(motion, dt, [0.05, 0.95])))
+
+
 def _strong_part(motion: Floats, dt: float) -> float:
     return float(np.ptp(bracket(motion, dt, abs(motion).max() / 4) or (0, 0)))
 
@@ -67,11 +73,12 @@ _STRONG_PART = SeedRule("strong part", 20, _strong_part)
 
 SCALING_RULES = {
     "asce7": ScalingRule(judges_rotd100=True, floor=0.9, least_average=1, most_imbalance=0.1),  # 16.2.3.2 and 16.2.4
-    "en1998": ScalingRule(judges_rotd100=False, floor=0.9, least_pga=1),  # 3.2.3.1.2
+    "en1998": ScalingRule(judges_rotd100=False, floor=0.9, least_pga=1, most_correlation=0.5),  # 3.2.3.1.2
 }
 """By the standard's name. The others bound each spectrum from both sides, which only a match can meet."""
 
 SEED_RULES = {
+    "en1998": (SeedRule("5-95% duration", 10, _duration_5_95),),
     "srp-3.7.1": (_LENGTH, SeedRule("5-75% duration", 6, _duration_5_75)),
     "asce43": (_LENGTH,),
     "ieee693": (_STRONG_PART,),

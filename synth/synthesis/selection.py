@@ -31,9 +31,10 @@ class Quota:
 
     def allows(self, sets: Ints) -> Bools:
         """For each row of `sets` (set, member)."""
-        classes = self.classes[sets]
-        counts = (classes[:, :, None] == classes[:, None, :]).sum(axis=2)
-        return np.asarray((counts <= self.most[classes]).all(axis=1))
+        classes, places = np.sort(self.classes[sets], axis=1), np.arange(sets.shape[1])
+        is_first = np.diff(classes, axis=1, prepend=-1) > 0
+        earlier = places - np.maximum.accumulate(np.where(is_first, places, 0), axis=1)  # of the same class
+        return np.asarray((earlier < self.most[classes]).all(axis=1))
 
     def allows_swaps(self, chosen: list[int]) -> Bools:
         """Whether each record may take the place of each of the `chosen`, (chosen, record)."""

@@ -93,9 +93,12 @@ def _channels(lines: list[str], layout: TextLayout | None) -> list[Channel]:
 def _bare_column(lines: list[str]) -> Floats | None:
     """The values of a file that has one number a line and nothing else, and so needs no search for its layout."""
     cells = [cell for line in lines if (cell := line.strip())]
-    if len(cells) < _FEWEST_ROWS or "," in "".join(cells) or not all(map(is_number, cells)):
+    if len(cells) < _FEWEST_ROWS or re.search(r"[^-+.0-9eE]", "".join(cells)):
         return None
-    return np.array(list(map(number, cells)))
+    try:
+        return np.array(cells, float)
+    except ValueError:  # The search for its layout names the line.
+        return None
 
 
 def _data_rows(lines: list[str]) -> tuple[list[Row], list[Row]]:

@@ -11,7 +11,7 @@ from synth.base.arrays import Floats
 from synth.errors import InputError
 from synth.files.tables.text import Row, is_number, number, read_text, split_rows
 
-_GAPS = "", "na", "n/a", "#n/a", "nan", "-999"
+_GAPS = "", "na", "n/a", "#n/a", "nan", "-999", "-999.0"
 
 
 @dataclass(frozen=True)
