@@ -21,6 +21,9 @@ from synth.synthesis.judging import Judging
 from synth.synthesis.measuring import Measuring
 from synth.synthesis.originals import BestFactor, Likeness
 from synth.synthesis.populations.library import Recordings
+from synth.synthesis.seed_pulses import SeedPulses
+from synth.synthesis.tuning import FOR_RECORDINGS
+from synth.synthesis.seeds import Seeding
 from synth.synthesis.sources.recorded import Recorded
 from synth.synthesis.stage import Synthesis
 from synth.targets import Target
@@ -45,8 +48,10 @@ def compile_matched(given: Job, inputs: Inputs) -> Compiled:
     refuse_impossible(suite, seeds.samples * seeds.dt)
     population, has_rotd = Recordings(suite), bool(suite.rotd)
     constraints, sources = constraints_on(population), (Recorded(),) * len(suite.groups)
-    synthesis = Synthesis(suite, population, sources, constraints, adjustment_of(job), seeds.samples)
+    synthesis = Synthesis(suite, population, sources, constraints, replace(adjustment_of(job), tuning=FOR_RECORDINGS), seeds.samples)
     stages: list[Stage] = [
+        Seeding(suite.grid),
+        SeedPulses(suite),
         Measuring(suite.grid, has_rotd, "original/"),
         BestFactor(suite),
         synthesis,

@@ -26,6 +26,8 @@ class OnOneStep:
     groups: Sequence[Sequence[Entry]]
     dt: float
     samples: int
+    fewest_samples: int = 0
+    """A shorter record lasts this long, with zeros after its end."""
 
     @classmethod
     def of(cls, library: Library, groups: Sequence[Sequence[Entry]], longest_step: float = math.inf) -> "OnOneStep":
@@ -52,13 +54,15 @@ class OnOneStep:
     def originals(self, span: range) -> Block:
         """A recipe's feed: the motions, and what the file keeps of their origin."""
         groups, motions = self.groups[span.start : span.stop], self.motions(span)
+        lengths = [max(samples_at(entry, self.dt) for entry in group) for group in groups]
         described = {
             "original/name": [[entry.name.encode() for entry in group] for group in groups],
             "original/channel": [[entry.channel.encode() for entry in group] for group in groups],
             "original/header": [[entry.header for entry in group] for group in groups],
             "original/dt": [[entry.dt for entry in group] for group in groups],
             "original/npts": [[entry.npts for entry in group] for group in groups],
-            "npts": [max(samples_at(entry, self.dt) for entry in group) for group in groups],
+            "recorded_npts": lengths,
+            "npts": [max(length, self.fewest_samples) for length in lengths],
         }
         for name in _OF_THE_ORIGIN:
             described[f"original/{name}"] = [[_stored(entry, name) for entry in group] for group in groups]

@@ -16,8 +16,6 @@ from synth.synthesis.steps import newton_step, ratio_step
 from synth.synthesis.tuning import Tuning
 from synth.synthesis.view import Readings, View
 
-_OFFSET_LEEWAY = 1.05  # The final scale applies to an offset too, so it must be near 1.
-
 
 @dataclass
 class _Active:
@@ -46,7 +44,7 @@ class _Active:
         bench, xp = self.cohort.bench, self.cohort.bench.xp
         self.motions = self.draft.motions()
         self.readings = self.view.read(
-            bench, self.cohort.group.direction, self.motions, self.references, self.draft.offset
+            bench, self.cohort.group.direction, self.motions, self.references, self.draft.landmarks
         )
         least, most, unscaled = self.state.scales(xp, self.readings.extremes)
         scale = xp.maximum(least, xp.minimum(most, 1)) if self.draft.keeps_its_scale else least
@@ -55,7 +53,7 @@ class _Active:
             for_the_band = (self.state.low / self.readings.extremes[0])[:, self.view.jacobian.rows.span("spectrum")]
             scale = xp.where(misfit > 1, for_the_band.max(axis=1), scale)
         if self.draft.offset is not None:
-            misfit = xp.maximum(misfit, xp.maximum(scale, 1 / scale) / _OFFSET_LEEWAY)
+            misfit = xp.maximum(misfit, xp.maximum(scale, 1 / scale) / self.draft.leeway)
         return scale, bench.to_host(misfit)  # The one copy in a pass. NaN compares false, so a broken record stalls.
 
     def keep(self, going: Ints) -> None:

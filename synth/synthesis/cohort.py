@@ -23,7 +23,7 @@ class Made:
     """On the device, each (record, channel, ...): coefficients, motions, any noise,
     what the last view saw, and the screens' readings."""
     rank: Floats
-    """(record,), as its source ranks an attempt."""
+    """(record,), the misfit of that attempt."""
     passes: Ints
     """Of the adjustment, over all attempts."""
     attempts: Ints
@@ -38,7 +38,7 @@ class Made:
             self.arrays[name][places] = values[rows]
         self.rank[places] = other.rank[rows]
 
-    def keep(self, places: Ints, is_better: Bools, trial: Trial, rank: Floats, readings: Block) -> None:
+    def keep(self, places: Ints, is_better: Bools, trial: Trial, readings: Block) -> None:
         """Take in those of a trial at the records `places` that are better. The first trial is kept whole."""
         arrays = readings | {"coefficients": trial.draft.coefficients, "motions": trial.motions}
         for name, values in ("held/ratios", trial.ratios), ("held/periods", trial.periods):
@@ -47,7 +47,7 @@ class Made:
             if for_later_stations is not None:
                 arrays[name] = for_later_stations
         better = np.flatnonzero(is_better)
-        self.rank[places[better]] = rank[better]
+        self.rank[places[better]] = trial.misfit[better]
         if not self.arrays:
             self.arrays.update(arrays)
         elif len(better):

@@ -1,6 +1,6 @@
 """Records as Fourier coefficients on a device: before an adjustment, and after it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from synth.backends.interface import Newton
 from synth.backends.plans import Shaping
 from synth.backends.workbench import Workbench
 from synth.base.arrays import DeviceArray, Floats, Ints
+from synth.base.blocks import Block, rows_of
 from synth.synthesis.jacobian import Jacobian
 from synth.synthesis.products import complex_product
 
@@ -43,16 +44,27 @@ class Draft:
     """Each record's place on the record axis of L, if it has one."""
     freedom: DeviceArray | None = None
     """(bin,): how readily a step changes each amplitude, where a row of J gives it a choice."""
+    basis: DeviceArray | None = None
+    """(bin,): if it has one, the fine steps add multiples of this to the coefficients, in place of scaling them."""
+    originals: Block = field(default_factory=dict)
+    """What gauges hold each record against, by name, each (record, channel, ...)."""
     is_close: bool = False
     """Whether it comes from an adjustment, and so needs no rough steps."""
     keeps_its_scale: bool = False
     """Whether to scale it as little as its limits allow. Any other is scaled to touch its lower ones."""
+    leeway: float = 1.05
+    """The largest factor by which its last scale may differ from 1 if it has an offset, which is scaled too."""
     leader: int | None = None
     """The earlier station whose gains it has, if their targets are alike."""
 
     @property
     def has_a_free_scale(self) -> bool:
         return self.offset is None and not self.keeps_its_scale
+
+    @property
+    def landmarks(self) -> Block:
+        """All that a gauge may need to know of it: its `originals`, and any offset."""
+        return self.originals if self.offset is None else self.originals | {"offset": self.offset}
 
     def motions(self) -> DeviceArray:
         """In g, (record, channel, sample)."""
@@ -86,6 +98,7 @@ class Draft:
             drawn=None if self.drawn is None else self.drawn[rows],
             offset=self.offset if self.offset is None or len(self.offset) == 1 else self.offset[rows],
             shapings=None if self.shapings is None else self.shapings[rows],
+            originals=rows_of(self.originals, rows),
         )
 
 

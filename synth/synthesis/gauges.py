@@ -7,7 +7,9 @@ from functools import partial
 import numpy as np
 
 from synth.backends.interface import Backend
+from synth.backends.workbench import Workbench
 from synth.base.arrays import GRAVITY, ArrayModule, DeviceArray
+from synth.base.blocks import Block
 from synth.measures.stored import measures_of
 
 _SHARPNESS = 4  # squarings. A peak's derivative is that of the 17-norm, so that its near rivals move with it.
@@ -44,35 +46,49 @@ class Gauge:
         """What its row of J reads for a `value`: something in proportion to the motion, or else free of its scale."""
         return value**0.5 if self.degree == 2 else value
 
-    def read(self, backend: Backend, motions: DeviceArray, offset: DeviceArray | None, dt: float) -> DeviceArray:
-        """Its `reading`, (record, channel), for motions that hold a draft's `offset`."""
-        return self.reading(self.values(backend, motions, dt))
+    def read(self, bench: Workbench, motions: DeviceArray, landmarks: Block, dt: float) -> DeviceArray:
+        """Its `reading`, (record, channel), for the motions of a draft with these `landmarks`."""
+        return self.reading(self.values(bench.backend, motions, dt))
 
-    def series(self, xp: ArrayModule, motions: DeviceArray, offset: DeviceArray | None) -> DeviceArray:
+    def series(self, bench: Workbench, motions: DeviceArray, landmarks: Block) -> DeviceArray:
         """Its `gradient` for those, with a row for each channel of each record."""
-        return self.gradient(xp, motions.reshape(-1, motions.shape[-1]))
+        return self.gradient(bench.xp, motions.reshape(-1, motions.shape[-1]))
 
 
 class _OfAPulse(Gauge):
     """It reads exp(p - 1), where p is the projection of the velocity on the offset's, and 1 where there is none."""
 
-    def read(self, backend: Backend, motions: DeviceArray, offset: DeviceArray | None, dt: float) -> DeviceArray:
-        if offset is None:
-            return backend.xp.ones(motions.shape[:2], np.float32)
-        excess = (self.gradient(backend.xp, offset) * (motions - offset)).sum(axis=2)
-        return backend.xp.exp(backend.xp.clip(excess, -3, 3))
+    def read(self, bench: Workbench, motions: DeviceArray, landmarks: Block, dt: float) -> DeviceArray:
+        if (offset := landmarks.get("offset")) is None:
+            return bench.xp.ones(motions.shape[:2], np.float32)
+        excess = (self.gradient(bench.xp, offset) * (motions - offset)).sum(axis=2)
+        return bench.xp.exp(bench.xp.clip(excess, -3, 3))
 
-    def series(self, xp: ArrayModule, motions: DeviceArray, offset: DeviceArray | None) -> DeviceArray:
-        weights = xp.zeros_like(motions)
+    def series(self, bench: Workbench, motions: DeviceArray, landmarks: Block) -> DeviceArray:
+        xp, weights, offset = bench.xp, bench.xp.zeros_like(motions), landmarks.get("offset")
         return (weights if offset is None else weights + self.gradient(xp, offset)).reshape(-1, motions.shape[-1])
+
+
+def summed_backwards(xp: ArrayModule, values: DeviceArray) -> DeviceArray:
+    """The sum from each sample to the last, (..., sample). It takes a derivative by a velocity to the motion's."""
+    so_far = xp.cumsum(values, axis=-1)
+    return so_far[..., -1:] - so_far + values
 
 
 def _of_a_projection(xp: ArrayModule, pulses: DeviceArray) -> DeviceArray:
     """The weights on a motion's samples that project its velocity on that of each of `pulses` (..., sample)."""
     velocities = xp.cumsum(pulses, axis=-1, dtype=np.float64)
-    so_far = xp.cumsum(velocities, axis=-1)
     energies = (velocities * velocities).sum(axis=-1, keepdims=True) + 1e-300
-    return ((so_far[..., -1:] - so_far + velocities) / energies).astype(np.float32)
+    return (summed_backwards(xp, velocities) / energies).astype(np.float32)
+
+
+def peak_weights(xp: ArrayModule, history: DeviceArray) -> DeviceArray:
+    """The derivative of ln(the peak of each row of `history`) by each of its values."""
+    weights = abs(history) / (abs(history).max(axis=1, keepdims=True) + 1e-300)
+    for _ in range(_SHARPNESS):
+        weights = weights * weights
+    weights = xp.where(history < 0, -weights, weights)
+    return weights / ((weights * history).sum(axis=1, keepdims=True) + 1e-300)
 
 
 def _of_a_peak(integrals: int, xp: ArrayModule, motions: DeviceArray) -> DeviceArray:
@@ -80,14 +96,9 @@ def _of_a_peak(integrals: int, xp: ArrayModule, motions: DeviceArray) -> DeviceA
     history = motions.astype(np.float64)
     for _ in range(integrals):
         history = xp.cumsum(history, axis=1)
-    weights = abs(history) / (abs(history).max(axis=1, keepdims=True) + 1e-300)
-    for _ in range(_SHARPNESS):
-        weights = weights * weights
-    weights = xp.where(history < 0, -weights, weights)
-    gradient = weights / ((weights * history).sum(axis=1, keepdims=True) + 1e-300)
+    gradient = peak_weights(xp, history)
     for _ in range(integrals):
-        so_far = xp.cumsum(gradient, axis=1)
-        gradient = so_far[:, -1:] - so_far + gradient
+        gradient = summed_backwards(xp, gradient)
     return gradient.astype(np.float32)
 
 

@@ -48,19 +48,19 @@ def match(
         is_easing = attempt < _EASING * source.strict_attempts
         goal = goal_of(constraints, records, is_strict, population.target_scale(records, draft), is_easing)
         trial = _adjust_and_repair(records, start, goal, population, constraints, adjustment)
+        _refine(records, trial, goal, population, source, constraints, adjustment)
         trial = population.finished(records, trial)
 
         passes_screens, readings = screen(constraints, records, trial)
         readings |= population.of_the_attempt(records)
-        rank = source.rank(records, trial)
-        is_accepted = (rank <= source.good_rank) & (passes_screens | ~is_strict)
-        best.keep(waiting, is_accepted | (rank <= best.rank[waiting]), trial, rank, readings)
+        is_accepted = (trial.misfit <= 1) & (passes_screens | ~is_strict)
+        best.keep(waiting, is_accepted | (trial.misfit <= best.rank[waiting]), trial, readings)
         best.passes[waiting] += trial.passes
         best.attempts[waiting] = attempt + 1
 
         is_done = is_accepted
         if attempt + 1 >= source.strict_attempts:
-            is_done |= best.rank[waiting] <= source.tolerable_rank
+            is_done |= best.rank[waiting] <= 1
         if is_done.all():
             break
         rows = np.flatnonzero(~is_done)
@@ -90,6 +90,27 @@ def _adjust_and_repair(
     return trial
 
 
+def _refine(
+    cohort: Cohort,
+    trial: Trial,
+    goal: Goal,
+    population: Population,
+    source: Source,
+    constraints: Sequence[Constraint],
+    adjustment: Adjustment,
+) -> None:
+    """Ask more of each matched record, for as long as it can still be matched. It changes the `trial` in place."""
+    going = np.flatnonzero(trial.misfit <= 1)
+    for _ in range(source.refinements):
+        if not len(going):
+            return
+        records = cohort.take(going)
+        draft = source.refined(records, trial.take(going))
+        again = _adjust_and_repair(records, draft, goal.take(going), population, constraints, adjustment)
+        matched = np.flatnonzero(again.misfit <= 1)
+        trial.revise(going := going[matched], again.take(matched))
+
+
 def sample(cohort: Cohort, source: Source, constraints: Sequence[Constraint]) -> Made:
     """Each record's first draw that breaks no constraint, with nothing adjusted.
 
@@ -103,7 +124,7 @@ def sample(cohort: Cohort, source: Source, constraints: Sequence[Constraint]) ->
         draft = source.draft(records, attempt, None).turned(turn)
         trial = Trial.unadjusted(draft if attempt < PLAIN_DRAWS else prepared(constraints, records, draft))
         passes_screens, readings = screen(constraints, records, trial)
-        best.keep(waiting, np.ones(len(waiting), bool), trial, trial.misfit, readings)
+        best.keep(waiting, np.ones(len(waiting), bool), trial, readings)
         waiting = waiting[is_broken(constraints, records, trial.motions) | (~passes_screens & (tries < SCREENED_DRAWS))]
         if not len(waiting):
             break

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.backends.workbench import Workbench
-from synth.base.arrays import Floats
+from synth.base.arrays import ArrayModule, DeviceArray, Floats
 from synth.base.blocks import Block
 from synth.files.hdf5.layout import Contents
 from synth.files.hdf5.ratios import ratios_of
 from synth.synthesis.suite import Suite
 
 _ORIGINAL = "original/"
+_CORRELATIONS = "original/correlation", "original/velocity_correlation", "original/displacement_correlation"
 
 
 def misfits(ratios: Floats) -> Floats:
@@ -21,7 +22,10 @@ def misfits(ratios: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class BestFactor:
-    """The factor that takes each measured original nearest to its target, in the mean of their logs."""
+    """The factor that takes each measured original nearest to its target, in the mean of their logs.
+
+    Under a band, that is the target times the band's lower edge.
+    """
 
     suite: Suite
     contents = Contents.of("original/scale")
@@ -33,7 +37,8 @@ class BestFactor:
             if name.startswith(_ORIGINAL) and name.endswith(("psa", "rotd50", "rotd100")):
                 datasets[name.removeprefix(_ORIGINAL)] = bench.to_host(block[name])
         logs = np.log(np.maximum(np.asarray(ratios_of(datasets, self.suite.rotd)), 1e-30))
-        return {"original/scale": np.exp(-np.ascontiguousarray(logs).reshape(*logs.shape[:2], -1).mean(axis=2))}
+        factors = np.exp(-np.ascontiguousarray(logs).reshape(*logs.shape[:2], -1).mean(axis=2))
+        return {"original/scale": factors * (self.suite.band or (1,))[0]}
 
 
 class Scaling:
@@ -50,13 +55,23 @@ class Likeness:
     """How near each scaled original was to its target, and how like it the finished motion is."""
 
     suite: Suite
-    contents = Contents.of("original/misfit", "original/correlation")
+    contents = Contents.of("original/misfit", *_CORRELATIONS)
 
     def __call__(self, block: Block, bench: Workbench) -> Block:
         scaled = bench.to_host(block["original/psa"]) * block["original/scale"][..., None]
-        after, before = block["acceleration"], block["original/acceleration"]
-        sizes = bench.xp.sqrt((after * after).sum(axis=-1)) * bench.xp.sqrt((before * before).sum(axis=-1))
-        return {
-            "original/misfit": misfits(scaled / self.suite.targets[..., 0]),
-            "original/correlation": (after * before).sum(axis=-1) / sizes,
-        }
+        results: Block = {"original/misfit": misfits(scaled / self.suite.targets[..., 0])}
+        xp, lengths = bench.xp, bench.xp.asarray(block["npts"])[:, None, None]
+        histories = [block[name].astype(np.float64) for name in ("acceleration", "original/acceleration")]
+        for name in _CORRELATIONS:
+            results[name] = _correlations(xp, histories, lengths).astype(np.float32)
+            histories = [xp.cumsum(history, axis=2) - (history + history[..., :1]) / 2 for history in histories]
+        return results
+
+
+def _correlations(xp: ArrayModule, histories: list[DeviceArray], lengths: DeviceArray) -> DeviceArray:
+    """Pearson's, (record, component), between two `histories` (record, component, time) up to their `lengths`."""
+    is_inside = xp.arange(histories[0].shape[2]) < lengths
+    first, second = ((it - (it * is_inside).sum(axis=2, keepdims=True) / lengths) * is_inside for it in histories)
+    sizes = xp.sqrt((first * first).sum(axis=2)) * xp.sqrt((second * second).sum(axis=2))
+    correlations: DeviceArray = (first * second).sum(axis=2) / (sizes + 1e-300)
+    return correlations

@@ -50,7 +50,8 @@ def newton_step(
 ) -> None:
     """Multiply the amplitudes in place by 1 + J'y, where (J J' + D) y = errors. The gauges need the draft's `motions`.
 
-    Each row stands for whichever of its two extremes is farther from the centre.
+    Each row stands for whichever of its two extremes is farther from the centre. After the rough steps, a draft with a
+    basis has J'y times that added instead.
     """
     bench, jacobian = draft.linear_map.bench, view.jacobian
     xp, oscillators = bench.xp, len(jacobian.rows.oscillators)
@@ -68,7 +69,7 @@ def newton_step(
     if jacobian.gauges and motions is not None:
         ones = xp.ones((len(places), len(jacobian.gauges)), np.float32)
         times, scales, detunings = (xp.concatenate([array, ones], axis=1) for array in (times, scales, detunings))
-        series = xp.stack([gauge.series(xp, motions, draft.offset) for gauge in jacobian.gauges], axis=1)
+        series = xp.stack([gauge.series(bench, motions, draft.landmarks) for gauge in jacobian.gauges], axis=1)
         if cosines is not None:
             is_own = places[:, None, oscillators:] == xp.arange(2)[:, None]
             cosines = xp.concatenate([cosines, is_own.astype(np.float32)], axis=2)
@@ -77,8 +78,11 @@ def newton_step(
 
     times, scales, ridge, detunings = (_for_each_channel(draft, array) for array in (times, scales, ridge, detunings))
     coefficients, newton = as_rows(draft.coefficients), draft.linear_map.newton(jacobian)
-    weighted = coefficients if draft.freedom is None else coefficients * draft.freedom
-    change = newton.step(weighted, times, scales, errors, ridge, draft.shaping_of_each_row(), series, detunings)
+    rows = times, scales, errors, ridge, draft.shaping_of_each_row(), series, detunings
+    if draft.basis is not None and done >= tuning.rough_steps:
+        coefficients += draft.basis * newton.step(xp.zeros_like(coefficients) + draft.basis, *rows)
+        return
+    change = newton.step(coefficients if draft.freedom is None else coefficients * draft.freedom, *rows)
     bench.backend.amplify(
         coefficients, change if draft.freedom is None else change * draft.freedom, tuning.largest_gain
     )

@@ -64,3 +64,7 @@ class Tuning:
     """For a row outside the spectrum. It has no neighbours to help it, and other peaks take over."""
     largest_gain: float = 3.67
     """Of one amplitude in one step."""
+
+
+FOR_RECORDINGS = Tuning(ridge=0.27, least_ridge=3e-3, follower_slack=0.57)
+"""A step that adds to the amplitudes has no `largest_gain` to bound it, so it is damped more."""

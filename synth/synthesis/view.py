@@ -8,6 +8,7 @@ import numpy as np
 
 from synth.backends.workbench import Workbench
 from synth.base.arrays import DeviceArray, Floats
+from synth.base.blocks import Block
 from synth.base.periods import per_decade
 from synth.synthesis.gauges import Gauge
 from synth.synthesis.jacobian import RIGID_RESPONSE_HZ, Jacobian
@@ -44,9 +45,9 @@ class View:
         direction: Direction,
         motions: DeviceArray,
         references: DeviceArray,
-        offset: DeviceArray | None,
+        landmarks: Block,
     ) -> Readings:
-        """For `motions` (record, channel, sample), the `Scan.references`, and any `offset` that the motions hold."""
+        """For `motions` (record, channel, sample), the `Scan.references`, and the `landmarks` of their draft."""
         xp, jacobian = bench.xp, self.jacobian
         peaks = direction.peaks(bench, bench.once(self.scan.bank, jacobian.samples), motions, self.scan.is_final)
         extremes, places = bench.backend.extremes(peaks.signed, references, bench.once(self._cells))
@@ -55,7 +56,7 @@ class View:
             is_beyond = xp.stack([others[0] < extremes[0], others[1] > extremes[1]])
             extremes, places = xp.where(is_beyond, others, extremes), xp.where(is_beyond, theirs, places)
         if jacobian.gauges:
-            by_gauge = [gauge.read(bench.backend, motions, offset, jacobian.grid.dt) for gauge in jacobian.gauges]
+            by_gauge = [gauge.read(bench, motions, landmarks, jacobian.grid.dt) for gauge in jacobian.gauges]
             values = xp.stack(by_gauge, axis=2)
             channels = xp.stack([values.argmin(axis=1), values.argmax(axis=1)]).astype(np.int32)
             extremes = xp.concatenate([extremes, xp.stack([values.min(axis=1), values.max(axis=1)])], axis=2)

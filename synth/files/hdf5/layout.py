@@ -123,6 +123,7 @@ FIELDS = {
     "original/dt": _by_component("s", "its own time step", "<f8"),
     "original/npts": _by_component("1", "its own count of samples", "<i8"),
     "original/scale": _by_component("1", "the factor on it; before a match, the one that fits best"),
+    "original/drift": _by_component("m", "the largest displacement that was taken out of it as drift, unscaled"),
     "original/misfit": _by_component("1", "RMS of ln(its scaled psa / target)"),
     "original/correlation": _by_component("1", "between it and the stored acceleration"),
     "original/velocity_correlation": _by_component("1", "that between their velocities"),

@@ -1,6 +1,5 @@
-"""A matched recording is still much like itself. Nothing steers these: a breach says that it was a poor start."""
+"""A matched recording is still much like itself. A breach says that it was a poor start for its target."""
 
-from abc import abstractmethod
 from typing import ClassVar
 
 import numpy as np
@@ -9,13 +8,22 @@ from synth.backends.workbench import Workbench
 from synth.base.arrays import DeviceArray
 from synth.base.blocks import Block
 from synth.files.hdf5.verdicts import Rule
-from synth.synthesis.constraints.constraint import Constraint, Limits
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.constraints.constraint import Constraint, Limits, Screen
+from synth.synthesis.draft import Trial
+from synth.synthesis.likeness import DURATION, VELOCITY
+from synth.synthesis.rivals import RIVALS
+from synth.synthesis.seed_pulses import pulses_of
 
 _ADVICE = "It is a poor start for this target. Choose a recording whose spectrum is nearer to it."
+_DURATION_STEERED_WITHIN = 1.13  # a factor
+_PULSE_LEEWAY = 0.2
 
 
 class GoodStart(Constraint):
     allowed: ClassVar[tuple[float, float]]
+    dataset: ClassVar[str]
+    """The file's own, (record, component), from which its value follows."""
 
     def applies(self) -> bool:
         return self.population.is_recorded and self.suite.band is not None
@@ -26,37 +34,89 @@ class GoodStart(Constraint):
     def values(self, block: Block, bench: Workbench) -> DeviceArray:
         return bench.xp.asarray(self.of(block))[..., None]
 
-    @staticmethod
-    @abstractmethod
-    def of(block: Block) -> DeviceArray:
-        """Its value, (record, component), from the file's own datasets."""
+    @classmethod
+    def of(cls, block: Block) -> DeviceArray:
+        """Its value, (record, component)."""
+        values: DeviceArray = block[cls.dataset]
+        return values
 
 
 class SeedCorrelation(GoodStart):
     rule = Rule("seed_correlation", "Its correlation with the original", "1", _ADVICE)
-    allowed = 0.6, np.inf
+    dataset, allowed = "original/correlation", (0.6, np.inf)
 
-    @staticmethod
-    def of(block: Block) -> DeviceArray:
-        values: DeviceArray = block["original/correlation"]
-        return values
+
+class SeedVelocity(GoodStart):
+    rule = Rule("seed_velocity", "Its velocity's correlation with the original's", "1", _ADVICE)
+    dataset, allowed = "original/velocity_correlation", (0.5, np.inf)
+    gauges = (VELOCITY,)
+
+    def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
+        return {VELOCITY.row_name: (1, np.inf)}
+
+
+class SeedDisplacement(GoodStart):
+    rule = Rule("seed_displacement", "Its displacement's correlation with the original's", "1", _ADVICE)
+    dataset, allowed = "original/displacement_correlation", (0.3, np.inf)
 
 
 class SeedDuration(GoodStart):
     rule = Rule("seed_duration", "Its 5-95% duration over the original's", "1", _ADVICE)
-    allowed = 0.85, 1.15
+    dataset, allowed = "measures/duration_5_95", (0.85, 1.15)
+    gauges = (DURATION,)
+    easing = 1.15 / _DURATION_STEERED_WITHIN
 
-    @staticmethod
-    def of(block: Block) -> DeviceArray:
-        values: DeviceArray = block["measures/duration_5_95"] / block["original/measures/duration_5_95"]
+    def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
+        """The engineer's own limits on a duration come first."""
+        if self.suite.limits.keys() & {"d575", "d595"}:
+            return {}
+        return {DURATION.row_name: (1 / _DURATION_STEERED_WITHIN, _DURATION_STEERED_WITHIN)}
+
+    @classmethod
+    def of(cls, block: Block) -> DeviceArray:
+        values: DeviceArray = block[cls.dataset] / block[f"original/{cls.dataset}"]
         return values
 
 
 class SeedFactor(GoodStart):
     rule = Rule("seed_scale", "The factor by which it was scaled", "1", _ADVICE)
-    allowed = 0.2, 5.0
+    dataset, allowed = "original/scale", (0.2, 5.0)
 
-    @staticmethod
-    def of(block: Block) -> DeviceArray:
-        values: DeviceArray = block["original/scale"]
-        return values
+
+class SeedDrift(GoodStart):
+    rule = Rule(
+        "seed_drift",
+        "The drift that was taken out of it",
+        "m",
+        "To choose its correction, use --process. If the ground did move for good, add --keep-displacement.",
+    )
+    dataset, allowed = "original/drift", (-np.inf, 0)
+
+
+class SeedPulse(Screen):
+    """Shahi and Baker's test still finds a recording's pulse, at about its period."""
+
+    rule = Rule(
+        "seed_pulse",
+        "Its pulse's period over the original's (0 if it has none left)",
+        "1",
+        "Match fewer periods beyond the pulse's, or use --fit mean, in which each record keeps its own peaks.",
+    )
+    gauges = RIVALS
+
+    def applies(self) -> bool:
+        return self.population.is_recorded and self.suite.band is not None
+
+    def limits(self, block: Block) -> Limits:
+        has_pulse = block["seed/pulse_period"] > 0
+        return np.where(has_pulse, 1 - _PULSE_LEEWAY, -np.inf), np.where(has_pulse, 1 + _PULSE_LEEWAY, np.inf)
+
+    def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
+        return {gauge.row_name: (0, 0.99) for gauge in RIVALS}
+
+    def measure(self, cohort: Cohort, trial: Trial) -> DeviceArray:
+        own = cohort.block["seed/pulse_period"][:, cohort.group.places]
+        if not own.any():
+            return cohort.bench.upload(own[..., None])
+        found = pulses_of(cohort.bench.to_host(trial.motions), cohort.block["npts"], self.suite.grid.dt, own > 0)[0]
+        return cohort.bench.upload((found / np.where(own > 0, own, 1))[..., None])

@@ -21,7 +21,7 @@ _LEAST_PGD_OVER_SD, _MOST_PGD_OVER_SD = 0.4, 0.55  # of the limit, over the larg
 _PGD_OVER_LAST_SD = 1.1
 _PGD_OVER_SLOW_SD = 0.85  # at a period that equals the 5-95% duration. It goes as the root of the period.
 _PGD_OVER_STILL_SD = 1.2
-_MATCHED_RECORDING_S_PGD_OVER_SD = 1.5
+_MATCHED_RECORDING_S_PGD_OVER_SD = 0.6
 _PGD_OVER_A_SEED_S = 1.2
 _HIGHER = 1.001  # than rounding could make it
 _LEAST_ROOM = 1.1
@@ -62,6 +62,8 @@ class Pga(GroundPeak):
     )
 
     def applies(self) -> bool:
+        if self.population.is_recorded and self.suite.grid.periods[0] > 0.0501:
+            return False
         return bool(self.suite.band and self.population.has_known_ground_peaks and np.isfinite(self._limits).any())
 
     @cached_property
@@ -164,7 +166,7 @@ class PgdOfARecording(Pgd):
         "m",
         "The match added a slow swing. End --periods later, which holds the long periods too, or use another record.",
     )
-    easing = np.inf
+    easing = 1.04
 
     def applies(self) -> bool:
         return bool(self.population.is_recorded and self.suite.band and np.isfinite(self._of_the_targets).any())
@@ -172,7 +174,7 @@ class PgdOfARecording(Pgd):
     @cached_property
     def _of_the_targets(self) -> Floats:
         """In m, (component,)."""
-        largest = np.concatenate(self._spectral_displacements, axis=1).max(axis=1)
+        largest = self._spectral_displacements[0].max(axis=1)
         return self._giving_way(0, _MATCHED_RECORDING_S_PGD_OVER_SD * largest)[1]
 
     def limits(self, block: Block) -> Limits:

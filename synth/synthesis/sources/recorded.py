@@ -1,116 +1,109 @@
-"""A recording as the start, kept itself.
+"""A recording as the start, kept itself: motion = scaled recording + a change within the matched periods.
 
-The carrier is the record over its own envelope. Raising long periods also lengthens a record, so each later attempt
-starts from the last one, under an envelope corrected until the energy builds up as the original's does. A recording
-can't be drawn again: if it stalled, the gaps in its Fourier amplitudes are filled.
+The draft's coefficients are the recording's own within those periods, and its offset is all the rest. The rough steps
+give them smooth gains. Later ones add the least change that meets the limits. A recording can't be drawn again, so a
+later attempt gives the change another `Freedom`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
-from synth.base.arrays import Floats, Ints
-from synth.measures.batched import energy_times, smoothed
+from synth.base.arrays import Floats
+from synth.base.blocks import Block
+from synth.measures import baseline
+from synth.synthesis import likeness, rivals
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.draft import Draft, LinearMap, Trial, as_rows
-from synth.synthesis.shaping import carrier_frequencies, shaping_of
+from synth.synthesis.seeds import swing_widths
+from synth.synthesis.shaping import carrier_frequencies, plain_shaper
+from synth.synthesis.sources.changes import Freedom, band_of, shaping_of_a_change
 from synth.synthesis.sources.source import Source
 
-_ARIAS_FRACTIONS = np.array([0.05, 0.75, 0.95])
-_OVERCORRECTION = 1.3  # The next attempt undoes part of a correction.
-_QUIETEST = 1e-3  # of the envelope's peak; a carrier can't be found where there is no motion
-_NEIGHBOURING_BINS = 12
+_FREEDOMS = (
+    Freedom(focus=0.5, smoothing=1, reach=1.5),
+    Freedom(focus=0.15, smoothing=1, reach=1.5),
+    Freedom(focus=1, smoothing=0.4, reach=1.5),
+    Freedom(focus=1, smoothing=0.15, reach=2),
+    Freedom(focus=0, smoothing=1, reach=2),
+    Freedom(focus=0.5, smoothing=0.4, reach=3),
+)
+_LEEWAY = 1.005  # of the last scale, which changes the content beyond the matched periods too
+_REFINEMENT = 0.01  # of the cosine between two velocities
+_LEAST_OF_A_PULSE = 0.6  # that cosine, between a motion and its recording's pulse
 
 
 @dataclass(frozen=True, eq=False)
 class Recorded(Source):
-    """It reads a block's `input`, `npts` and `original/scale`."""
+    """It reads a block's `input`, `npts`, `original/scale`, and what `Measuring` and `SeedPulses` say of the seeds."""
 
-    strict_attempts: int = 12
-    most_attempts: ClassVar[int] = 24
-    good_rank: ClassVar[float] = 0.02
-    tolerable_rank: ClassVar[float] = 0.06
+    strict_attempts: int = len(_FREEDOMS)
+    refinements: int = 3
+    most_attempts: ClassVar[int] = 2 * len(_FREEDOMS)
 
     @property
     def strong_duration(self) -> float:
         return 0.0
 
     def draft(self, cohort: Cohort, attempt: int, last_trial: Trial | None) -> Draft:
-        return _as_recorded(cohort) if last_trial is None else _corrected(cohort, last_trial)
+        bench, grid, samples = cohort.bench, cohort.jacobian.grid, cohort.jacobian.samples
+        freedom, energy = _FREEDOMS[attempt % len(_FREEDOMS)], (_at_its_length(cohort, "input") ** 2).sum(axis=1)
+        shaping, envelopes = shaping_of_a_change(energy, cohort.block["npts"], grid, freedom)
+        linear_map, band = LinearMap(bench, shaping), bench.upload(band_of(grid, samples, freedom.reach))
 
-    def rank(self, cohort: Cohort, trial: Trial) -> Floats:
-        """Inside the limits: the change of the 5-95% duration, or half that of the 5-75% one, over the original's."""
-        wanted, found = (
-            energy_times(_energy(motions), _ARIAS_FRACTIONS)
-            for motions in (_originals(cohort), cohort.bench.to_host(trial.motions))
+        seeds = _scaled_seeds(cohort)
+        carriers = linear_map.shaper.coefficients(as_rows(bench.upload(seeds / envelopes[:, None])))
+        draft = Draft(carriers.reshape(*seeds.shape[:2], -1) * band, linear_map, shapings=np.arange(len(cohort)))
+        return replace(
+            draft,
+            offset=bench.upload(seeds) - draft.motions(),
+            basis=cohort.high_passed(band * bench.upload(_usual_amplitudes(cohort))),
+            originals=_landmarks(cohort, seeds),
+            keeps_its_scale=True,
+            leeway=_LEEWAY,
         )
-        late = (found - found[:, :1]) - (wanted - wanted[:, :1])
-        change = np.maximum(abs(late[:, 2]), abs(late[:, 1]) / 2) / (wanted[:, 2] - wanted[:, 0])
-        return np.asarray(np.where(trial.misfit <= 1, np.minimum(change, 1), trial.misfit))
+
+    def refined(self, cohort: Cohort, trial: Trial) -> Draft:
+        """The same draft, whose velocity must become a little more like its landmark."""
+        landmarks = trial.draft.originals
+        floors = likeness.VELOCITY.cosines(cohort.bench.xp, trial.motions, landmarks) + _REFINEMENT
+        return replace(trial.draft, originals=landmarks | {likeness.VELOCITY.floor: floors})
 
 
-def _originals(cohort: Cohort) -> Floats:
-    """In g, (record, channel, sample), at the cohort's length."""
-    samples = cohort.jacobian.samples
-    motions = cohort.block["input"][:, cohort.group.places, :samples]
-    return np.pad(motions, [(0, 0), (0, 0), (0, samples - motions.shape[-1])])
+def _at_its_length(cohort: Cohort, name: str) -> Floats:
+    """A block's series, (record, component, sample), cut or padded to the cohort's length."""
+    series = cohort.block[name][..., : cohort.jacobian.samples]
+    return np.pad(series, [(0, 0), (0, 0), (0, cohort.jacobian.samples - series.shape[-1])])
 
 
-def _energy(motions: np.ndarray) -> Floats:
-    """The squared acceleration of all channels together, (record, sample)."""
-    return np.asarray((motions.astype(float) ** 2).sum(axis=1))
+def _scaled_seeds(cohort: Cohort) -> Floats:
+    """In g, (record, channel, sample), through any high-pass filter, and then at rest again."""
+    bench, places = cohort.bench, cohort.group.places
+    seeds: Floats = _at_its_length(cohort, "input")[:, places] * cohort.block["original/scale"][:, places, None]
+    if cohort.scans.suite.high_pass is None:
+        return seeds
+    shaper, lengths = bench.once(plain_shaper, seeds.shape[2]), np.repeat(cohort.block["npts"], seeds.shape[1])
+    filtered = bench.to_host(shaper.motions(cohort.high_passed(shaper.coefficients(as_rows(bench.upload(seeds))))))
+    widths = swing_widths(cohort.jacobian.grid, lengths)
+    return baseline.without_line(filtered.astype(float), lengths, widths).reshape(seeds.shape)
 
 
-def _linear_map(cohort: Cohort, envelopes: Floats) -> tuple[LinearMap, Ints]:
-    return LinearMap(cohort.bench, shaping_of(envelopes, 2, cohort.block["npts"])), np.arange(len(cohort))
+def _usual_amplitudes(cohort: Cohort) -> Floats:
+    """About the Fourier amplitudes (bin,) that go with the target, up to a factor: PSA times the root of the period."""
+    grid, samples = cohort.jacobian.grid, cohort.jacobian.samples
+    amplitudes = cohort.scans.suite.targets[cohort.group.channels.start, :, 0] * np.sqrt(grid.periods)
+    frequencies = carrier_frequencies(samples, grid.dt)
+    return np.interp(frequencies, 1 / grid.periods[::-1], amplitudes[::-1]) / samples
 
 
-def _as_recorded(cohort: Cohort) -> Draft:
-    """Each original at its best factor, under its RMS over about a fifth of its strong phase, and at least a second."""
-    originals = _originals(cohort)
-    energy = _energy(originals)
-    start, middle, _ = energy_times(energy, _ARIAS_FRACTIONS).T
-    widths = np.maximum((middle - start) / 12, 0.4 / cohort.jacobian.grid.dt)
-    envelopes = np.sqrt(np.maximum(smoothed(energy, widths, cohort.block["npts"]), 0))
-    envelopes = np.maximum(envelopes / envelopes.max(axis=1, keepdims=True), _QUIETEST)
-
-    linear_map, shapings = _linear_map(cohort, envelopes)
-    factors = cohort.block["original/scale"][:, cohort.group.places, None]
-    carriers = cohort.bench.upload(originals * factors / envelopes[:, None])
-    coefficients = linear_map.shaper.coefficients(as_rows(carriers)).reshape(*carriers.shape[:2], -1)
-    return Draft(cohort.high_passed(coefficients), linear_map, shapings=shapings)
-
-
-def _corrected(cohort: Cohort, last: Trial) -> Draft:
-    """The last trial, under the envelope that takes its history of energy to the original's."""
-    wanted, found = _energy(_originals(cohort)), _energy(cohort.bench.to_host(last.motions))
-    start, _, end = energy_times(wanted, _ARIAS_FRACTIONS).T
-    widths = np.maximum((end - start) / 10, 0.3 / cohort.jacobian.grid.dt)
-    wanted, found = (
-        np.maximum(smoothed(energy / energy.sum(axis=1, keepdims=True), widths, cohort.block["npts"]), 0)
-        for energy in (wanted, found)
-    )
-    floor = _QUIETEST**2 * wanted.max(axis=1, keepdims=True)
-    correction = np.clip(((wanted + floor) / (found + floor)) ** (_OVERCORRECTION / 2), 0.3, 3)
-    linear_map, shapings = _linear_map(cohort, last.draft.linear_map.shaping.envelope[last.draft.shapings] * correction)
-
-    coefficients = last.draft.coefficients
-    if len(stalled := np.flatnonzero(last.misfit > 1)):
-        gains = _filling_gains(cohort, abs(cohort.bench.to_host(coefficients[stalled])))
-        coefficients[stalled] = coefficients[stalled] * cohort.bench.upload(gains)
-    return Draft(coefficients, linear_map, shapings=shapings, is_close=True)
-
-
-def _filling_gains(cohort: Cohort, amplitudes: np.ndarray) -> Floats:
-    """No step lifts an amplitude of zero. These raise each, (record, channel, bin), to a part of those near it."""
-    periods, frequencies = (
-        cohort.jacobian.grid.periods,
-        carrier_frequencies(cohort.jacobian.samples, cohort.jacobian.grid.dt),
-    )
-    by_row = np.maximum(amplitudes.reshape(-1, len(frequencies)).astype(float), 1e-30)
-    counts = np.ones(len(by_row), np.int64)
-    usual = smoothed(by_row, _NEIGHBOURING_BINS * counts, len(frequencies) * counts).reshape(amplitudes.shape)
-    falling = 0.02 * usual.max(axis=(1, 2), keepdims=True) * np.minimum(8 / np.maximum(frequencies, 8), 1) ** 2
-    is_matched = (frequencies > 0.8 / periods[-1]) & (frequencies < 1.2 / periods[0])
-    return np.asarray(np.maximum(np.maximum(0.25 * usual, falling) * is_matched / by_row.reshape(amplitudes.shape), 1))
+def _landmarks(cohort: Cohort, seeds: Floats) -> Block:
+    """For the gauges of `likeness` and `rivals`. A velocity is to stay like its pulse if it has one, or like itself."""
+    bench, block, places = cohort.bench, cohort.block, cohort.group.places
+    periods = block["seed/pulse_period"][:, places]
+    models = np.where(periods[..., None] > 0, _at_its_length(cohort, "seed/pulse")[:, places], seeds)
+    return rivals.wavelets_of(bench, periods / cohort.jacobian.grid.dt, seeds.shape[2]) | {
+        likeness.DURATION.name: block["original/measures/duration_5_95"][:, places],
+        likeness.VELOCITY.name: likeness.directions(bench.xp, bench.upload(models)),
+        likeness.VELOCITY.floor: bench.xp.asarray(np.where(periods > 0, _LEAST_OF_A_PULSE, 0)),
+    }

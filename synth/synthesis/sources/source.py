@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import ClassVar, Self
 
 from synth.backends.workbench import Workbench
-from synth.base.arrays import Floats
 from synth.base.blocks import Block
 from synth.files.hdf5.layout import Contents
 from synth.synthesis.cohort import Cohort
@@ -19,10 +18,8 @@ class Source(ABC):
     strict_attempts: int
     """Those in which a record must keep every constraint, and not only the required ones."""
     most_attempts: ClassVar[int] = 12
-    good_rank: ClassVar[float] = 1.0
-    """One at which an attempt is accepted."""
-    tolerable_rank: ClassVar[float] = 1.0
-    """One that is settled for, once the strict attempts are over."""
+    refinements: int = 0
+    """The most times that a matched record is `refined`."""
 
     @abstractmethod
     def draft(self, cohort: Cohort, attempt: int, last_trial: Trial | None) -> Draft:
@@ -46,9 +43,9 @@ class Source(ABC):
         """Angles in degrees that may be added to every phase of a draft, and leave it as likely as it was."""
         return (0,)
 
-    def rank(self, cohort: Cohort, trial: Trial) -> Floats:
-        """(record,). Lower is better, and 1 or less is inside the required limits."""
-        return trial.misfit
+    def refined(self, cohort: Cohort, trial: Trial) -> Draft:
+        """The draft of a `trial` that is inside its limits, asked for a little more."""
+        return trial.draft
 
     @property
     def contents(self) -> Contents:

@@ -1,0 +1,95 @@
+"""Gauges that keep a recording's pulse the largest wavelet of its velocity, which is what gives it its period.
+
+A target's long periods would otherwise gather under the pulse, and make a longer one of it. Held down in each instant,
+they spread over the rest of the record.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+
+from synth.backends.workbench import Workbench
+from synth.base.arrays import DeviceArray, Floats
+from synth.base.blocks import Block
+from synth.measures.daubechies import PERIOD_PER_SCALE, db4
+from synth.synthesis.gauges import Gauge, peak_weights, summed_backwards
+from synth.synthesis.likeness import directions
+from synth.synthesis.products import complex_product
+from synth.synthesis.shaping import carrier_length, plain_shaper
+
+_OWN = 1.0, 1.1
+_RIVALS = (1.2, 1.4, 1.65), (2.0, 2.4, 2.9), (3.5, 4.3, 5.3, 6.5)
+"""Periods over the pulse's own. Each group has a row of J."""
+_FACTORS = np.array([*_OWN, *(factor for group in _RIVALS for factor in group)])
+_WAVELETS = "pulse_wavelets"
+_FAR_BELOW = 0.1
+
+
+def wavelets_of(bench: Workbench, periods: Floats, samples: int) -> Block:
+    """The landmark for pulses of these `periods` (record, channel), in samples, where 0 says that there is none.
+
+    It is the transform of db4 at each of the factors, with unit energy, (record, channel, factor, bin).
+    """
+    if not periods.any():
+        return {}
+    length = carrier_length(samples)
+    lags = (np.arange(length) + length // 2) % length - length // 2
+    scales = (np.maximum(periods, 1) / PERIOD_PER_SCALE)[..., None, None] * _FACTORS[:, None]
+    wavelets = db4(lags / scales) / np.sqrt(scales) * (periods > 0)[..., None, None]
+    return {_WAVELETS: bench.xp.asarray(scipy.fft.rfft(wavelets)[..., :-1], np.complex64)}
+
+
+@dataclass(frozen=True)
+class _OfRivals(Gauge):
+    """It reads the largest wavelet coefficient at its periods, over the largest at the pulse's own."""
+
+    places: tuple[int, ...] = ()
+    """Of its periods among the factors."""
+
+    def read(self, bench: Workbench, motions: DeviceArray, landmarks: Block, dt: float) -> DeviceArray:
+        xp = bench.xp
+        if _WAVELETS not in landmarks:
+            return xp.zeros(motions.shape[:2], np.float32) + _FAR_BELOW
+        own, rival = (abs(_transform(bench, motions, it)).max(axis=(2, 3)) for it in self._wavelets(landmarks))
+        return xp.maximum(rival / xp.maximum(own, 1e-30), _FAR_BELOW)
+
+    def series(self, bench: Workbench, motions: DeviceArray, landmarks: Block) -> DeviceArray:
+        if _WAVELETS not in landmarks:
+            return bench.xp.zeros_like(motions).reshape(-1, motions.shape[-1])
+        own, rival = (_of_the_largest(bench, motions, it) for it in self._wavelets(landmarks))
+        return rival - own
+
+    def _wavelets(self, landmarks: Block) -> tuple[DeviceArray, DeviceArray]:
+        wavelets = landmarks[_WAVELETS]
+        return wavelets[:, :, : len(_OWN)], wavelets[:, :, self.places[0] : self.places[-1] + 1]
+
+
+def _filtered(bench: Workbench, series: DeviceArray, gains: DeviceArray) -> DeviceArray:
+    """`series` (record, channel, factor or 1, sample), each through its complex `gains` (..., factor, bin)."""
+    samples, shaper = series.shape[-1], bench.once(plain_shaper, series.shape[-1])
+    transforms = shaper.coefficients(series.astype(np.float32).reshape(-1, samples)).reshape(*series.shape[:3], -1)
+    products = complex_product(bench.xp.broadcast_to(transforms, gains.shape), gains)
+    return shaper.motions(products.reshape(-1, gains.shape[-1])).reshape(*gains.shape[:3], samples)
+
+
+def _transform(bench: Workbench, motions: DeviceArray, wavelets: DeviceArray) -> DeviceArray:
+    """The wavelet coefficients of the velocities, (record, channel, factor, sample)."""
+    return _filtered(bench, bench.xp.cumsum(motions, axis=2, dtype=np.float64)[:, :, None], wavelets.conj())
+
+
+def _of_the_largest(bench: Workbench, motions: DeviceArray, wavelets: DeviceArray) -> DeviceArray:
+    """The derivative of ln(the largest of those) by each sample, with a row for each channel of each record."""
+    coefficients = _transform(bench, motions, wavelets)
+    weights = peak_weights(bench.xp, coefficients.reshape(-1, wavelets.shape[2] * motions.shape[2]).astype(np.float64))
+    by_velocity = _filtered(bench, weights.reshape(coefficients.shape), wavelets).sum(axis=2, dtype=np.float64)
+    return summed_backwards(bench.xp, by_velocity).astype(np.float32).reshape(-1, motions.shape[2])
+
+
+RIVALS = tuple(
+    _OfRivals(
+        f"rival_{index}", "A wavelet over the pulse's", "1", 0, None, None, directions,
+        tuple(np.flatnonzero(np.isin(_FACTORS, group)).tolist()),
+    )
+    for index, group in enumerate(_RIVALS)
+)  # fmt: skip
