@@ -94,7 +94,7 @@ def _compile(job: Job, inputs: Inputs, options: Options) -> Compiled:
     if flag := "--shard" if options.shard else "--parts" if options.parts else None:
         if job.seed != complete.seed and not job.kind:
             raise InputError(f"{flag} needs --seed, so that all the parts belong to one ensemble.")
-        if recipe.survey:
+        if recipe.survey or recipe.settle:
             raise InputError(
                 f"this job couples all the records, as --fit mean does, so it can't run with {flag}. "
                 "Use --scheduler alone."

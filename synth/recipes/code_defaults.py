@@ -27,7 +27,7 @@ def with_code_defaults(job: Job, fit: str, code: Code) -> tuple[Job, float]:
         raise InputError(f"code {code.name} needs a spectrum. Add --target.")
     span = code.period_range(job.t1)
     with at_fixed_periods(f"Code {code.name} needs them. Add {EXTRAPOLATE} to the target, or use one that spans them."):
-        for target in filter(None, (job.target, job.vertical_target)):
+        for target in filter(None, (job.target, job.parallel_target, job.vertical_target)):
             target.check_span(np.array(span))
     if job.high_pass and span[1] * job.high_pass > 1:
         cure = f"add lowest={job.high_pass / CLEAR:.2g} to the code" if hasattr(code, "lowest") else "leave it out"
@@ -41,7 +41,7 @@ def with_code_defaults(job: Job, fit: str, code: Code) -> tuple[Job, float]:
     _check_timing(job, fit, code, defaults)
     job = Job.load(
         job,
-        count=job.count or defaults.count,
+        count=job.count or (None if job.recordings else defaults.count),
         components=_components(job, code, defaults),
         band=job.band or defaults.band if fit != "none" else None,
         high_pass=job.high_pass or (CLEAR / _longest(job, code) if code.ends_the_range else None),
@@ -86,7 +86,7 @@ def _components(job: Job, code: Code, defaults: Defaults) -> int:
 
 def _envelope(job: Job, defaults: Defaults) -> Envelope | None:
     """The standard's envelope, or a flat one that fills a duration too short for it. Some sources have their own."""
-    if defaults.envelope is None or isinstance(job.psd, Fault | DabaghiDerKiureghian):
+    if defaults.envelope is None or job.recordings or isinstance(job.psd, Fault | DabaghiDerKiureghian):
         return None
     envelope = Envelope.parse(defaults.envelope)
     room = job.duration - last_delay(job) if job.duration else math.inf
@@ -97,9 +97,16 @@ def _envelope(job: Job, defaults: Defaults) -> Envelope | None:
 
 
 def _periods(job: Job, fit: str, code: Code) -> Periods:
-    """The given periods, or the target's, as a dense range that takes in the standard's."""
+    """The given periods, or the target's, as a dense range that takes in the standard's.
+
+    Recordings are to change little, so by default they have the standard's alone.
+    """
     assert job.target
     low, high = code.period_range(job.t1)
+    if job.recordings and code.judges_the_pga:  # A recording keeps its own content beyond the matched periods.
+        low = min(low, job.target.default_periods[0])
+    if job.periods is None and job.recordings:
+        return PeriodRange(low, high)
     if job.periods is None:
         first, last = job.target.default_periods
         if fit != "none" and job.dt and not resolves(job.dt, first):
@@ -155,4 +162,5 @@ def _request(job: Job, fit: str) -> Request:
         job.sigma,
         job.pulse,
         bool(job.pulsing_site),
+        job.parallel_target is not None,
     )

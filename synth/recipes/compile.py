@@ -11,6 +11,7 @@ from synth.version import __version__
 
 _SPECTRA = "periods", "damping", "other_dampings"
 _INPUTS = "recordings", "ground", "selection", "profile", "modes"
+_OF_A_MATCH = "keep_displacement", "strike", "parallel_target"
 
 _KINDS: dict[str, tuple[str, Callable[[Job, Inputs], Compiled], tuple[str, ...]]] = {
     "matched": ("match", matched.compile_matched, matched.SETTINGS),
@@ -26,6 +27,8 @@ def compile_job(job: Job, inputs: Inputs) -> Compiled:
     if job.kind is None:
         if stray := next((key for key in _INPUTS if getattr(job, key)), None):
             raise InputError(f"the job has {stray}, but no kind. Copy it whole from synth info --job.")
+        if stray := next((key for key in _OF_A_MATCH if getattr(job, key)), None):
+            raise InputError(f"{stray} is for recordings. Leave it out, or use synth match.")
         compiled = synthetic.compile_synthetic(job)
     else:
         compiled = _compile_from_inputs(job, inputs)

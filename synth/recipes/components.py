@@ -16,7 +16,7 @@ def component_count(job: Job) -> int:
         return job.components
     if job.vertical_target or job.vertical_ratio:
         return 3
-    return 2 if job.rotd else 1
+    return 2 if job.rotd or job.strike or job.parallel_target else 1
 
 
 def component_names(job: Job) -> list[str]:

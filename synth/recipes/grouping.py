@@ -131,7 +131,7 @@ def _pairs(horizontals: list[Entry]) -> list[Group]:
         first = waiting.pop(0)
         others = [entry for entry in waiting if not _is_same_direction(first, entry)]
         if others:
-            second = next((entry for entry in others if not _is_skew(first, entry)), others[0])
+            second = next((entry for entry in others if not is_skew(first, entry)), others[0])
             waiting.remove(second)
             pairs.append([first, second])
     return pairs
@@ -142,7 +142,7 @@ def _is_same_direction(first: Entry, second: Entry) -> bool:
     return is_same_label or (first.origin.azimuth - second.origin.azimuth) % 180 == 0
 
 
-def _is_skew(first: Entry, second: Entry) -> bool:
+def is_skew(first: Entry, second: Entry) -> bool:
     """Whether two horizontals are known not to be at right angles."""
     return abs((first.origin.azimuth - second.origin.azimuth) % 180 - 90) > _MOST_SKEW
 
@@ -212,7 +212,7 @@ def _finished(known: list[Group], in_order: list[Group]) -> list[Group]:
             f"give {_CURE}."
         )
     groups = sorted(known + in_order, key=lambda group: min(entry.offset for entry in group))
-    if skew := [group for group in groups if _is_skew(*group[:2]) and group[0].factor is None]:
+    if skew := [group for group in groups if is_skew(*group[:2]) and group[0].factor is None]:
         others = f", nor are those of {len(skew) - 1} more records" if skew[1:] else ""
         warn(f"{listed(skew[0][:2])} are not at right angles, by their labels{others}. Check that they are a pair.")
     return groups

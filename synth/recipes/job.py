@@ -39,6 +39,7 @@ FAMILIES: dict[str, type[Spec]] = {
     "code": Code,
     "vertical_target": Target,
     "vertical_psd": Psd,
+    "parallel_target": Target,
 }
 _TABLES: dict[str, type[Validated]] = {"recordings": Recordings, "selection": Selection, "ground": Ground}
 
@@ -87,6 +88,12 @@ class Job(Validated):
     code: Code | None = parameter("standard that the suite must meet", default=None)
     t1: float | None = parameter("the structure's first period", unit="s", default=None, ge=0.02, le=20)
 
+    keep_displacement: bool | None = parameter("whether a matched recording keeps its permanent one", default=None)
+    strike: tuple[float, ...] = parameter(
+        "of the fault, clockwise from north, for all recorded pairs or for each", unit="degree", default=()
+    )
+    parallel_target: Target | None = parameter("the second horizontal's spectrum, along the fault", default=None)
+
     kind: Kind | None = parameter("what makes the records, if they are not synthetic", default=None)
     version: str | None = parameter("that of the quakesynth which made the job's records", default=None)
     recordings: Recordings | None = parameter("those that are matched, selected or carried through soil", default=None)
@@ -114,9 +121,11 @@ class Job(Validated):
     @classmethod
     def _split(cls, fields: dict[str, Any]) -> dict[str, Any]:
         """Lists may be text with commas, the damping may be a list, and the vertical target a ratio."""
-        for key in ("damping", "stations"):
+        for key in ("damping", "stations", "strike"):
             if isinstance(fields.get(key), str):
                 fields = fields | {key: fields[key].split(",")}
+        if is_number(str(fields.get("strike"))):
+            fields = fields | {"strike": [fields["strike"]]}
         if isinstance(fields.get("stations"), list | tuple | np.ndarray):
             fields = fields | _coordinates(fields["stations"])
         if isinstance(fields.get("damping"), list | tuple | np.ndarray) and len(fields["damping"]):
@@ -131,6 +140,8 @@ class Job(Validated):
     def _check_lists(self) -> "Job":
         if len(set(self.dampings)) < len(self.dampings) or not all(0.001 <= each <= 0.5 for each in self.dampings):
             raise InputError("--damping needs different ratios from 0.001 to 0.5, with decimal points: 0.02,0.05.")
+        if not all(abs(strike) <= 360 for strike in self.strike):
+            raise InputError("--strike needs angles from 0 to 360 degrees, clockwise from north.")
         if self.stations_y and len(self.stations_y) != len(self.stations):
             raise InputError("stations_y needs a coordinate for each of the stations. Give both as many.")
         return self

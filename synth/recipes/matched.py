@@ -1,80 +1,120 @@
 """The recipe for recordings that are matched to a target."""
 
-from dataclasses import replace
+import math
+from dataclasses import dataclass, replace
 
-from synth.base import limits
+import numpy as np
+
 from synth.base.arrays import Floats
+from synth.base.blocks import Block
 from synth.base.periods import STEPS_A_PERIOD, period_values
 from synth.engine.recipe import Stage
-from synth.errors import InputError, warn
+from synth.errors import InputError
+from synth.files.hdf5.layout import Contents
+from synth.recipes import fault_axes, seed_checks
 from synth.recipes.assembly import Compiled, assemble, stamped
 from synth.recipes.grouping import grouped
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
-from synth.recipes.library import Entry
 from synth.recipes.limit_option import refuse_impossible
+from synth.recipes.match_defaults import completed_match
 from synth.recipes.one_step import OnOneStep
-from synth.recipes.recorded import completed, contents_of, suite_of
-from synth.recipes.synthetic import adjustment_of
+from synth.recipes.recorded import contents_of, suite_of
+from synth.recipes.seed_survey import SeedSurvey
+from synth.standards.scaling import SCALING_RULES
+from synth.synthesis.adjustment import Adjustment
 from synth.synthesis.constraints.constraint import constraints_on
 from synth.synthesis.judging import Judging
 from synth.synthesis.measuring import Measuring
 from synth.synthesis.originals import BestFactor, Likeness
 from synth.synthesis.populations.library import Recordings
 from synth.synthesis.seed_pulses import SeedPulses
-from synth.synthesis.tuning import FOR_RECORDINGS
 from synth.synthesis.seeds import Seeding
 from synth.synthesis.sources.recorded import Recorded
 from synth.synthesis.stage import Synthesis
-from synth.targets import Target
+from synth.synthesis.suite import Suite
+from synth.synthesis.tuning import FOR_RECORDINGS
 
 SETTINGS = (
-    "recordings", "target", "periods", "damping", "other_dampings", "band", "method", "limit", "high_pass",
-    "components", "vertical_target", "vertical_ratio", "rotd",
+    "recordings", "target", "periods", "damping", "other_dampings", "band", "fit", "sigma", "method", "limit",
+    "high_pass", "components", "vertical_target", "vertical_ratio", "rotd", "code", "t1", "keep_displacement",
+    "strike", "parallel_target",
 )  # fmt: skip
 """Those of a job that it takes."""
 
 
-def compile_matched(given: Job, inputs: Inputs) -> Compiled:
-    job = completed(given, "each")
-    assert job.recordings and job.periods and job.target
-    library, periods = inputs.library(job.recordings), period_values(job.periods, min(job.dampings))
-    groups = grouped(library.entries(), job.components or 1)
-    _check_seeds(groups, periods, job.target)
-    seeds = OnOneStep.of(library, groups, periods[0] / STEPS_A_PERIOD)
-    job = stamped(Job.load(job, dt=seeds.dt, count=len(groups)))
+@dataclass(frozen=True)
+class _Plan:
+    """What follows from all the recordings together."""
 
-    suite = suite_of(job)
-    refuse_impossible(suite, seeds.samples * seeds.dt)
-    population, has_rotd = Recordings(suite), bool(suite.rotd)
-    constraints, sources = constraints_on(population), (Recorded(),) * len(suite.groups)
-    synthesis = Synthesis(suite, population, sources, constraints, replace(adjustment_of(job), tuning=FOR_RECORDINGS), seeds.samples)
+    seeds: OnOneStep
+    population: Recordings
+    factors: Floats | None = None
+    """(record, component), unless each record finds its own."""
+
+    def feed(self, span: range) -> Block:
+        block = self.seeds.originals(span)
+        return block if self.factors is None else block | {"original/scale": self.factors[span.start : span.stop]}
+
+
+def compile_matched(given: Job, inputs: Inputs) -> Compiled:
+    job, shortest_duration = completed_match(given)
+    seeds = _seeds(job, inputs, shortest_duration)
+    job = stamped(Job.load(job, dt=seeds.dt, count=len(seeds.groups)))
+    suite = replace(suite_of(job), code=job.code)
+    refuse_impossible(suite, seeds.samples * seeds.dt, has_one_target=job.fit == "each")
+
+    has_rotd, is_precise = bool(suite.rotd), job.method != "rascal"  # The ratio update can steer only the spectrum.
+    seeding = [Seeding(suite.grid, bool(job.keep_displacement)), Measuring(suite.grid, has_rotd, "original/")]
+    plan = _planned(job, suite, seeds, [*seeding])
+    constraints, source = constraints_on(plan.population), Recorded() if is_precise else Recorded(0, 0)
+    adjustment, judging = Adjustment(is_precise, FOR_RECORDINGS), Judging(constraints)
+    synthesis = Synthesis(suite, plan.population, (source,) * len(suite.groups), constraints, adjustment, seeds.samples)
     stages: list[Stage] = [
-        Seeding(suite.grid),
+        *seeding,
         SeedPulses(suite),
-        Measuring(suite.grid, has_rotd, "original/"),
-        BestFactor(suite),
+        *([BestFactor(suite)] if plan.factors is None else []),
         synthesis,
         Measuring(suite.grid, has_rotd),
         Likeness(suite),
-        Judging(constraints),
+        judging,
     ]
-    recipe = assemble(job, seeds.samples, contents_of(suite, seeds), stages, synthesis.batch_size)
-    return Compiled(job, replace(recipe, feed=seeds.originals))
+    contents = contents_of(suite, plan.seeds) | Contents.of("original/scale")
+    recipe = assemble(job, seeds.samples, contents, stages, synthesis.batch_size)
+    settle = judging.settle_on_the_mean if plan.population.is_judged_by_its_mean else None
+    return Compiled(job, replace(recipe, feed=plan.feed, settle=settle))
 
 
-def _check_seeds(groups: list[list[Entry]], periods: Floats, target: Target) -> None:
-    """Records are resampled to resolve the shortest period, at a cost in proportion, though they hold nothing there."""
-    finest = min((entry for group in groups for entry in group), key=lambda entry: entry.dt)
-    if periods[0] * limits.RESAMPLING < STEPS_A_PERIOD * finest.dt * (1 - 1e-9):
-        raise InputError(
-            f"{finest.label} has a time step of {finest.dt:g} s, and a period of {periods[0]:g} s would need it cut "
-            f"into over {limits.RESAMPLING} parts, the limit. Start --periods at {finest.dt:g} or more."
-        )
-    for entry in (group[0] for group in groups):
-        if (duration := entry.npts * entry.dt) < 2 * periods[-1]:
-            raise InputError(
-                f"{entry.label} is too short for a period of {periods[-1]:g} s. End --periods at {duration / 2:g}."
-            )
-        if entry.is_vertical and not target.is_vertical:
-            warn(f"{entry.label} is vertical, and is matched to a horizontal target.")
+def _seeds(job: Job, inputs: Inputs, shortest_duration: float | None) -> OnOneStep:
+    """The job's recordings as whole records. `shortest_duration`, in s, is a standard's."""
+    assert job.recordings and job.periods and job.target
+    library, periods = inputs.library(job.recordings), period_values(job.periods, min(job.dampings))
+    groups = grouped(library.entries(), job.components or 1)
+    if job.fit != "each" and len(groups) == 1:
+        raise InputError(f"--fit {job.fit} matches the mean of several records, and this is one. Leave it out.")
+    duration = seed_checks.padded_duration(groups, periods[-1], shortest_duration)
+    seed_checks.check_seeds(groups, periods, job.target)
+    if job.keep_displacement:
+        seed_checks.refuse_moving_ends(library, groups)
+    if job.strike:
+        fault_axes.refuse_unknown_axes(groups, job.strike)
+    seeds = OnOneStep.of(library, groups, periods[0] / STEPS_A_PERIOD)
+    fewest = math.ceil(duration / seeds.dt - 1e-6)
+    return replace(seeds, samples=max(seeds.samples, fewest), fewest_samples=fewest, strikes=job.strike)
+
+
+def _planned(job: Job, suite: Suite, seeds: OnOneStep, seeding: list[Stage]) -> _Plan:
+    """Where components are matched one by one, their means are alike. Under RotD, only their order makes them so."""
+    rule = SCALING_RULES.get(job.code.name) if job.code else None
+    most_imbalance = rule.most_imbalance if rule and suite.rotd and not job.strike else None
+    if job.fit == "each" and not most_imbalance:
+        return _Plan(seeds, Recordings(suite))
+    assert job.fit
+    survey, selected = SeedSurvey.of(suite, seeds, seeding), [group[0].factor for group in seeds.groups]
+    factors = survey.factors(None if None in selected or job.fit == "each" else np.array(selected))
+    if job.code and most_imbalance:
+        scaled = survey.judged * factors[..., None, None]
+        low, high = np.searchsorted(suite.grid.periods, np.multiply(job.code.period_range(job.t1), [0.99, 1.01]))
+        weights = 1.0 if job.fit == "each" else scaled / scaled.mean(axis=0)
+        seeds = survey.balanced(seeds, weights, slice(low, high), most_imbalance)
+    return _Plan(seeds, survey.population(job.fit, factors, job.sigma), factors)

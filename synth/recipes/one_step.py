@@ -12,6 +12,7 @@ from synth.base.arrays import Floats
 from synth.base.blocks import Block, indices
 from synth.errors import InputError, warn
 from synth.files.hdf5.layout import Contents
+from synth.recipes.fault_axes import turned
 from synth.recipes.library import Entry, Library, samples_at
 from synth.recipes.origin import Origin
 
@@ -28,6 +29,8 @@ class OnOneStep:
     samples: int
     fewest_samples: int = 0
     """A shorter record lasts this long, with zeros after its end."""
+    strikes: Sequence[float] = ()
+    """In degrees, for all records or for each. With any, the horizontals are turned to the fault's axes."""
 
     @classmethod
     def of(cls, library: Library, groups: Sequence[Sequence[Entry]], longest_step: float = math.inf) -> "OnOneStep":
@@ -67,7 +70,10 @@ class OnOneStep:
         for name in _OF_THE_ORIGIN:
             described[f"original/{name}"] = [[_stored(entry, name) for entry in group] for group in groups]
         arrays = {name: np.array(values) for name, values in described.items()}
-        return indices(span) | arrays | {"input": motions, "original/acceleration": motions}
+        block = indices(span) | arrays | {"input": motions, "original/acceleration": motions}
+        if not self.strikes:
+            return block
+        return turned(block, np.broadcast_to(self.strikes, len(self.groups))[span.start : span.stop].tolist())
 
     @property
     def contents(self) -> Contents:

@@ -14,14 +14,18 @@ from synth.recipes.synthetic import targets_of
 from synth.synthesis.suite import Channel, Suite
 
 
-def completed(job: Job, fit: str) -> Job:
+def refuse_no_target(job: Job) -> None:
     if job.target is None:
         raise InputError("recordings are fitted to a spectrum. Add --target, such as --target ec8:ag=0.3,ground=B.")
+
+
+def completed(job: Job, fit: str) -> Job:
+    refuse_no_target(job)
     return complete_for_records(job, fit)
 
 
 def suite_of(job: Job) -> Suite:
-    targets = job.target, job.target, vertical_target(job)
+    targets = job.target, job.parallel_target or job.target, vertical_target(job)
     channels = tuple(Channel(name, 0, target) for name, target in zip(component_names(job), targets, strict=False))
     return Suite(
         grid_of(job),

@@ -60,7 +60,7 @@ def _default_periods(job: Job, fit: str) -> Periods:
 def _check_periods(job: Job, periods: Periods, dampings: tuple[float, ...]) -> None:
     """Refuse periods or dampings that a target lacks, and too many of them."""
     values = period_values(periods, min(dampings))
-    for target in filter(None, (job.target, job.vertical_target, *job.station_target)):
+    for target in filter(None, (job.target, job.parallel_target, job.vertical_target, *job.station_target)):
         for damping in dampings:
             target.spectrum(values, damping)
     refuse_zero_period(periods)

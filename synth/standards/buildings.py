@@ -30,6 +30,7 @@ class En1998(Code):
     name: ClassVar[str] = "en1998"
     source: ClassVar[str] = "EN 1998-1:2004, 3.2.3.1.2"
     uses_t1: ClassVar[bool] = True
+    judges_the_pga: ClassVar[bool] = True
 
     def defaults(self, request: Request) -> Defaults:
         band = None
@@ -72,6 +73,13 @@ class Asce7Code(Code):
         if getattr(request.target, "level", None) == "design":
             yield "code asce7 is for the MCER spectrum. Unless you gave SMS and SM1, add level=mce to the target."
 
+    def notes(self, evidence: Evidence) -> Iterator[str]:
+        if evidence.is_turned_to_a_fault:
+            yield (
+                "The pairs are fault-normal and fault-parallel, as 16.2.4 asks near a fault, so its rule on the "
+                "directions' mean spectra is not applied. Put them on the building in those directions (unchecked)."
+            )
+
     def tolerance(self, request: Request) -> Tolerance:
         imbalance = (1 + _ASCE7_MOST_DEPARTURE) / (1 - _ASCE7_MOST_DEPARTURE)
         return Tolerance("the mean RotD100", floor=_ASCE7_MATCHED_FLOOR, imbalance=imbalance)
@@ -81,7 +89,7 @@ class Asce7Code(Code):
 
         With components in 1.0:1.1, one suite in a hundred dips to 1.066 for a stiff building, and to 1.082 for others.
         """
-        if request.rotd == 100:
+        if request.rotd == 100 or request.has_two_horizontal_targets:  # The RotD100 may be little over the first.
             return raised(_usual_band(request), _ASCE7_MATCHED_FLOOR)
         if request.rotd or request.fit != "each" or request.dampings != (self.damping,):
             return None
@@ -105,6 +113,8 @@ class Asce7Code(Code):
             yield worst(
                 "16.2.3.3", "lowest mean RotD100 / target, matched", ratios, low=_ASCE7_MATCHED_FLOOR, periods=periods
             )
+        if evidence.is_turned_to_a_fault:
+            return
         means = evidence.ratios(periods).mean(axis=0)[np.array(pairs)]  # (support, direction, period)
         departures = abs(means[:, 0] / means.mean(axis=1) - 1)
         rule = "a direction's mean spectrum, off that of both"

@@ -26,6 +26,10 @@ class Code(Spec):
     """Whether its periods follow from the structure's first period."""
     damping: ClassVar[float] = 0.05
     """The damping ratio at which it judges spectra."""
+    judges_the_pga: ClassVar[bool] = False
+    """Whether it has a rule on that, beyond its `period_range`."""
+    most_correlation: ClassVar[float | None] = None
+    """Between the components of one record, if it has a rule on that."""
 
     @abstractmethod
     def findings(self, evidence: Evidence) -> Iterator[Finding]:

@@ -165,6 +165,7 @@ class Srp371(_Nuclear):
     on_recorded_motions: ClassVar[str] = (
         "SRP 3.7.1 expects recorded seeds, and generally doesn't accept random phases (unchecked)."
     )
+    most_correlation: ClassVar[float] = 0.16
 
     approach: Literal[1, 2] = parameter("1 has a coarse grid at every damping, and 2 a dense one at 5%", default=2)
     psd: PsdTable | None = parameter(
@@ -230,7 +231,7 @@ class Srp371(_Nuclear):
         drifts = evidence.each_motion(partial(_drift, dt=dt))
         pga, pgv, pgd = np.moveaxis(evidence.each_motion(partial(_peaks, dt=dt)), -1, 0)
         yield evidence.worst(clause, "5-75% duration, s", durations, low=6)
-        yield from evidence.correlations(clause, 0.16)
+        yield from evidence.correlations(clause, self.most_correlation)
         yield evidence.worst(clause, "no drift: final velocity or displacement / peak (our limit)", drifts, high=0.1)
         yield Finding(clause, "mean V/A, s: must suit the controlling earthquake", float((pgv / pga).mean()))
         yield Finding(clause, "mean AD/V^2: must suit it too", float((pga / pgv * pgd / pgv).mean()))
@@ -272,10 +273,11 @@ class Asce43(_Nuclear):
     name: ClassVar[str] = "asce43"
     source: ClassVar[str] = "ASCE 43-05, 2.4; all of it is unchecked"
     on_recorded_motions: ClassVar[str] = "ASCE 4-16 and 43-19 prefer recorded seeds (unchecked)."
+    most_correlation: ClassVar[float] = 0.3
 
     def findings(self, evidence: Evidence) -> Iterator[Finding]:
         yield from self._dense_grid_rules(evidence, "2.4", unchecked=True)
-        yield from evidence.correlations("2.4", 0.3, unchecked=True)
+        yield from evidence.correlations("2.4", self.most_correlation, unchecked=True)
 
     @property
     def _capped_frequencies(self) -> tuple[float, float]:

@@ -27,6 +27,8 @@ class Request:
     pulse: Pulse | None = None
     has_own_pulses: bool = False
     """Whether some records draw pulses of their own."""
+    has_two_horizontal_targets: bool = False
+    """Whether the second horizontal has one of its own, as it may near a fault."""
 
 
 @dataclass(frozen=True)

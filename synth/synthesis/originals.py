@@ -20,6 +20,20 @@ def misfits(ratios: Floats) -> Floats:
     return np.asarray(np.sqrt((np.log(np.maximum(ratios, 1e-30)) ** 2).mean(axis=-1)))
 
 
+def original_ratios(suite: Suite, block: Block, bench: Workbench, by_component: bool = False) -> Floats:
+    """The unscaled, measured originals' spectra over their targets, (record, component, period, damping).
+
+    Under RotD both horizontals have their pair's, unless they are wanted `by_component`.
+    """
+    targets = suite.targets.swapaxes(1, 2)
+    datasets = {"target": targets[:, 0], "by_damping/target": targets}
+    for name in block:
+        if name.startswith(_ORIGINAL) and name.endswith(("psa", "rotd50", "rotd100")):
+            datasets[name.removeprefix(_ORIGINAL)] = bench.to_host(block[name])
+    ratios = np.asarray(ratios_of(datasets, None if by_component else suite.rotd))
+    return np.ascontiguousarray(np.maximum(ratios, 1e-30).swapaxes(2, 3))
+
+
 @dataclass(frozen=True, eq=False)
 class BestFactor:
     """The factor that takes each measured original nearest to its target, in the mean of their logs.
@@ -31,13 +45,8 @@ class BestFactor:
     contents = Contents.of("original/scale")
 
     def __call__(self, block: Block, bench: Workbench) -> Block:
-        targets = self.suite.targets.swapaxes(1, 2)
-        datasets = {"target": targets[:, 0], "by_damping/target": targets}
-        for name in block:
-            if name.startswith(_ORIGINAL) and name.endswith(("psa", "rotd50", "rotd100")):
-                datasets[name.removeprefix(_ORIGINAL)] = bench.to_host(block[name])
-        logs = np.log(np.maximum(np.asarray(ratios_of(datasets, self.suite.rotd)), 1e-30))
-        factors = np.exp(-np.ascontiguousarray(logs).reshape(*logs.shape[:2], -1).mean(axis=2))
+        logs = np.log(original_ratios(self.suite, block, bench))
+        factors = np.exp(-logs.reshape(*logs.shape[:2], -1).mean(axis=2))
         return {"original/scale": factors * (self.suite.band or (1,))[0]}
 
 

@@ -24,6 +24,7 @@ _RIVALS = (1.2, 1.4, 1.65), (2.0, 2.4, 2.9), (3.5, 4.3, 5.3, 6.5)
 _FACTORS = np.array([*_OWN, *(factor for group in _RIVALS for factor in group)])
 _WAVELETS = "pulse_wavelets"
 _FAR_BELOW = 0.1
+_POWER = 3  # A step aims well inside a row's limit, and a wavelet's next neighbours can't be far under it.
 
 
 def wavelets_of(bench: Workbench, periods: Floats, samples: int) -> Block:
@@ -52,13 +53,13 @@ class _OfRivals(Gauge):
         if _WAVELETS not in landmarks:
             return xp.zeros(motions.shape[:2], np.float32) + _FAR_BELOW
         own, rival = (abs(_transform(bench, motions, it)).max(axis=(2, 3)) for it in self._wavelets(landmarks))
-        return xp.maximum(rival / xp.maximum(own, 1e-30), _FAR_BELOW)
+        return xp.maximum((rival / xp.maximum(own, 1e-30)) ** _POWER, _FAR_BELOW)
 
     def series(self, bench: Workbench, motions: DeviceArray, landmarks: Block) -> DeviceArray:
         if _WAVELETS not in landmarks:
             return bench.xp.zeros_like(motions).reshape(-1, motions.shape[-1])
         own, rival = (_of_the_largest(bench, motions, it) for it in self._wavelets(landmarks))
-        return rival - own
+        return _POWER * (rival - own)
 
     def _wavelets(self, landmarks: Block) -> tuple[DeviceArray, DeviceArray]:
         wavelets = landmarks[_WAVELETS]

@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.base.arrays import Bools, Floats
+from synth.backends.workbench import Workbench
+from synth.base.arrays import Bools, DeviceArray, Floats
+from synth.base.blocks import Block
 from synth.standards.code import Code
 from synth.synthesis.grid import Grid
 from synth.synthesis.rotd import Direction
@@ -97,6 +99,15 @@ class Suite:
         earlier = [index for index, other in enumerate(self.channels[:channel]) if other.name == own.name]
         ratios = self.targets[earlier] / self.targets[channel]
         return np.asarray(ratios.max(axis=(1, 2)) < _ALIKE * ratios.min(axis=(1, 2)))
+
+    def ground_peaks(self, bench: Workbench, block: Block, name: str) -> DeviceArray:
+        """A measured `block`'s peak of this `name`, (record, component). Under RotD, both horizontals have the pair's."""
+        motions, own = block["acceleration"], block[name]
+        by_group = [
+            group.direction.ground_peaks(bench, motions[:, group.places], self.grid.dt, name, own[:, group.places])
+            for group in self.groups
+        ]
+        return bench.xp.concatenate(by_group, axis=1)
 
     @property
     def rotd(self) -> int | None:

@@ -66,5 +66,5 @@ class Tuning:
     """Of one amplitude in one step."""
 
 
-FOR_RECORDINGS = Tuning(ridge=0.27, least_ridge=3e-3, follower_slack=0.57)
+FOR_RECORDINGS = Tuning(patience=14, follower_slack=0.57, heaviest=40, ridge=0.6, ridge_decay=0.98, least_ridge=3e-3)
 """A step that adds to the amplitudes has no `largest_gain` to bound it, so it is damped more."""

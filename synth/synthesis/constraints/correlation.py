@@ -14,6 +14,7 @@ from synth.synthesis.draft import Draft
 
 MOST_CORRELATION = 0.16
 _OF_A_START = 0.04  # which leaves room for what an adjustment adds
+_OF_A_RECORDING_S_START = 0.7  # of the limit, since a recording is to change as little as it can
 
 
 class Correlation(Constraint):
@@ -26,10 +27,17 @@ class Correlation(Constraint):
     )
 
     def applies(self) -> bool:
-        return len({channel.name for channel in self.suite.channels}) > 1 and not self.population.is_recorded
+        return len({channel.name for channel in self.suite.channels}) > 1 and bool(np.isfinite(self._most))
+
+    @property
+    def _most(self) -> float:
+        """Recordings keep whatever correlation they have, unless a standard limits it."""
+        if not self.population.is_recorded:
+            return MOST_CORRELATION
+        return (self.suite.code and self.suite.code.most_correlation) or np.inf
 
     def limits(self, block: Block) -> Limits:
-        return -np.inf, MOST_CORRELATION
+        return -np.inf, self._most
 
     def values(self, block: Block, bench: Workbench) -> DeviceArray:
         """The size of each component's largest correlation with another."""
@@ -48,18 +56,19 @@ class Correlation(Constraint):
         for index in range(motions.shape[1]):
             for other in earlier:
                 correlation = _correlation_and_ratio(cohort.bench, other, motions[:, index])[0]
-                found |= abs(cohort.bench.to_host(correlation)) > 0.99 * MOST_CORRELATION
+                found |= abs(cohort.bench.to_host(correlation)) > 0.99 * self._most
             earlier.append(motions[:, index])
         return found
 
     def prepared(self, cohort: Cohort, draft: Draft) -> Draft:
         """Take out as much of each earlier component as brings the correlation with it down to a small limit."""
         xp, earlier, width = cohort.bench.xp, _channels_beside(cohort), len(cohort.group.channels)
+        allowed = _OF_A_RECORDING_S_START * self._most if self.population.is_recorded else _OF_A_START
         draft = draft.with_coefficients(draft.coefficients.copy())
         for index in range(width):
             for their_coefficients, their_motion in earlier:
                 correlation, ratio = _correlation_and_ratio(cohort.bench, draft.motions()[:, index], their_motion)
-                excess = correlation - xp.minimum(xp.maximum(correlation, -_OF_A_START), _OF_A_START)
+                excess = correlation - xp.minimum(xp.maximum(correlation, -allowed), allowed)
                 draft.coefficients[:, index] -= (excess * ratio)[:, None] * their_coefficients
             if index + 1 < width:
                 earlier.append((draft.coefficients[:, index], draft.motions()[:, index]))

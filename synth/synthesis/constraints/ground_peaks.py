@@ -10,13 +10,13 @@ from synth.base.arrays import GRAVITY, DeviceArray, Floats
 from synth.base.blocks import Block
 from synth.files.hdf5.layout import Contents
 from synth.files.hdf5.verdicts import Rule
-from synth.measures.history import integral
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.constraints.constraint import Constraint, Limits
 from synth.targets import Target
 
 _PGA_ROOM = 1.2 / 1.1  # The default band then allows 1.0 to 1.2 times the target's PGA.
 _PGA_OVER_A_PULSE_S = 1.5
+_FOLLOWS_THE_GROUND = 0.0501  # s; the longest period at which an oscillator about does
 _LEAST_PGD_OVER_SD, _MOST_PGD_OVER_SD = 0.4, 0.55  # of the limit, over the largest Sd
 _PGD_OVER_LAST_SD = 1.1
 _PGD_OVER_SLOW_SD = 0.85  # at a period that equals the 5-95% duration. It goes as the root of the period.
@@ -34,14 +34,7 @@ class GroundPeak(Constraint):
     follows_the_target: ClassVar[bool] = True
 
     def values(self, block: Block, bench: Workbench) -> DeviceArray:
-        name, dt = f"measures/{self.rule.name}", self.suite.grid.dt
-        by_group = [
-            group.direction.ground_peaks(
-                bench, block["acceleration"][:, group.places], dt, name, block[name][:, group.places]
-            )
-            for group in self.suite.groups
-        ]
-        return bench.xp.concatenate(by_group, axis=1)[..., None]
+        return self.suite.ground_peaks(bench, block, f"measures/{self.rule.name}")[..., None]
 
     def _giving_way(self, low: Floats | float, high: Floats) -> tuple[Floats, Floats]:
         """Its limits, without those that the engineer's own replace, or leave too little room."""
@@ -62,8 +55,8 @@ class Pga(GroundPeak):
     )
 
     def applies(self) -> bool:
-        if self.population.is_recorded and self.suite.grid.periods[0] > 0.0501:
-            return False
+        if self.population.is_recorded and self.suite.grid.periods[0] > _FOLLOWS_THE_GROUND:
+            return False  # A recording keeps its own content beyond the matched periods, and that sets its PGA.
         return bool(self.suite.band and self.population.has_known_ground_peaks and np.isfinite(self._limits).any())
 
     @cached_property
@@ -166,24 +159,18 @@ class PgdOfARecording(Pgd):
         "m",
         "The match added a slow swing. End --periods later, which holds the long periods too, or use another record.",
     )
+    follows_the_target = False
     easing = 1.04
 
     def applies(self) -> bool:
-        return bool(self.population.is_recorded and self.suite.band and np.isfinite(self._of_the_targets).any())
-
-    @cached_property
-    def _of_the_targets(self) -> Floats:
-        """In m, (component,)."""
-        largest = self._spectral_displacements[0].max(axis=1)
-        return self._giving_way(0, _MATCHED_RECORDING_S_PGD_OVER_SD * largest)[1]
+        _, most = self.suite.limits.get("pgd", (0, np.inf))
+        return bool(self.population.is_recorded and self.suite.band and np.isinf(most))
 
     def limits(self, block: Block) -> Limits:
-        dt, is_inside = self.suite.grid.dt, np.arange(block["input"].shape[-1]) < block["npts"][:, None, None]
-        displacements = integral(integral(block["input"] * GRAVITY, dt), dt) * is_inside
-        own = abs(displacements).max(axis=2) * block["original/scale"]
-        for group in self.suite.groups:
-            own[:, group.places] = own[:, group.places].max(axis=1, keepdims=True)
-        return -np.inf, np.maximum(self._of_the_targets, _PGD_OVER_A_SEED_S * own)
+        scale = block["target_scale"][..., 0] if "target_scale" in block else 1
+        of_the_target = _MATCHED_RECORDING_S_PGD_OVER_SD * (self._spectral_displacements[0] * scale).max(axis=-1)
+        own = _PGD_OVER_A_SEED_S * block["seed/pgd"] * block["original/scale"]
+        return -np.inf, self._giving_way(0, np.maximum(of_the_target, own))[1]
 
     @property
     def contents(self) -> Contents:

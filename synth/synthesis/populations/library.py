@@ -4,8 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from synth.backends.workbench import Workbench
 from synth.base.arrays import Ints
 from synth.base.blocks import Block
+from synth.measures.stored import measures_of
 from synth.synthesis.populations.population import Population
 
 _LENGTHS_AN_OCTAVE = 4
@@ -13,6 +15,12 @@ _LENGTHS_AN_OCTAVE = 4
 
 class Recordings(Population):
     is_recorded: ClassVar[bool] = True
+
+    def describe(self, block: Block, bench: Workbench) -> Block:
+        """Each seed's PGD in m, unscaled, as the limits on it mean it."""
+        seeds = bench.upload(block["input"])
+        measured = {"acceleration": seeds, **measures_of(bench.backend, seeds, self.suite.grid.dt)}
+        return {"seed/pgd": bench.to_host(self.suite.ground_peaks(bench, measured, "measures/pgd"))}
 
     def lengths(self, block: Block, longest: int) -> Ints:
         """Each one's own, rounded up by a quarter at most.

@@ -1,0 +1,57 @@
+"""`--fit mean` and `--fit scatter` for recordings: each keeps its own peaks and valleys, and their mean is matched.
+
+A record's own target is the suite's, times its scaled spectrum over the mean of all of them. Those factors average to
+1 at every period, so records that lie in the band about their own targets have a mean that lies in it too.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from synth.backends.workbench import Workbench
+from synth.base.arrays import DeviceArray, Floats
+from synth.base.blocks import Block
+from synth.synthesis.cohort import Cohort
+from synth.synthesis.draft import Draft
+from synth.synthesis.originals import original_ratios
+from synth.synthesis.populations.library import Recordings
+from synth.synthesis.populations.own_targets import OwnTargets
+
+
+@dataclass(frozen=True, eq=False)
+class _OwnShapes(Recordings):
+    mean: Floats
+    """(component, period, damping): that of the scaled recordings' spectra over their target."""
+
+    has_one_target: ClassVar[bool] = False
+
+    def describe(self, block: Block, bench: Workbench) -> Block:
+        ratios = original_ratios(self.suite, block, bench) * block["original/scale"][..., None, None]
+        return super().describe(block, bench) | {"target_scale": ratios / self.mean}
+
+
+@dataclass(frozen=True, eq=False)
+class MeanOfRecordings(_OwnShapes):
+    """The mean is arithmetic, and the verdict is on it."""
+
+    is_judged_by_its_mean: ClassVar[bool] = True
+
+    def target_scale(self, cohort: Cohort, draft: Draft) -> DeviceArray:
+        """The ground has the factor of the shortest period."""
+        scale = cohort.block["target_scale"][:, cohort.group.channels.start].reshape(len(cohort), -1)
+        return cohort.bench.upload(np.column_stack([scale[:, 0], scale, np.ones(len(scale))]))
+
+
+@dataclass(frozen=True, eq=False)
+class ScatterOfRecordings(_OwnShapes, OwnTargets):
+    """The mean is geometric, and each record is judged against its own target, which the file keeps."""
+
+    stretch: Floats | float = 1.0
+    """(component, period, damping): the scatter of ln(spectrum) that they are to have, over their own."""
+
+    has_known_ground_peaks: ClassVar[bool] = False
+
+    def describe(self, block: Block, bench: Workbench) -> Block:
+        described = super().describe(block, bench)
+        return described | {"target_scale": described["target_scale"] ** self.stretch}
