@@ -43,7 +43,7 @@ def check(path: str | os.PathLike[str], code: Any = None, *, t1: float | None = 
         notes = problems_of(ensemble)
         if not given.target:
             notes += _notes_on_target(ensemble, job)
-        if standard.on_recorded_motions and not _is_recorded(ensemble, first_job):
+        if standard.on_recorded_motions and not evidence.is_recorded:
             notes.append(standard.on_recorded_motions)
         notes += standard.notes(evidence)
     return Verdict(str(standard), findings, [*notes, _NO_CERTIFICATE])
@@ -89,7 +89,17 @@ def _evidence(ensemble: Ensemble, given: Job, job: Job, first_job: Settings) -> 
     dampings = first_job["damping"], *first_job.get("other_dampings", ())
     if ensemble.damping not in dampings:
         dampings = tuple(ensemble.dampings)
-    return Evidence(ensemble, horizontal, vertical, given.t1 or first_job.get("t1"), first_job["fit"], dampings)
+    return Evidence(
+        ensemble,
+        horizontal,
+        vertical,
+        given.t1 or first_job.get("t1"),
+        first_job["fit"],
+        dampings,
+        _is_recorded(ensemble, first_job),
+        job.parallel_target,
+        "strike" in first_job or "parallel_target" in first_job,
+    )
 
 
 def _is_recorded(ensemble: Ensemble, first_job: Settings) -> bool:

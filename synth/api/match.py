@@ -10,13 +10,17 @@ from synth.base.inputs import guarding_inputs
 from synth.engine.options import Options
 from synth.errors import InputError
 from synth.files.records.reading import Reading, RecordSource
-from synth.recipes.inputs import Inputs
+from synth.recipes.inherited import with_a_selection_s_settings
+from synth.recipes.inputs import Inputs, listed
 from synth.recipes.job import Job
 
-_SETTINGS = "periods", "damping", "band", "method", "limit", "high_pass", "components", "vertical_target", "rotd"
+_SETTINGS = (
+    "periods", "damping", "band", "fit", "sigma", "method", "limit", "high_pass", "components", "vertical_target",
+    "rotd", "code", "t1", "keep_displacement", "strike", "parallel_target",
+)  # fmt: skip
 _DRAWN_ONLY = (
-    "psd", "vertical_psd", "envelope", "duration", "like", "seed", "count", "fit", "sigma", "tau", "event_size",
-    "pulse", "stations", "station_target", "coherency",
+    "psd", "vertical_psd", "envelope", "duration", "like", "seed", "count", "tau", "event_size", "pulse",
+    "stations", "station_target", "coherency",
 )  # fmt: skip
 
 
@@ -24,7 +28,7 @@ _DRAWN_ONLY = (
 def match(
     records: RecordSource | Iterable[RecordSource],
     *,
-    target: Any,
+    target: Any = None,
     output: str | os.PathLike[str] = "suite.h5",
     device: str = "auto",
     threads: int | None = None,
@@ -36,26 +40,33 @@ def match(
     progress: bool | None = None,
     **options: Any,
 ) -> Ensemble:
-    """Change the Fourier amplitudes of recorded motions until each envelopes `target`. Returns the file, open.
+    """Change recorded motions as little as will make each envelope `target`. Returns the file, open.
 
-    `records` are `Record`s, files or folders. `options` are periods, damping, band, method, limit, high_pass,
-    components, vertical_target and rotd; those of `read_record`; and `process`, a list of steps. `generate` explains
-    the settings, and the keywords that say how to run.
+    `records` are `Record`s, files, folders, or a file of `select`, whose settings are then the defaults. `options` are
+    those of `synth match`:
+
+    - periods, damping, band, fit, sigma, method, limit, high_pass, components, vertical_target, rotd, code and t1,
+      which `generate` explains, as it does the keywords that say how to run;
+    - keep_displacement; strike, in degrees; parallel_target; and catalogue, a table of what is known of the files;
+    - those of `read_record`, and `process`, a list of steps.
     """
     _refuse_settings_of_generate(options)
-    job = Job.load(kind="matched", target=target, **{key: options.pop(key, None) for key in _SETTINGS})
+    settings, catalogue = {key: options.pop(key, None) for key in _SETTINGS}, options.pop("catalogue", None)
+    if is_by_component := str(settings["rotd"]).lower() == "none" and settings["rotd"] is not None:
+        settings["rotd"] = None
+    settings["keep_displacement"] = settings["keep_displacement"] or None
+    job, sources = Job.load(kind="matched", target=target, **settings), list(listed(records))
     running = Options.load(
         device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
         scheduler=scheduler, progress=progress,
     )  # fmt: skip
     with Inputs() as inputs:
-        job = Job.load(job, recordings=inputs.gather(records, Reading(**options)))
+        recordings = inputs.gather(sources, Reading(**options), catalogue=catalogue)
+        job = Job.load(with_a_selection_s_settings(job, sources, not is_by_component), recordings=recordings)
         return make_ensemble(job, inputs, output, running)
 
 
 def _refuse_settings_of_generate(options: dict[str, Any]) -> None:
-    if of_a_code := sorted({"code", "t1"} & options.keys()):
-        raise InputError(f"match takes no {of_a_code[0]}. Give it the standard's periods and band, and then use check.")
     if key := next((key for key in _DRAWN_ONLY if key in options), None):
         raise InputError(
             f"{key} is for motions that are drawn at random, and match fits each recording to the target as it comes. "

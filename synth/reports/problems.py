@@ -16,12 +16,20 @@ from synth.reports.verdicts import StoredVerdicts
 from synth.synthesis.fights import FIGHT_NAMES, fought_periods
 from synth.synthesis.gauges import GAUGES, Gauge
 
-_MOST_NAMED = 20
+_MOST_NAMED, _MOST_CHANGES = 20, 5
 _STRICT_ATTEMPTS_OF_FORMAT_1 = 6
 _POOR_STARTS: dict[str, Callable[[float], str]] = {
-    "seed_correlation": lambda value: f"its correlation with the original is {np.floor(100 * value) / 100:.2f}",
+    "seed_correlation": lambda value: f"its correlation with the original is {_rounded_down(value)}",
+    "seed_velocity": lambda value: f"its velocity's correlation with the original's is {_rounded_down(value)}",
+    "seed_displacement": lambda value: f"its displacement's correlation with the original's is {_rounded_down(value)}",
     "seed_duration": lambda value: f"its duration changed by {value - 1:+.0%}",
     "seed_scale": lambda value: f"it was scaled by {value:.3g}",
+}
+_CHANGES: dict[str, Callable[[float], str]] = {
+    "seed_drift": lambda value: f"drifted by {value:.2g} m, which was taken out before the match",
+    "seed_pulse": lambda value: (
+        f"has a pulse, whose period the match changed by {value - 1:+.0%}" if value else "lost its pulse in the match"
+    ),
 }
 
 
@@ -70,6 +78,8 @@ def problems_of(ensemble: EnsembleFile) -> list[str]:
         if breach.rule.name == "band":
             fights = filter(None, (_fight(ensemble, breach, gauge) for gauge in GAUGES.values()))
             problems.append(explain_misses(ensemble, breach.count, ", and ".join(fights)))
+        elif breach.rule.name in _CHANGES:
+            problems.append(_changed_recordings(ensemble, breach))
         elif breach.rule.name not in _POOR_STARTS:
             problems.append(_in_words(ensemble, breach))
     if any(breach.rule.name in _POOR_STARTS for breach in breaches):
@@ -160,6 +170,29 @@ def _which(ensemble: EnsembleFile, breach: Breach) -> str:
     return f"The verdict '{breach.rule.name}' is false for {'all' if breach.count == len(ensemble) > 1 else records}."
 
 
+def _rounded_down(correlation: float) -> str:
+    return f"{np.floor(100 * correlation) / 100:.2f}"
+
+
+def _recording(ensemble: EnsembleFile, row: int, component: int) -> str:
+    name, channel = (ensemble[f"original/{key}"][row, component].decode() for key in ("name", "channel"))
+    if "strike" in ensemble.settings and component < 2:
+        return f"the fault-{('normal', 'parallel')[component]} component of {name} and its pair"
+    return f"{name} ({channel})"
+
+
+def _changed_recordings(ensemble: EnsembleFile, breach: Breach) -> str:
+    """What became of the first recorded channels that break one of those constraints, and the cure."""
+    index = [rule.name for rule in StoredVerdicts(ensemble).rules].index(breach.rule.name)
+    holds, values = (ensemble[f"verdicts/{name}"][breach.first_rows][..., index] for name in ("holds", "lowest"))
+    changes = [
+        f"{_recording(ensemble, breach.first_rows[row], component)} {_CHANGES[breach.rule.name](values[row, component])}"
+        for row, component in np.argwhere(~holds).tolist()
+    ]
+    others = f", and there are more: see the verdict {breach.rule.name}" if changes[_MOST_CHANGES:] else ""
+    return f"{'; '.join(changes[:_MOST_CHANGES])}{others}. {breach.rule.advice}"
+
+
 def _poor_starts(ensemble: EnsembleFile) -> Iterator[str]:
     """A line for each of the first recorded channels that break any of those constraints."""
     verdicts, count = StoredVerdicts(ensemble), 0
@@ -173,7 +206,6 @@ def _poor_starts(ensemble: EnsembleFile) -> Iterator[str]:
                 continue
             holds, values = (rows[f"verdicts/{name}"][row, component] for name in ("holds", "lowest"))
             faults = ", and ".join(wording(values[index]) for index, wording in wordings.items() if not holds[index])
-            name, channel = (ensemble[f"original/{key}"][span[row], component].decode() for key in ("name", "channel"))
-            yield f"{name} ({channel}) is a poor start for this target: {faults}."
+            yield f"{_recording(ensemble, span[row], component)} is a poor start for this target: {faults}."
     if count > _MOST_NAMED:
         yield f"{count - _MOST_NAMED:,} more channels are poor starts: see the verdicts {', '.join(_POOR_STARTS)}."

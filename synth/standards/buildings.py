@@ -25,7 +25,7 @@ def _usual_band(request: Request) -> Band:
 
 
 class En1998(Code):
-    """Eurocode 8, for artificial accelerograms. The mean response may be used with seven records or more."""
+    """Eurocode 8, for artificial or recorded motions. The mean response may be used with seven records or more."""
 
     name: ClassVar[str] = "en1998"
     source: ClassVar[str] = "EN 1998-1:2004, 3.2.3.1.2"
@@ -47,11 +47,13 @@ class En1998(Code):
         worst = partial(evidence.worst, clause)
         periods = log_grid(*self.period_range(evidence.t1), 100)
         means = evidence.ratios(np.append(0, periods)).mean(axis=0, keepdims=True)
-        durations = evidence.each_motion(lambda motion: np.ptp(energy_times(motion, evidence.dt, [0.05, 0.95])))
         yield Finding(clause, "records", len(evidence.ensemble), low=3)
         yield worst("mean PGA / ag S", means[..., 0], low=1)
         yield worst("lowest mean spectrum / target, 0.2 to 2 T1", means[..., 1:], low=0.9, periods=periods)
-        yield worst("stationary part, as the 5-95% duration, s", durations, low=_EN1998_STATIONARY_PART, unchecked=True)
+        if not evidence.is_recorded:  # 3.2.3.1.3 holds recordings only to the rules above.
+            durations = evidence.each_motion(lambda motion: np.ptp(energy_times(motion, evidence.dt, [0.05, 0.95])))
+            rule = "stationary part, as the 5-95% duration, s"
+            yield worst(rule, durations, low=_EN1998_STATIONARY_PART, unchecked=True)
         yield from evidence.correlations("3.2.3.1.1", None, unchecked=True)
 
 

@@ -32,6 +32,12 @@ class Evidence:
     """How the motions were matched: each, mean, scatter or none. For a floor or a site, how those under it were."""
     dampings: tuple[float, ...]
     """The damping ratios of the design."""
+    is_recorded: bool = False
+    """Whether the motions are known to come from recordings."""
+    parallel_target: Target | None = None
+    """The second horizontal's, if it is not the first's."""
+    is_turned_to_a_fault: bool = False
+    """Whether the horizontals are fault-normal and fault-parallel."""
 
     @property
     def dt(self) -> float:
@@ -46,7 +52,8 @@ class Evidence:
     @property
     def targets(self) -> list[Target]:
         """The target of each entry of the component axis."""
-        return [self.vertical_target if name == "V" else self.horizontal_target for name in self.components]
+        own = {"H2": self.parallel_target, "V": self.vertical_target}
+        return [own.get(name) or self.horizontal_target for name in self.components]
 
     def supports(self) -> list[list[int]]:
         """The indices on the component axis of each station's components."""
