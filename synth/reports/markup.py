@@ -79,8 +79,18 @@ def download(table: Table) -> str:
     return f'<p class="download">{link(table)}</p>'
 
 
-def shown(table: Table, blank: str = "\N{EN DASH}", has_headings: bool = True, most: int = _MOST_ROWS) -> str:
-    """The table's first rows, with its caption and its link. An unknown cell reads `blank`."""
+def shown(
+    whole: Table,
+    blank: str = "\N{EN DASH}",
+    has_headings: bool = True,
+    most: int = _MOST_ROWS,
+    left_out: Sequence[Heading] = (),
+) -> str:
+    """A table's first rows, with its caption and its link.
+
+    An unknown cell reads `blank`. The columns that are `left_out`, for want of room, are still in the CSV.
+    """
+    table = whole.without(*left_out) if left_out else whole
     rows, note = table.rows[: min(most, _MOST_ROWS)], ""
     if len(rows) < len(table.rows):
         note = f" These are the first {len(rows)} rows, and {table.file_name} has all {len(table.rows):,}."
@@ -88,7 +98,7 @@ def shown(table: Table, blank: str = "\N{EN DASH}", has_headings: bool = True, m
     body = "".join(_row(row, is_numeric, blank) for row in rows)
     head = _headings(table.headings, is_numeric) if has_headings else ""
     grid = f'<div class="table"><table id="{table.name}-table">{head}{body}</table></div>'
-    return caption((table.caption + note).strip()) + grid + download(table)
+    return caption((table.caption + note).strip()) + grid + download(whole)
 
 
 def _headings(headings: Sequence[Heading], is_numeric: list[bool]) -> str:

@@ -103,7 +103,8 @@ def _check(package: Package) -> Iterator[str]:
         is_brief = len(table.rows) <= _MOST_RULES_BY_RECORD
         worth_showing = len(table.rows) if is_brief else sum(row[0] == FAIL for row in table.rows)
         if worth_showing and any(finding.record is not None for finding in verdict.findings):
-            yield tag("h3", "Each rule in each record and component") + shown(table, blank="", most=worth_showing)
+            yield tag("h3", "Each rule in each record and component")
+            yield shown(table, blank="", most=worth_showing, left_out=("Clause", "Recording"))
         else:
             yield download(table)
 

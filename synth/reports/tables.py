@@ -4,7 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from synth.base.outputs import as_cell
 
@@ -48,6 +48,12 @@ class Table:
     @property
     def file_name(self) -> str:
         return f"{self.name}.csv"
+
+    def without(self, *headings: Heading) -> "Table":
+        """The same rows, less these columns."""
+        kept = [index for index, heading in enumerate(self.headings) if heading not in headings]
+        rows = [[row[index] for index in kept] for row in self.rows]
+        return replace(self, headings=[self.headings[index] for index in kept], rows=rows)
 
     def as_csv(self) -> bytes:
         """In UTF-8, with one row of headings. What is unknown is empty, and no text is taken for a formula."""
