@@ -182,7 +182,9 @@ def test_nothing_is_written_unless_everything_can_be(selection, cli):
 
 
 def test_a_match_is_shown_before_and_after_with_its_selection_s_warnings(selection):
-    with synth.match(selection.path, target=TARGET, periods="0.3:1:6", band="0.9:1.3", device="cpu") as suite:
+    with synth.match(
+        selection.path, target=TARGET, components=2, periods="0.3:1:6", band="0.9:1.3", device="cpu"
+    ) as suite:
         factors, lengths = suite["original/scale"][:], suite["npts"][:]
         before = [
             each[:, :n] for each, n in zip(suite["original/acceleration"][:] * factors[..., None], lengths, strict=True)

@@ -78,9 +78,7 @@ def arias(sample: Sample) -> Figure:
 def psd(sample: Sample) -> Figure:
     figure, axes = titled_figure(f"Power spectral density in the strong phase: {sample.says(sample.motion_rows)}", 3.8)
     motions, dt = sample.motions, sample.ensemble.dt
-    frequencies, _, densities = fourier_spectrum(motions, dt)
-    strong = np.array([max(np.diff(energy_times(motion, dt, [0.05, 0.95]))[0], dt) for motion in motions])
-    density = (densities * (0.9 * motions.shape[1] * dt / strong)[:, None]).mean(axis=0)
+    frequencies, density = _mean_psd(motions, dt)
     edges = np.unique(np.geomspace(1, len(frequencies), 70).round().astype(int))
 
     def banded(values: Floats) -> Floats:
@@ -93,6 +91,12 @@ def psd(sample: Sample) -> Figure:
         linewidth=1.4,
         label="Mean of the records" if len(motions) > 1 else "Record",
     )
+    if sample.has_seeds:
+        rows = sample.motion_rows
+        _, before = _mean_psd(
+            sample.read("original/acceleration", rows) * sample.read("original/scale", rows)[:, None], dt
+        )
+        axes.plot(banded(frequencies), banded(before), color=GOLD, linewidth=1.2, label="Before matching, scaled")
     if carrier := sample.carrier:
         model = np.append(0, np.ravel(carrier.psd.density(frequencies[1:], carrier.setting, None)))
         label = "Model before matching, at the same power" if carrier.is_matched else "Model, at the same power"
@@ -101,6 +105,13 @@ def psd(sample: Sample) -> Figure:
     top = max(line.get_ydata().max() for line in axes.lines) or 1
     axes.set(yscale="log", ylabel="One-sided PSD (g²/Hz)", ylim=(1e-5 * top, 2 * top))
     return with_legend(figure, axes)
+
+
+def _mean_psd(motions: Floats, dt: float) -> tuple[Floats, Floats]:
+    """Frequencies in Hz, and the mean one-sided PSD in g2/Hz of `motions` in g (record, time), in their 5-95% time."""
+    frequencies, _, densities = fourier_spectrum(motions, dt)
+    strong = np.array([max(np.diff(energy_times(motion, dt, [0.05, 0.95]))[0], dt) for motion in motions])
+    return frequencies, (densities * (0.9 * motions.shape[1] * dt / strong)[:, None]).mean(axis=0)
 
 
 def measures(sample: Sample) -> Figure:

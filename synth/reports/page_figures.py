@@ -17,9 +17,16 @@ def figures_of(package: Package, section: str) -> Iterator[Figure]:
     """Those of a `section`: code, spectra or motions. A figure of a pair comes once."""
     for sample in package.samples:
         for name, draw in FIGURES.items():
-            own_section = "code" if name in OF_A_CODE else "spectra" if name in _OF_SPECTRA else "motions"
-            if own_section == section and _has_sense(name, sample, package):
+            if _section_of(name, package) == section and _has_sense(name, sample, package):
                 yield draw(sample)
+
+
+def _section_of(name: str, package: Package) -> str:
+    if name in OF_A_CODE:
+        return "code"
+    if name in _OF_SPECTRA or (name == "psd" and package.is_recorded):
+        return "spectra"
+    return "motions"
 
 
 def _has_sense(name: str, sample: Sample, package: Package) -> bool:
@@ -37,6 +44,7 @@ def _has_sense(name: str, sample: Sample, package: Package) -> bool:
         "ratio": sample.target is not None,
         "tripartite": not is_recorded,
         "broadened": ensemble.kind == "floor" and len(ensemble.period) > 1,
+        "psd": True,
         "record": False,  # A recorded suite has a section of these, which stand in for the figures of all its motions.
         "measures": len(ensemble) > 1 and not is_recorded,
     }

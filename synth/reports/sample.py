@@ -83,7 +83,7 @@ class Sample:
     def motion(self, row: int, is_seed: bool = False) -> Floats:
         """In g, without its padding: that in a `row` of the file, or the scaled recording that it came from."""
         rows, ensemble = np.array([row]), self.ensemble
-        motion = self.read("original/acceleration" if is_seed else "acceleration", rows)[0]
+        motion: Floats = self.read("original/acceleration" if is_seed else "acceleration", rows)[0]
         if is_seed:
             motion *= self.read("original/scale", rows)[0]
         return motion[: ensemble["npts"][row] if "npts" in ensemble else None]
@@ -105,7 +105,7 @@ class Sample:
     @property
     def spectra(self) -> Floats:
         """Those that were matched, in g (record, period)."""
-        if not self.measure:
+        if not self.measure or self.target is None:
             return self.read("psa")
         return np.asarray(self.ratios[:, 0] * (self.read("record_target") if self.has_own_targets else self.target))
 

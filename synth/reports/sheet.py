@@ -81,7 +81,7 @@ def _draw_histories(panels: list[Any], sample: Sample, row: int, points: int) ->
     dt = sample.ensemble.dt
     for is_seed, style in _versions(sample):
         acceleration = sample.motion(row, is_seed)
-        times, velocity = np.arange(len(acceleration)) * dt, GRAVITY * integral(acceleration, dt)
+        times, velocity = sample.ensemble.time[: len(acceleration)], GRAVITY * integral(acceleration, dt)
         energy = integral(acceleration**2, dt)
         histories = acceleration, velocity, integral(velocity, dt), 100 * energy / max(energy[-1], 1e-300)
         for axes, values, width in zip(panels, histories, (0.5, 0.6, 0.8, 1.1), strict=True):
