@@ -88,7 +88,7 @@ def lowest_within(ranks: Floats, size: int, quotas: Sequence[Quota]) -> list[int
     for quota in quotas:
         members = sparse.csr_array((ones, (quota.classes, np.arange(len(ranks)))), (len(quota.most), len(ranks)))
         limits.append(optimize.LinearConstraint(members, 0, quota.most))
-    taken = optimize.milp(ranks, constraints=limits, integrality=ones, bounds=optimize.Bounds(0, 1)).x
+    taken = optimize.milp(ranks, constraints=limits, integrality=ones.astype(int), bounds=optimize.Bounds(0, 1)).x
     return [] if taken is None else list(np.flatnonzero(taken > 0.5))
 
 
