@@ -8,6 +8,11 @@ from synth.base.arrays import Floats
 from synth.measures.frequency import fourier_spectrum
 from synth.measures.history import energy_times, integral
 
+WINDOW = 0.05, 0.75
+"""The parts of the Arias intensity between which a PSD is taken."""
+AVERAGED_OVER = 0.8, 1.2
+"""The factors on a frequency between which it is averaged."""
+
 
 @dataclass(frozen=True)
 class MinimumPsd:
@@ -29,10 +34,10 @@ def averaged_psd(motion: Floats, dt: float, frequencies: Floats, is_rough: bool 
     It is taken from 5 to 75% of the Arias intensity, and averaged from 0.8 to 1.2 times each frequency.
     A rough one has straight lines between the bins, and errs by some percent at the lowest frequencies.
     """
-    first, last = np.round(energy_times(motion, dt, [0.05, 0.75]) / dt).astype(int)
+    first, last = np.round(energy_times(motion, dt, list(WINDOW)) / dt).astype(int)
     window = motion[first : max(last, first + 1) + 1]
     bins, _, density = fourier_spectrum(window, dt, max(8 * len(window), round(100 / dt)))
-    ends = np.outer([0.8, 1.2], frequencies)
+    ends = np.outer(AVERAGED_OVER, frequencies)
     below, above = (
         np.interp(ends, bins, integral(density, bins[1])) if is_rough else _power_up_to(ends, density, bins[1])
     )

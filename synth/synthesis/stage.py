@@ -59,7 +59,7 @@ class Synthesis(PickledLean):
         return known.get(timing) or known.setdefault(timing, tuple(source.timed(timing) for source in self.sources))
 
     def views(self, timing: Timing) -> tuple[View, ...]:
-        gauges = tuple(dict.fromkeys(gauge for constraint in self.constraints for gauge in constraint.gauges))
+        gauges = tuple(dict.fromkeys(gauge for constraint in self.constraints for gauge in constraint.own_gauges))
         return self.scans.views(timing.samples, self._sources(timing)[0].strong_duration, gauges)
 
     def jacobian(self, samples: int) -> Jacobian:

@@ -41,7 +41,7 @@ class Constraint(PickledLean, ABC):
 
     rule: ClassVar[Rule]
     gauges: ClassVar[tuple[Gauge, ...]] = ()
-    """Those that it needs as rows of J, beyond 'pga', 'spectrum' and 'pgd'."""
+    """Those that it always needs as rows of J, beyond 'pga', 'spectrum' and 'pgd'."""
     follows_the_target: ClassVar[bool] = False
     """Whether its limits go with the target, so that they bind the mean if the target does."""
     is_part_of_the_match: ClassVar[bool] = False
@@ -60,6 +60,11 @@ class Constraint(PickledLean, ABC):
     @property
     def is_on_the_mean(self) -> bool:
         return self.follows_the_target and self.population.is_judged_by_its_mean
+
+    @property
+    def own_gauges(self) -> tuple[Gauge, ...]:
+        """Those that it needs for this population."""
+        return self.gauges
 
     @abstractmethod
     def applies(self) -> bool:

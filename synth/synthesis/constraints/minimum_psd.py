@@ -1,5 +1,10 @@
-"""Each motion has the least power that its standard asks for, at every frequency."""
+"""Each motion has the least power that its standard asks for, at every frequency.
 
+A drawn motion that lacks some is repaired by gains. A recording's would lengthen it, and so lower its PSD again, so
+there the PSD is steered by rows of J.
+"""
+
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,9 +17,12 @@ from synth.standards.minimum_psd import MinimumPsd, averaged_psd
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.constraints.constraint import Constraint, Limits
 from synth.synthesis.draft import Draft
+from synth.synthesis.gauges import Gauge
+from synth.synthesis.power_gauges import DUE, power_gauges
 from synth.synthesis.shaping import carrier_frequencies
 
 _NEARLY = 0.995
+_STEERED_OVER = 1.025  # times the minimum, for what the gauges miss; each repair adds as much again
 _NEIGHBOURS = 6  # The PSD is an average over 20% to each side, so all of that must rise.
 _OVERSHOOT, _MOST_POWER_GAIN = 1.2, 9
 
@@ -24,7 +32,7 @@ class EnoughPower(Constraint):
         "minimum_psd",
         "The ratio of the PSD to the standard's target PSD",
         "1",
-        "synth check names the frequency. Use a shorter envelope, or raise --band.",
+        "synth check names the frequency. Use shorter shaking, or raise --band.",
         is_required=True,
     )
 
@@ -48,11 +56,29 @@ class EnoughPower(Constraint):
         ]
         return bench.upload(np.stack(lowest, axis=1)[..., None])
 
+    @cached_property
+    def own_gauges(self) -> tuple[Gauge, ...]:
+        return power_gauges(self._minima[0].frequencies, self.suite.grid.dt) if self.population.is_recorded else ()
+
+    def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
+        return {gauge.row_name: (1, np.inf) for gauge in self.own_gauges}
+
+    def prepared(self, cohort: Cohort, draft: Draft) -> Draft:
+        if not self.own_gauges:
+            return draft
+        due = [minimum.fraction * minimum.density / self.suite.grid.dt for minimum in self._minima[cohort.group.places]]
+        so_far = draft.originals.get(DUE, cohort.bench.xp.asarray(_STEERED_OVER * np.tile(due, (len(cohort), 1, 1))))
+        return replace(draft, originals=draft.originals | {DUE: so_far})
+
     def is_broken(self, cohort: Cohort, motions: DeviceArray) -> Bools:
         return np.asarray((self._gains(cohort, motions) > 1).any(axis=(1, 2)))
 
     def repaired(self, cohort: Cohort, draft: Draft, motions: DeviceArray) -> Draft:
-        return draft.with_coefficients(draft.coefficients * cohort.bench.upload(self._gains(cohort, motions)))
+        gains = self._gains(cohort, motions)
+        if not self.own_gauges:
+            return draft.with_coefficients(draft.coefficients * cohort.bench.upload(gains))
+        raises = cohort.bench.xp.asarray(np.where(gains.max(axis=2, keepdims=True) > 1, _STEERED_OVER, 1))
+        return replace(draft, originals=draft.originals | {DUE: draft.originals[DUE] * raises})
 
     def _densities(self, motions: np.ndarray, minimum: MinimumPsd, is_rough: bool = False) -> Floats:
         """In g2/Hz, (record, frequency), of one channel's motions."""
