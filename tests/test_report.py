@@ -46,7 +46,8 @@ def test_a_matched_record_with_a_failed_check_and_a_user_s_text(make, shown, cli
     synth.match(record, target=SMALL["target"], periods="0.1:1", output=f"{TEXT}.h5", device="cpu").close()
     assert cli("report", f"{TEXT}.h5", "--code=en1998", "--t1=0.5").status == 0
     text, pictures = shown("report.html")
-    assert (pictures, text.count(TEXT), "en1998: FAILS" in text) == (5, 7, True)
+    assert (pictures, "en1998: FAILS" in text) == (5, True)
+    assert all(place in text for place in (f"Ground motions: {TEXT}.h5", f"Record 0: {TEXT}", f"H1 from {TEXT}"))
     original = synth.plot(f"{TEXT}.h5", "traces").axes[0].lines[0]
     assert np.corrcoef(original.get_ydata(), record.acceleration)[0, 1] == pytest.approx(1)
     cli("report", f"{TEXT}.h5").assert_refused("--overwrite")

@@ -4,11 +4,12 @@ import numpy as np
 
 from synth.base.arrays import Floats, Ints
 from synth.errors import InputError, warn
+from synth.measures.baseline import displacements_of, trends
 from synth.recipes.candidates import Candidates
 from synth.recipes.grouping import Group, listed, refuse_no_records, whole_records
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
-from synth.recipes.library import Library
+from synth.recipes.library import Entry, Library
 from synth.recipes.scalings import Choice, ToARule, ToTheMean, ToTheScatter
 from synth.recipes.scenario_factors import adjustments
 from synth.recipes.screening import Screening
@@ -16,6 +17,7 @@ from synth.standards.scaling import SCALING_RULES
 from synth.synthesis.originals import misfits
 
 _USUAL_COUNT = 7
+_DRIFTING = 2  # a peak displacement over what it would be without its slow trend
 
 
 def choose(job: Job, library: Library, inputs: Inputs) -> tuple[list[Group], Floats]:
@@ -40,6 +42,7 @@ def choose(job: Job, library: Library, inputs: Inputs) -> tuple[list[Group], Flo
     for caution in scaling.cautions(choice):
         warn(caution)
     _warn_of_filtered(groups, float(scaling.periods[-1]))
+    _warn_of_drift([entry for group in groups for entry in group], library, float(scaling.periods[-1]))
     return [groups[place] for place in order], choice.factors[order]
 
 
@@ -105,4 +108,19 @@ def _warn_of_filtered(groups: list[Group], longest: float) -> None:
         warn(
             f"{listed(filtered)}: the periods run to {longest:g} s, past the lowest usable frequency. All are usable "
             f"up to {end:.3g} s. Leave those records out, unless the longer periods don't matter."
+        )
+
+
+def _warn_of_drift(entries: list[Entry], library: Library, longest: float) -> None:
+    """Of channels whose peak displacement is mostly a trend, slower than the `longest` period in s."""
+
+    def drifts(entry: Entry) -> bool:
+        motion = library.acceleration(entry)[None]
+        displacement, trend = displacements_of(motion), trends(motion, np.array([entry.npts]), longest / entry.dt)
+        return bool(abs(displacement).max() > _DRIFTING * abs(displacement - trend).max())
+
+    if drifting := list(filter(drifts, entries)):
+        warn(
+            f"{listed(drifting)}: most of the peak displacement is drift or a permanent offset, which scaling keeps. "
+            "If it is drift, add --process baseline or --process bandpass:low=0.1."
         )
