@@ -205,8 +205,8 @@ def test_a_code_that_the_factors_can_t_meet_fails_aloud(six, cli):
 def test_en1998_takes_only_records_that_its_check_passes():
     records = {f"s{seed}": invented_record(seed, samples=2200) for seed in range(3)}
     copied = records["s0"][0][::-1]
-    write_library(records | {"short": invented_record(4), "copied": [copied, np.roll(copied, 7)]})
-    with pytest.raises(synth.InputError, match=r"duration of 10 s cut 1, the limit of 0\.5 on correlation cut 1"):
+    write_library(records | {"copied": [copied, np.roll(copied, 7)]})
+    with pytest.raises(synth.InputError, match=r"the limit of 0\.9 on correlation cut 1"):
         select(code="en1998", t1=0.5, components=2, count=4)
     with select(code="en1998", t1=0.5, components=2, count=3) as suite:
         peaks = abs(suite["acceleration"][:]).max(axis=2)

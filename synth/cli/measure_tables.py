@@ -35,7 +35,7 @@ _LONGEST_PLACE = 24  # letters of an event or a station
 
 def print_as_csv(rows: Sequence[Row]) -> None:
     """Every measure. One that a motion doesn't have is an empty cell."""
-    headings = list(max(rows, key=len))
+    headings = list(max(rows, key=lambda row: len(row)))
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(headings)
     writer.writerows([csv_cell(row.get(heading)) for heading in headings] for row in rows)

@@ -6,6 +6,9 @@ import numpy as np
 
 from synth.base.arrays import Floats
 
+SAME_MOTION = 0.9
+"""The correlation of two accelerations, at the best lag, over which they are one recording."""
+
 
 def correlations(motions: Floats, pairs: Iterable[tuple[int, int]]) -> Floats:
     """The absolute correlation coefficient of each of the `pairs` of `motions` (motion, time).

@@ -8,14 +8,13 @@ import numpy as np
 from synth.base.arrays import Floats
 from synth.base.stopping import safe_point
 from synth.files.hdf5.ratios import combined
-from synth.measures.correlation import correlations
+from synth.measures.correlation import SAME_MOTION, correlations
 from synth.measures.spectra import response_spectrum, rotd_spectrum
 from synth.recipes.grouping import Group, record_key
 from synth.recipes.library import Library
 
 _ANGLES = np.linspace(0, np.pi, 18, endpoint=False)  # RotD100 over these is at most 0.4% low.
 _ALIKE_SPECTRA = 0.15  # the median departure of ln(one spectrum / another) from its own median
-_SAME_MOTION = 0.9  # the correlation of two accelerations, at the best lag
 
 
 @dataclass(frozen=True)
@@ -83,4 +82,4 @@ class Candidates:
     def _share_a_motion(self, own: Group, other: Group) -> bool:
         """Whether the first channel of one record is either horizontal of the other."""
         motions, _ = self.library.on_one_step([own[0], *other[:2]])
-        return bool(correlations(motions, [(0, place) for place in range(1, len(motions))])[1].max() > _SAME_MOTION)
+        return bool(correlations(motions, [(0, place) for place in range(1, len(motions))])[1].max() > SAME_MOTION)

@@ -14,7 +14,7 @@ from synth.recipes.timing import with_timing
 from synth.recipes.unused_settings import without_unused
 from synth.targets.combined import ConditionalMean
 
-__all__ = ["COUNT", "complete", "complete_for_records", "component_names", "vertical_target"]
+__all__ = ["COUNT", "complete", "component_names", "vertical_target"]
 
 COUNT = 10
 _OTHER_MAG, _OTHER_DIST = 0.3, 5.0  # differences that make another earthquake; the second is in km
@@ -38,16 +38,6 @@ def complete(job: Job) -> Job:
     _warn_of_two_periods(job)
     _warn_of_pulses(job)
     return _with_sampling(with_timing(job, shortest_duration))
-
-
-def complete_for_records(job: Job, fit: str) -> Job:
-    """`job` with the settings that recorded motions need: to be matched, or with `fit` "none" to be selected."""
-    if fit == "none" and job.other_dampings:
-        raise InputError(
-            "records are ranked by their fit to one spectrum, so they are selected at one damping. Give one."
-        )
-    refuse_conflicts(job, fit)
-    return with_spectra(with_components(without_unused(job, fit)), fit)
 
 
 def _warn_of_two_periods(job: Job) -> None:

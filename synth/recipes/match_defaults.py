@@ -1,5 +1,6 @@
 """Settle what a match's job left open, and refuse one that can't work."""
 
+import math
 from collections.abc import Iterator
 
 from synth.errors import InputError
@@ -7,9 +8,11 @@ from synth.recipes.code_defaults import check_against_code, with_code_defaults
 from synth.recipes.components import component_count, with_components
 from synth.recipes.conflicts import refuse_conflicts
 from synth.recipes.job import Job
+from synth.recipes.limit_option import as_texts, parse_limits
 from synth.recipes.recorded import refuse_no_target
 from synth.recipes.spectral_defaults import with_spectra
 from synth.recipes.unused_settings import without_unused
+from synth.standards.scaling import SEED_RULES
 
 _SCATTER_BAND = 0.95, 1.05  # about each record's own target, and so about the mean
 
@@ -24,12 +27,21 @@ def completed_match(job: Job) -> tuple[Job, float | None]:
     job = without_unused(job, fit)
     if job.code:
         job, shortest_duration = with_code_defaults(job, fit, job.code)
+        job = _with_the_code_s_limits(job)
     if fit == "scatter" and not (job.band or job.other_dampings):
         job = Job.load(job, band=_SCATTER_BAND)
     job = with_spectra(with_components(job), fit)
     if job.code:
         check_against_code(job, fit, job.code)
     return job, shortest_duration
+
+
+def _with_the_code_s_limits(job: Job) -> Job:
+    """A match could shorten a recording to under a duration that its standard asks for."""
+    assert job.code
+    rules = SEED_RULES.get(job.code.name, ())
+    limits = {rule.limit: (rule.seconds, math.inf) for rule in rules if rule.limit} | parse_limits(job.limit)
+    return Job.load(job, limit=as_texts(limits))
 
 
 def _conflicts(job: Job) -> Iterator[str]:

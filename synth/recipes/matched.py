@@ -13,6 +13,7 @@ from synth.errors import InputError
 from synth.files.hdf5.layout import Contents
 from synth.recipes import fault_axes, seed_checks
 from synth.recipes.assembly import Compiled, assemble, stamped
+from synth.recipes.directions import with_balanced_directions
 from synth.recipes.grouping import grouped
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
@@ -65,8 +66,11 @@ def compile_matched(given: Job, inputs: Inputs) -> Compiled:
     refuse_impossible(suite, seeds.samples * seeds.dt, has_one_target=job.fit == "each")
 
     has_rotd, is_precise = bool(suite.rotd), job.method != "rascal"  # The ratio update can steer only the spectrum.
-    seeding = [Seeding(suite.grid, bool(job.keep_displacement)), Measuring(suite.grid, has_rotd, "original/")]
-    plan = _planned(job, suite, seeds, [*seeding])
+    seeding: list[Stage] = [
+        Seeding(suite.grid, bool(job.keep_displacement)),
+        Measuring(suite.grid, has_rotd, "original/"),
+    ]
+    plan = _planned(job, suite, seeds, seeding)
     constraints, source = constraints_on(plan.population), Recorded() if is_precise else Recorded(0, 0)
     adjustment, judging = Adjustment(is_precise, FOR_RECORDINGS), Judging(constraints)
     synthesis = Synthesis(suite, plan.population, (source,) * len(suite.groups), constraints, adjustment, seeds.samples)
@@ -82,7 +86,11 @@ def compile_matched(given: Job, inputs: Inputs) -> Compiled:
     contents = contents_of(suite, plan.seeds) | Contents.of("original/scale")
     recipe = assemble(job, seeds.samples, contents, stages, synthesis.batch_size)
     settle = judging.settle_on_the_mean if plan.population.is_judged_by_its_mean else None
-    return Compiled(job, replace(recipe, feed=plan.feed, settle=settle))
+    recipe = replace(recipe, feed=plan.feed, settle=settle)
+    rule = SCALING_RULES.get(job.code.name) if job.code else None
+    if job.code and rule and rule.most_imbalance and has_rotd and not job.strike:
+        recipe = with_balanced_directions(recipe, job.code.period_range(job.t1), rule.most_imbalance)
+    return Compiled(job, recipe)
 
 
 def _seeds(job: Job, inputs: Inputs, shortest_duration: float | None) -> OnOneStep:
@@ -94,6 +102,8 @@ def _seeds(job: Job, inputs: Inputs, shortest_duration: float | None) -> OnOneSt
         raise InputError(f"--fit {job.fit} matches the mean of several records, and this is one. Leave it out.")
     duration = seed_checks.padded_duration(groups, periods[-1], shortest_duration)
     seed_checks.check_seeds(groups, periods, job.target)
+    if job.code:
+        seed_checks.warn_of_short_shaking(library, groups, job.code)
     if job.keep_displacement:
         seed_checks.refuse_moving_ends(library, groups)
     if job.strike:
@@ -104,17 +114,9 @@ def _seeds(job: Job, inputs: Inputs, shortest_duration: float | None) -> OnOneSt
 
 
 def _planned(job: Job, suite: Suite, seeds: OnOneStep, seeding: list[Stage]) -> _Plan:
-    """Where components are matched one by one, their means are alike. Under RotD, only their order makes them so."""
-    rule = SCALING_RULES.get(job.code.name) if job.code else None
-    most_imbalance = rule.most_imbalance if rule and suite.rotd and not job.strike else None
-    if job.fit == "each" and not most_imbalance:
-        return _Plan(seeds, Recordings(suite))
     assert job.fit
+    if job.fit == "each":
+        return _Plan(seeds, Recordings(suite))
     survey, selected = SeedSurvey.of(suite, seeds, seeding), [group[0].factor for group in seeds.groups]
-    factors = survey.factors(None if None in selected or job.fit == "each" else np.array(selected))
-    if job.code and most_imbalance:
-        scaled = survey.judged * factors[..., None, None]
-        low, high = np.searchsorted(suite.grid.periods, np.multiply(job.code.period_range(job.t1), [0.99, 1.01]))
-        weights = 1.0 if job.fit == "each" else scaled / scaled.mean(axis=0)
-        seeds = survey.balanced(seeds, weights, slice(low, high), most_imbalance)
+    factors = survey.factors(None if None in selected else np.array(selected))
     return _Plan(seeds, survey.population(job.fit, factors, job.sigma), factors)

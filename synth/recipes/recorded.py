@@ -6,7 +6,7 @@ from synth.errors import InputError
 from synth.files.hdf5 import statistics
 from synth.files.hdf5.layout import Contents
 from synth.recipes.assembly import component_axis, grid_of, groups_of
-from synth.recipes.defaults import complete_for_records, component_names, vertical_target
+from synth.recipes.defaults import component_names, vertical_target
 from synth.recipes.job import Job
 from synth.recipes.limit_option import parse_limits
 from synth.recipes.one_step import OnOneStep
@@ -17,11 +17,6 @@ from synth.synthesis.suite import Channel, Suite
 def refuse_no_target(job: Job) -> None:
     if job.target is None:
         raise InputError("recordings are fitted to a spectrum. Add --target, such as --target ec8:ag=0.3,ground=B.")
-
-
-def completed(job: Job, fit: str) -> Job:
-    refuse_no_target(job)
-    return complete_for_records(job, fit)
 
 
 def suite_of(job: Job) -> Suite:

@@ -13,6 +13,8 @@ from synth.measures.history import integral
 from synth.recipes.grouping import Group, listed
 from synth.recipes.library import Entry, Library
 from synth.recipes.timing import FEWEST_CYCLES
+from synth.standards import Code
+from synth.standards.scaling import LENGTH, SEED_RULES
 from synth.targets import Target
 
 _FEWEST_RECORDED_CYCLES = 1.5  # of the longest period. Zeros make up the rest.
@@ -41,6 +43,19 @@ def check_seeds(groups: Sequence[Group], periods: Floats, target: Target) -> Non
             f"{lowest:.3g} Hz. What it needs under that is made up, not recorded. Use other seeds, or end --periods "
             f"at {math.floor(100 / lowest) / 100:g}."
         )
+
+
+def warn_of_short_shaking(library: Library, groups: Sequence[Group], code: Code) -> None:
+    """Of seeds that last less than the standard asks, in a way that zeros at their end don't mend."""
+    entries = [entry for group in groups for entry in group]
+    for rule in (rule for rule in SEED_RULES.get(code.name, ()) if rule is not LENGTH):
+        times = [rule.measure(library.acceleration(entry), entry.dt) for entry in entries]
+        if short := [entry for entry, time in zip(entries, times, strict=True) if time < rule.seconds]:
+            warn(
+                f"{listed(short)}: code {code.name} asks for a {rule.name} of {rule.seconds:g} s, and the shortest "
+                f"is {min(times):.3g} s. A match can lengthen that only a little, so the check may fail. "
+                f"synth select --code {code.name} takes only recordings that last."
+            )
 
 
 def padded_duration(groups: Sequence[Group], longest_period: float, of_a_code: float | None) -> float:

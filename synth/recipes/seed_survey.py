@@ -1,7 +1,7 @@
 """What a match must know of all its recordings together, before it starts on any."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,29 +16,22 @@ from synth.recipes.one_step import OnOneStep
 from synth.synthesis.originals import original_ratios
 from synth.synthesis.populations.library import Recordings
 from synth.synthesis.populations.own_shapes import MeanOfRecordings, ScatterOfRecordings
-from synth.synthesis.selection import balanced_directions, imbalance
 from synth.synthesis.suite import Suite
 
 _SAMPLES_AT_ONCE = 2**20
-_CLEARLY_BALANCED = 0.4  # of the standard's limit, since a match moves the directions' means a little
 _MOST_STRETCH = 3.0  # of the recordings' own scatter
 
 
 @dataclass(frozen=True)
 class SeedSurvey:
-    """Spectra over their targets, each (record, component, period, damping)."""
-
     suite: Suite
     judged: Floats
-    """As the band judges them: a pair's RotD, if that is matched."""
-    own: Floats
-    """Each component's own."""
+    """Their spectra over their targets, (record, component, period, damping). Under RotD, a pair has one."""
 
     @classmethod
     def of(cls, suite: Suite, seeds: OnOneStep, stages: list[Stage]) -> "SeedSurvey":
         """The `stages` measure the seeds. It runs on the CPU, so every shard and device finds the same."""
-        judged, own = (np.concatenate(parts) for parts in zip(*_ratios(suite, seeds, stages), strict=True))
-        return cls(suite, judged, own)
+        return cls(suite, np.concatenate(list(_ratios(suite, seeds, stages))))
 
     def factors(self, given: Floats | None) -> Floats:
         """(record, component): each one's best, or the `given` ones (record,) times the best for all together."""
@@ -59,26 +52,15 @@ class SeedSurvey:
         stretch = _stretch(sigma, logs.std(axis=0, ddof=1), self.suite.grid.periods) if sigma else 1.0
         return ScatterOfRecordings(self.suite, np.exp(logs.mean(axis=0)), stretch)
 
-    def balanced(self, seeds: OnOneStep, weights: Floats | float, periods: slice, limit: float) -> OnOneStep:
-        """The `seeds`, with horizontals swapped where the directions' mean spectra would differ by near the `limit`.
 
-        A pair is taken to keep its components' shares, once its RotD is `weights` times the target.
-        """
-        matched = (self.own / self.judged * weights)[:, :2, periods, 0]
-        if imbalance(matched, np.zeros(len(matched), bool)) <= _CLEARLY_BALANCED * limit:
-            return seeds
-        swaps = zip(seeds.groups, balanced_directions(matched), strict=True)
-        return replace(seeds, groups=[[it[1], it[0], *it[2:]] if is_swapped else it for it, is_swapped in swaps])
-
-
-def _ratios(suite: Suite, seeds: OnOneStep, stages: list[Stage]) -> Iterator[tuple[Floats, Floats]]:
+def _ratios(suite: Suite, seeds: OnOneStep, stages: list[Stage]) -> Iterator[Floats]:
     bench = Workbench(CpuBackend())
     for span in pieces(range(len(seeds.groups)), max(_SAMPLES_AT_ONCE // seeds.samples, 1)):
         safe_point()
         block = seeds.originals(span)
         for stage in stages:
             block |= stage(block, bench)
-        yield original_ratios(suite, block, bench), original_ratios(suite, block, bench, by_component=True)
+        yield original_ratios(suite, block, bench)
 
 
 def _stretch(sigma: float, own: Floats, periods: Floats) -> Floats:
@@ -86,8 +68,8 @@ def _stretch(sigma: float, own: Floats, periods: Floats) -> Floats:
     least = np.unravel_index(own.argmin(), own.shape)
     if own[least] * _MOST_STRETCH < sigma:
         raise InputError(
-            f"--sigma is {sigma:g}, but these recordings scatter by only {own[least]:.2g} at {periods[least[1]]:.3g} s, "
-            "and their peaks can't be stretched that far. Leave out --sigma, or choose them with synth select "
+            f"--sigma is {sigma:g}, but these recordings scatter by only {own[least]:.2g} at {periods[least[1]]:.3g} "
+            "s, and their peaks can't be stretched that far. Leave out --sigma, or choose them with synth select "
             "--fit scatter."
         )
     return sigma / own

@@ -4,11 +4,13 @@ import numpy as np
 
 from synth.base.periods import PeriodRange, period_values
 from synth.errors import InputError, no_effect, warn
-from synth.recipes.components import component_count
+from synth.recipes.components import component_count, with_components
 from synth.recipes.conflicts import refuse_conflicts
 from synth.recipes.job import Job
 from synth.recipes.provenance import Selection
-from synth.recipes.recorded import completed
+from synth.recipes.recorded import refuse_no_target
+from synth.recipes.spectral_defaults import with_spectra
+from synth.recipes.unused_settings import without_unused
 from synth.standards import Code
 from synth.standards.request import Request
 from synth.standards.scaling import SCALING_RULES
@@ -30,9 +32,20 @@ def completed_selection(job: Job) -> Job:
         rule = SCALING_RULES.get(code.name) if code else None
         job = Job.load(job, rotd=100 if rule and rule.judges_rotd100 else 50)
     if not code:
-        return completed(job, "none")
-    without_code = completed(job.model_copy(update={"code": None, "t1": None}), "none")
+        return _with_the_rest(job)
+    without_code = _with_the_rest(job.model_copy(update={"code": None, "t1": None}))
     return Job.load(without_code, code=code, t1=job.t1)
+
+
+def _with_the_rest(job: Job) -> Job:
+    """The settings that a selection shares with any job that matches nothing."""
+    refuse_no_target(job)
+    if job.other_dampings:
+        raise InputError(
+            "records are ranked by their fit to one spectrum, so they are selected at one damping. Give one."
+        )
+    refuse_conflicts(job, "none")
+    return with_spectra(with_components(without_unused(job, "none")), "none")
 
 
 def _refuse_conflicts(job: Job, selection: Selection) -> None:

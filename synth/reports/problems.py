@@ -185,8 +185,9 @@ def _changed_recordings(ensemble: EnsembleFile, breach: Breach) -> str:
     """What became of the first recorded channels that break one of those constraints, and the cure."""
     index = [rule.name for rule in StoredVerdicts(ensemble).rules].index(breach.rule.name)
     holds, values = (ensemble[f"verdicts/{name}"][breach.first_rows][..., index] for name in ("holds", "lowest"))
+    change = _CHANGES[breach.rule.name]
     changes = [
-        f"{_recording(ensemble, breach.first_rows[row], component)} {_CHANGES[breach.rule.name](values[row, component])}"
+        f"{_recording(ensemble, breach.first_rows[row], component)} {change(values[row, component])}"
         for row, component in np.argwhere(~holds).tolist()
     ]
     others = f", and there are more: see the verdict {breach.rule.name}" if changes[_MOST_CHANGES:] else ""

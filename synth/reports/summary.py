@@ -4,6 +4,7 @@ import math
 import tomllib
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -217,6 +218,6 @@ def _origin(settings: Settings) -> str | None:
         )
         links.append(f"{kind} ({', '.join(filter(None, details))})" if any(details) else kind)
     if "recordings" in settings:
-        count = len(settings["recordings"]["paths"])
-        links.append("1 recording's file" if count == 1 else f"{count:,} recordings' files")
+        paths = settings["recordings"]["paths"]
+        links.append(PurePath(paths[0]).name if len(paths) == 1 else f"{len(paths):,} recordings' files")
     return ", from ".join(links) or None

@@ -11,6 +11,7 @@ from synth.files.hdf5.components import supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.originals import recordings_behind
 from synth.files.hdf5.verified import verified_records
+from synth.measures.correlation import SAME_MOTION, correlations
 from synth.measures.spectra import response_spectrum
 from synth.standards.finding import Finding, Judged
 from synth.targets import Target
@@ -118,15 +119,14 @@ class Evidence:
         if not pairs:
             return
         labels = [self.label(*pair) for pair in pairs]
-        correlations = self.each_record(lambda motions: _correlations(motions, pairs))
-        at_no_lag, at_any_lag = correlations[:, 0], correlations[:, 1]
+        found = self.each_record(lambda motions: correlations(motions, pairs))
+        at_no_lag, at_any_lag = found[:, 0], found[:, 1]
         if limit:
             rule = "correlation between components"
             yield self.worst(clause, rule, at_no_lag, high=limit, unchecked=unchecked, components=labels)
         rule = "no shifted copy: correlation at any lag (our limit)"
-        yield self.worst(
-            clause, rule, at_any_lag, high=_MOST_CORRELATION_AT_ANY_LAG, unchecked=unchecked, components=labels
-        )
+        most = SAME_MOTION if self.is_recorded else _MOST_CORRELATION_AT_ANY_LAG  # A real pair may be much alike.
+        yield self.worst(clause, rule, at_any_lag, high=most, unchecked=unchecked, components=labels)
 
 
 def counts_at_lowest(counts: Floats, ratios: Floats) -> Floats:
@@ -134,12 +134,3 @@ def counts_at_lowest(counts: Floats, ratios: Floats) -> Floats:
     placed = np.zeros(ratios.shape)
     np.put_along_axis(placed, ratios.argmin(axis=-1, keepdims=True), counts[..., None], axis=-1)
     return placed
-
-
-def _correlations(motions: Floats, pairs: list[tuple[int, int]]) -> Floats:
-    """The absolute correlation coefficient of each pair of `motions`: at no lag, and the largest. Shape (2, pair)."""
-    centred = motions - motions.mean(axis=1, keepdims=True)
-    normalised = centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-300)
-    spectra = np.fft.rfft(normalised, 2 * motions.shape[1])
-    by_lag = abs(np.fft.irfft([spectra[first] * spectra[second].conj() for first, second in pairs]))
-    return np.array([by_lag[:, 0], by_lag.max(axis=1)])

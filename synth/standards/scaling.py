@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.base.arrays import Floats
+from synth.measures.correlation import SAME_MOTION
 from synth.measures.history import bracket, energy_times
 from synth.standards.code import Code, log_grid
 
@@ -54,33 +55,30 @@ class SeedRule:
     seconds: float
     measure: Callable[[Floats, float], float]
     """That time in s, from an acceleration and its time step in s."""
+    limit: str | None = None
+    """The name of the `--limit` by which a match can hold it."""
 
 
 def _duration_5_75(motion: Floats, dt: float) -> float:
     return float(np.ptp(energy_times(motion, dt, [0.05, 0.75])))
 
 
-def _duration_5_95(motion: Floats, dt: float) -> float:
-    return float(np.ptp(energy_times(motion, dt, [0.05, 0.95])))
-
-
 def _strong_part(motion: Floats, dt: float) -> float:
     return float(np.ptp(bracket(motion, dt, abs(motion).max() / 4) or (0, 0)))
 
 
-_LENGTH = SeedRule("length", 20, lambda motion, dt: len(motion) * dt)
+LENGTH = SeedRule("length", 20, lambda motion, dt: len(motion) * dt)
 _STRONG_PART = SeedRule("strong part", 20, _strong_part)
 
 SCALING_RULES = {
     "asce7": ScalingRule(judges_rotd100=True, floor=0.9, least_average=1, most_imbalance=0.1),  # 16.2.3.2 and 16.2.4
-    "en1998": ScalingRule(judges_rotd100=False, floor=0.9, least_pga=1, most_correlation=0.5),  # 3.2.3.1.2
+    "en1998": ScalingRule(judges_rotd100=False, floor=0.9, least_pga=1, most_correlation=SAME_MOTION),  # 3.2.3.1.2
 }
 """By the standard's name. The others bound each spectrum from both sides, which only a match can meet."""
 
 SEED_RULES = {
-    "en1998": (SeedRule("5-95% duration", 10, _duration_5_95),),
-    "srp-3.7.1": (_LENGTH, SeedRule("5-75% duration", 6, _duration_5_75)),
-    "asce43": (_LENGTH,),
+    "srp-3.7.1": (LENGTH, SeedRule("5-75% duration", 6, _duration_5_75, "d575")),
+    "asce43": (LENGTH,),
     "ieee693": (_STRONG_PART,),
     "ac156": (_STRONG_PART,),
 }

@@ -20,17 +20,17 @@ def misfits(ratios: Floats) -> Floats:
     return np.asarray(np.sqrt((np.log(np.maximum(ratios, 1e-30)) ** 2).mean(axis=-1)))
 
 
-def original_ratios(suite: Suite, block: Block, bench: Workbench, by_component: bool = False) -> Floats:
+def original_ratios(suite: Suite, block: Block, bench: Workbench) -> Floats:
     """The unscaled, measured originals' spectra over their targets, (record, component, period, damping).
 
-    Under RotD both horizontals have their pair's, unless they are wanted `by_component`.
+    Under RotD both horizontals have their pair's.
     """
     targets = suite.targets.swapaxes(1, 2)
     datasets = {"target": targets[:, 0], "by_damping/target": targets}
     for name in block:
         if name.startswith(_ORIGINAL) and name.endswith(("psa", "rotd50", "rotd100")):
             datasets[name.removeprefix(_ORIGINAL)] = bench.to_host(block[name])
-    ratios = np.asarray(ratios_of(datasets, None if by_component else suite.rotd))
+    ratios = np.asarray(ratios_of(datasets, suite.rotd))
     return np.ascontiguousarray(np.maximum(ratios, 1e-30).swapaxes(2, 3))
 
 
@@ -67,8 +67,8 @@ class Likeness:
     contents = Contents.of("original/misfit", *_CORRELATIONS)
 
     def __call__(self, block: Block, bench: Workbench) -> Block:
-        scaled = bench.to_host(block["original/psa"]) * block["original/scale"][..., None]
-        results: Block = {"original/misfit": misfits(scaled / self.suite.targets[..., 0])}
+        ratios = original_ratios(self.suite, block, bench)[..., 0] * block["original/scale"][..., None]
+        results: Block = {"original/misfit": misfits(ratios)}
         xp, lengths = bench.xp, bench.xp.asarray(block["npts"])[:, None, None]
         histories = [block[name].astype(np.float64) for name in ("acceleration", "original/acceleration")]
         for name in _CORRELATIONS:

@@ -24,16 +24,24 @@ _RIVALS = (1.2, 1.4, 1.65), (2.0, 2.4, 2.9), (3.5, 4.3, 5.3, 6.5)
 _FACTORS = np.array([*_OWN, *(factor for group in _RIVALS for factor in group)])
 _WAVELETS = "pulse_wavelets"
 _FAR_BELOW = 0.1
+_CLEAR = 0.99  # of its limit, where a seed's own rival lies
 _POWER = 3  # A step aims well inside a row's limit, and a wavelet's next neighbours can't be far under it.
 
 
-def wavelets_of(bench: Workbench, periods: Floats, samples: int) -> Block:
-    """The landmark for pulses of these `periods` (record, channel), in samples, where 0 says that there is none.
+def landmarks_of(bench: Workbench, seeds: DeviceArray, periods: Floats) -> Block:
+    """For `seeds` (record, channel, sample) with pulses of these `periods`, in samples. 0 says that there is none.
 
-    It is the transform of db4 at each of the factors, with unit energy, (record, channel, factor, bin).
+    A rival that the seed itself has, such as a late one, may stay as large as it is.
     """
     if not periods.any():
         return {}
+    wavelets = _wavelets_of(bench, periods, seeds.shape[2])
+    own = {gauge.name: gauge.ratios(bench, seeds, wavelets) / _CLEAR for gauge in RIVALS}
+    return wavelets | {name: bench.xp.maximum(ratios, 1) for name, ratios in own.items()}
+
+
+def _wavelets_of(bench: Workbench, periods: Floats, samples: int) -> Block:
+    """The transform of db4 at each of the factors, with unit energy, (record, channel, factor, bin)."""
     length = carrier_length(samples)
     lags = (np.arange(length) + length // 2) % length - length // 2
     scales = (np.maximum(periods, 1) / PERIOD_PER_SCALE)[..., None, None] * _FACTORS[:, None]
@@ -43,7 +51,10 @@ def wavelets_of(bench: Workbench, periods: Floats, samples: int) -> Block:
 
 @dataclass(frozen=True)
 class _OfRivals(Gauge):
-    """It reads the largest wavelet coefficient at its periods, over the largest at the pulse's own."""
+    """It reads the largest wavelet coefficient at its periods, over the largest at the pulse's own.
+
+    The landmark of its name, (record, channel), is the ratio at which it reads 1.
+    """
 
     places: tuple[int, ...] = ()
     """Of its periods among the factors."""
@@ -52,8 +63,12 @@ class _OfRivals(Gauge):
         xp = bench.xp
         if _WAVELETS not in landmarks:
             return xp.zeros(motions.shape[:2], np.float32) + _FAR_BELOW
+        return xp.maximum((self.ratios(bench, motions, landmarks) / landmarks[self.name]) ** _POWER, _FAR_BELOW)
+
+    def ratios(self, bench: Workbench, motions: DeviceArray, landmarks: Block) -> DeviceArray:
+        """(record, channel)."""
         own, rival = (abs(_transform(bench, motions, it)).max(axis=(2, 3)) for it in self._wavelets(landmarks))
-        return xp.maximum((rival / xp.maximum(own, 1e-30)) ** _POWER, _FAR_BELOW)
+        return rival / bench.xp.maximum(own, 1e-30)
 
     def series(self, bench: Workbench, motions: DeviceArray, landmarks: Block) -> DeviceArray:
         if _WAVELETS not in landmarks:

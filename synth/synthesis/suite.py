@@ -101,7 +101,7 @@ class Suite:
         return np.asarray(ratios.max(axis=(1, 2)) < _ALIKE * ratios.min(axis=(1, 2)))
 
     def ground_peaks(self, bench: Workbench, block: Block, name: str) -> DeviceArray:
-        """A measured `block`'s peak of this `name`, (record, component). Under RotD, both horizontals have the pair's."""
+        """A measured `block`'s peak of this `name`, (record, component). Under RotD, horizontals have their pair's."""
         motions, own = block["acceleration"], block[name]
         by_group = [
             group.direction.ground_peaks(bench, motions[:, group.places], self.grid.dt, name, own[:, group.places])

@@ -11,6 +11,7 @@ from synth.files.hdf5.verdicts import Rule
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.constraints.constraint import Constraint, Limits, Screen
 from synth.synthesis.draft import Trial
+from synth.synthesis.gauges import GAUGES
 from synth.synthesis.likeness import DURATION, VELOCITY
 from synth.synthesis.rivals import RIVALS
 from synth.synthesis.seed_pulses import pulses_of
@@ -67,10 +68,14 @@ class SeedDuration(GoodStart):
     easing = 1.15 / _DURATION_STEERED_WITHIN
 
     def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
-        """The engineer's own limits on a duration come first."""
-        if self.suite.limits.keys() & {"d575", "d595"}:
-            return {}
-        return {DURATION.row_name: (1 / _DURATION_STEERED_WITHIN, _DURATION_STEERED_WITHIN)}
+        """A recording whose own durations break a `--limit` must change them, and is left free to."""
+        is_free = np.zeros(len(cohort), bool)
+        for name in self.suite.limits.keys() & {"d575", "d595"}:
+            low, high = self.suite.limits[name]
+            own = cohort.bench.to_host(cohort.block[f"original/{GAUGES[name].stored_as}"])[:, cohort.group.places]
+            is_free |= ((own < low) | (own > high)).any(axis=1)
+        within = np.where(is_free, np.inf, _DURATION_STEERED_WITHIN)
+        return {DURATION.row_name: (1 / within, within)}
 
     @classmethod
     def of(cls, block: Block) -> DeviceArray:

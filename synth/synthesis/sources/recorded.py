@@ -32,6 +32,7 @@ _FREEDOMS = (
 _LEEWAY = 1.005  # of the last scale, which changes the content beyond the matched periods too
 _REFINEMENT = 0.01  # of the cosine between two velocities
 _LEAST_OF_A_PULSE = 0.6  # that cosine, between a motion and its recording's pulse
+_HIGHEST_FLOOR = "highest_floor"  # a landmark: no motion need be more like a pulse than its recording is
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +67,9 @@ class Recorded(Source):
 
     def refined(self, cohort: Cohort, trial: Trial) -> Draft:
         """The same draft, whose velocity must become a little more like its landmark."""
-        landmarks = trial.draft.originals
-        floors = likeness.VELOCITY.cosines(cohort.bench.xp, trial.motions, landmarks) + _REFINEMENT
+        xp, landmarks = cohort.bench.xp, trial.draft.originals
+        floors = likeness.VELOCITY.cosines(xp, trial.motions, landmarks) + _REFINEMENT
+        floors = xp.minimum(floors, landmarks[_HIGHEST_FLOOR])
         return replace(trial.draft, originals=landmarks | {likeness.VELOCITY.floor: floors})
 
 
@@ -102,8 +104,15 @@ def _landmarks(cohort: Cohort, seeds: Floats) -> Block:
     bench, block, places = cohort.bench, cohort.block, cohort.group.places
     periods = block["seed/pulse_period"][:, places]
     models = np.where(periods[..., None] > 0, _at_its_length(cohort, "seed/pulse")[:, places], seeds)
-    return rivals.wavelets_of(bench, periods / cohort.jacobian.grid.dt, seeds.shape[2]) | {
-        likeness.DURATION.name: block["original/measures/duration_5_95"][:, places],
-        likeness.VELOCITY.name: likeness.directions(bench.xp, bench.upload(models)),
-        likeness.VELOCITY.floor: bench.xp.asarray(np.where(periods > 0, _LEAST_OF_A_PULSE, 0)),
-    }
+    xp, on_device = bench.xp, bench.upload(seeds)
+    landmarks = {likeness.VELOCITY.name: likeness.directions(xp, bench.upload(models))}
+    highest = likeness.VELOCITY.cosines(xp, on_device, landmarks) - _REFINEMENT
+    return (
+        landmarks
+        | rivals.landmarks_of(bench, on_device, periods / cohort.jacobian.grid.dt)
+        | {
+            likeness.DURATION.name: block["original/measures/duration_5_95"][:, places],
+            likeness.VELOCITY.floor: xp.minimum(xp.asarray(np.where(periods > 0, _LEAST_OF_A_PULSE, 0)), highest),
+            _HIGHEST_FLOOR: highest,
+        }
+    )
