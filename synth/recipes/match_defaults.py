@@ -27,7 +27,7 @@ def completed_match(job: Job) -> tuple[Job, float | None]:
     job = without_unused(job, fit)
     if job.code:
         job, shortest_duration = with_code_defaults(job, fit, job.code)
-        job = _with_the_code_s_limits(job)
+        job = job if job.method == "rascal" else _with_the_code_s_limits(job)
     if fit == "scatter" and not (job.band or job.other_dampings):
         job = Job.load(job, band=_SCATTER_BAND)
     job = with_spectra(with_components(job), fit)

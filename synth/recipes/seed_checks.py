@@ -53,7 +53,7 @@ def warn_of_short_shaking(library: Library, groups: Sequence[Group], code: Code)
         if short := [entry for entry, time in zip(entries, times, strict=True) if time < rule.seconds]:
             warn(
                 f"{listed(short)}: code {code.name} asks for a {rule.name} of {rule.seconds:g} s, and the shortest "
-                f"is {min(times):.3g} s. A match can lengthen that only a little, so the check may fail. "
+                f"is {min(times):.3g} s. The match must stretch such a record, or the check fails. "
                 f"synth select --code {code.name} takes only recordings that last."
             )
 

@@ -13,9 +13,10 @@ from synth.base.stopping import safe_point
 from synth.engine.recipe import Stage
 from synth.errors import InputError
 from synth.recipes.one_step import OnOneStep
+from synth.synthesis.grid import Grid
 from synth.synthesis.originals import original_ratios
 from synth.synthesis.populations.library import Recordings
-from synth.synthesis.populations.own_shapes import MeanOfRecordings, ScatterOfRecordings
+from synth.synthesis.populations.own_shapes import MeanOfRecordings, ScatterOfRecordings, broad_shape
 from synth.synthesis.suite import Suite
 
 _SAMPLES_AT_ONCE = 2**20
@@ -49,7 +50,7 @@ class SeedSurvey:
         if fit != "scatter":
             return Recordings(self.suite)
         logs = np.log(scaled)
-        stretch = _stretch(sigma, logs.std(axis=0, ddof=1), self.suite.grid.periods) if sigma else 1.0
+        stretch = _stretch(sigma, logs - logs.mean(axis=0), self.suite.grid) if sigma else 0.0
         return ScatterOfRecordings(self.suite, np.exp(logs.mean(axis=0)), stretch)
 
 
@@ -63,13 +64,24 @@ def _ratios(suite: Suite, seeds: OnOneStep, stages: list[Stage]) -> Iterator[Flo
         yield original_ratios(suite, block, bench)
 
 
-def _stretch(sigma: float, own: Floats, periods: Floats) -> Floats:
-    """`sigma` over the recordings' `own` (component, period, damping)."""
-    least = np.unravel_index(own.argmin(), own.shape)
-    if own[least] * _MOST_STRETCH < sigma:
+def _stretch(sigma: float, departures: Floats, grid: Grid) -> Floats:
+    """That which gives `departures` from the mean log, (record, component, period, damping), a scatter of `sigma`.
+
+    It changes their broad shapes alone, so the variance is right on average over neighbouring periods.
+    """
+    broad = broad_shape(departures, grid)
+    own, shared, added = (
+        broad_shape(product.sum(axis=0) / (len(departures) - 1), grid)
+        for product in (departures**2, departures * broad, broad**2)
+    )
+    squares = shared**2 + added * (sigma**2 - own)  # Of the root of own + 2 shared x + added x^2 = sigma^2.
+    stretch = (np.sqrt(np.maximum(squares, 0)) - shared) / np.maximum(added, 1e-12)
+    is_beyond = (squares <= 0) | (own * _MOST_STRETCH**2 < sigma**2)
+    if is_beyond.any():
+        place = tuple(np.argwhere(is_beyond)[0])
         raise InputError(
-            f"--sigma is {sigma:g}, but these recordings scatter by only {own[least]:.2g} at {periods[least[1]]:.3g} "
-            "s, and their peaks can't be stretched that far. Leave out --sigma, or choose them with synth select "
-            "--fit scatter."
+            f"--sigma is {sigma:g}, but these recordings scatter by {np.sqrt(own[place]):.2g} near "
+            f"{grid.periods[place[1]]:.3g} s, and a match can't change that so much. Leave out --sigma, or choose "
+            "them with synth select --fit scatter."
         )
-    return sigma / own
+    return np.asarray(stretch)

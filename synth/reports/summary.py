@@ -94,7 +94,7 @@ class Summary:
             "envelope": _spec(settings, "envelope", Envelope),
             "components": ", ".join(dict.fromkeys(components)) if len(components) > 1 else None,
             "vertical": _spec(settings, "vertical_target", Target),
-            "strike": f"{settings['strike']} degrees: H1 is fault-normal, and H2 fault-parallel"
+            "strike": f"{', '.join(map('{:g}'.format, settings['strike']))} degrees: H1 is fault-normal, and H2 fault-parallel"
             if "strike" in settings
             else None,
             "parallel": _spec(settings, "parallel_target", Target),

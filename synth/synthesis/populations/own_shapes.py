@@ -14,9 +14,12 @@ from synth.base.arrays import DeviceArray, Floats
 from synth.base.blocks import Block
 from synth.synthesis.cohort import Cohort
 from synth.synthesis.draft import Draft
+from synth.synthesis.grid import Grid
 from synth.synthesis.originals import original_ratios
 from synth.synthesis.populations.library import Recordings
 from synth.synthesis.populations.own_targets import OwnTargets
+
+_BROAD = 0.2  # the sigma of a Gaussian window in ln(period)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +50,19 @@ class MeanOfRecordings(_OwnShapes):
 class ScatterOfRecordings(_OwnShapes, OwnTargets):
     """The mean is geometric, and each record is judged against its own target, which the file keeps."""
 
-    stretch: Floats | float = 1.0
-    """(component, period, damping): the scatter of ln(spectrum) that they are to have, over their own."""
+    stretch: Floats | float = 0.0
+    """(component, period, damping): how much of its own `broad_shape` each ln(target) gains, to change the scatter."""
 
     has_known_ground_peaks: ClassVar[bool] = False
 
     def describe(self, block: Block, bench: Workbench) -> Block:
         described = super().describe(block, bench)
-        return described | {"target_scale": described["target_scale"] ** self.stretch}
+        scale = described["target_scale"]
+        return described | {"target_scale": scale * np.exp(self.stretch * broad_shape(np.log(scale), self.suite.grid))}
+
+
+def broad_shape(logs: Floats, grid: Grid) -> Floats:
+    """`logs` (..., period, damping) without their narrow peaks and valleys, which no motion could have sharper."""
+    distances = np.log(grid.periods[:, None] / grid.periods) / _BROAD
+    weights = np.exp(-(distances**2) / 2)
+    return np.asarray(np.einsum("pq,...qd->...pd", weights / weights.sum(axis=1, keepdims=True), logs))
