@@ -66,11 +66,11 @@ def motion(seed, pga=0.3, dt=0.01, samples=3000, ground_frequency=2.5):
     return acceleration * pga / abs(acceleration).max()
 
 
-def write_at2(path, acceleration, dt=0.01, channel="090"):
+def write_at2(path, acceleration, dt=0.01, channel="090", station="No Such Station"):
     """Writes a motion in g in PEER's format, and returns the path."""
     header = [
         "AN INVENTED RECORD",
-        f"Invented Valley, 1/1/2000, No Such Station, {channel}",
+        f"Invented Valley, 1/1/2000, {station}, {channel}",
         "ACCELERATION TIME SERIES IN UNITS OF G",
         f"NPTS= {len(acceleration):6}, DT= {dt:7.4f} SEC",
     ]
@@ -89,6 +89,15 @@ def write_three_components(folder, names, channels, dt=0.01, lengths=(3000, 3000
         write_at2(Path(folder, name), acceleration, dt, channel)
         for name, acceleration, channel in zip(names, motions, channels, strict=True)
     ]
+
+
+def write_pairs(folder, count, dt=0.02, samples=600):
+    """Writes horizontal pairs of unlike stations in PEER's format. In each, the first is the stronger."""
+    Path(folder).mkdir(exist_ok=True)
+    for station in range(count):
+        for place, (channel, pga) in enumerate([("000", 0.45), ("090", 0.3)]):
+            acceleration = motion(2 * station + place, pga, dt, samples, 1.8 + station % 4 / 3)
+            write_at2(Path(folder, f"s{station:02}-{channel}.AT2"), acceleration, dt, channel, f"Station {station}")
 
 
 def write_shake91_motion(folder):

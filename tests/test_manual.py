@@ -46,6 +46,9 @@ SAN_FERNANDO = "RSN57_SFERN_ORR021.AT2", "RSN57_SFERN_ORR291.AT2", "RSN57_SFERN_
 def test_examples_run(page, on_the_cpu, cli):
     if "library/" in (ROOT / page).read_text():
         invented.write_three_components("library", SAN_FERNANDO, ["21", "291", "DWN"])
+    if page == "docs/recipes.md":
+        invented.write_pairs("pairs", 12)
+        invented.write_three_components("seed", ["L.AT2", "T.AT2", "V.AT2"], "LTV", lengths=[4000] * 3)
     run_examples(page, cli)
 
 
