@@ -62,6 +62,7 @@ def motion(seed, pga=0.3, dt=0.01, samples=3000, ground_frequency=2.5):
     progress = np.linspace(0, 1, samples)
     envelope = progress**2 * (1 - progress) ** 8
     displacement = envelope * np.fft.irfft(noise * ground * to_displacement, samples)
+    displacement[1] = 0  # The first acceleration is then 0, and every rule of integration ends at rest.
     acceleration = np.diff(displacement, 2, prepend=0, append=0)
     return acceleration * pga / abs(acceleration).max()
 

@@ -163,11 +163,14 @@ def test_too_many_stations_are_counted(cli):
     result.assert_refused("--stations has 65 items", "at most 64")
 
 
-@pytest.mark.parametrize(
-    "words", ["generate --target", "generate", "generate --like", "match --target rg160:pga=1", "hazard"]
-)
+@pytest.mark.parametrize("words", ["generate --target", "generate", "generate --like", "hazard"])
 def test_an_ensemble_in_place_of_a_text_file(cli, words):
     shutil.copy(RELEASE / "plain.h5", "old.h5")
     result = cli(*words.split(), "old.h5")
     result.assert_refused("old.h5 is an ensemble", "ensemble:path=old.h5", "synth export")
     assert cli("target", "ensemble:path=old.h5").status == 0
+
+
+def test_a_synthetic_ensemble_in_place_of_recordings(cli):
+    shutil.copy(RELEASE / "plain.h5", "old.h5")
+    cli("match", "old.h5", "--target=rg160:pga=1").assert_refused("old.h5 is an ensemble", "synth export --format at2")

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import synth
-from synth.recipes.defaults import complete, complete_for_records
+from synth.recipes.defaults import complete
+from synth.recipes.match_defaults import completed_match
+from synth.recipes.selection_defaults import completed_selection
+from synth.recipes.selections import Selection
 from tests.support import SMALL
 
 EC8 = {"target": "ec8:ag=0.3,ground=B"}
@@ -114,9 +117,9 @@ def test_a_job_that_may_well_pass_is_let_through_in_silence(settings):
 def test_several_dampings_for_scatter_and_recordings():
     job = synth.Job(**EC8, damping=[0.02, 0.05])
     assert complete(synth.Job.load(job, fit="scatter", sigma=0.5)).band == (0.8, 1.25)
-    assert complete_for_records(job, "each").dampings == (0.02, 0.05)
+    assert completed_match(job)[0].dampings == (0.02, 0.05)
     with pytest.raises(synth.InputError, match="selected at one damping"):
-        complete_for_records(job, "none")
+        completed_selection(job.model_copy(update={"selection": Selection()}))
 
 
 def test_a_code_s_defaults_give_way_to_what_was_typed():

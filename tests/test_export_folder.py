@@ -96,6 +96,7 @@ def test_one_export_at_a_time():
 
 
 @pytest.mark.parametrize(("format", "header"), [("abaqus", 2), ("ls-dyna", 4), ("sap2000", 1), ("opensees", 0)])
+@may_warn("displacement is drift")
 def test_a_recording_s_acceleration_ends_at_zero(format, header):
     cut_in_motion = synth.Record(0.2 * np.sin(np.arange(202) * 0.3), 0.01)
     with synth.select(cut_in_motion, target="rg160:pga=0.2", periods="0.1:1", scale="0.01:100") as suite:

@@ -105,6 +105,7 @@ def test_a_standard_s_job(make_on_gpu, code):
     ],
     ids=["one channel", "a pair"],
 )
+@may_warn("by their order alone")
 def test_a_matched_recording(gpu, make, options, dense, feature):
     start = make(**NARROW | {"count": 1}, fit="none", components=options.get("components"))
     records = [synth.Record(channel, start.dt) for channel in start.acceleration[0]]

@@ -75,11 +75,10 @@ REFUSED = {  # Each smallest set of features that is refused, and words of its r
     **_each("limit=yes fit=none", "nothing is matched"),
     **_each("limit=yes method=rascal", "can follow only the spectrum"),
     **_each("code=srp fit=none", "matches nothing"),
-    **_each("start=recorded fit=mean|scatter|none", "fit is for motions that are drawn"),
+    **_each("start=recorded fit=none", "matches nothing"),
     **_each("start=recorded pulse=yes", "pulse is for motions that are drawn"),
     **_each("start=recorded stations=yes", "stations is for motions that are drawn"),
     **_each("start=recorded psd=filter|drawn|evolving|brune|fault", "psd is for motions that are drawn"),
-    **_each("start=recorded code=en1998|srp", "takes no code"),
     **_each("psd=brune|fault fit=none components=3", "is horizontal"),
     **_each("psd=brune|fault fit=none vertical=ratio|target", "is horizontal"),
 }
@@ -128,7 +127,7 @@ def random_jobs(count):
     for _ in range(count):
         job = {option: rng.choice(list(values)) for option, values in OPTIONS.items()}
         if job["start"] == "recorded" and len(jobs) % 2:
-            job |= {option: next(iter(OPTIONS[option])) for option in ("fit", "pulse", "stations", "psd", "code")}
+            job |= {option: next(iter(OPTIONS[option])) for option in ("pulse", "stations", "psd")}
         jobs.append(frozenset(job.items()))
     return jobs
 
@@ -155,17 +154,20 @@ def job_of(features, seed=1):
             settings["code"] += ":psd=[minimum.csv]"
     if not is_recorded:
         return [], settings
+    settings = {key: value for key, value in settings.items() if key not in ("dt", "duration", "sigma")}
     implied = 3 if "vertical_target" in settings else 2 if "rotd" in settings else 1
-    return _recordings(settings.get("components", implied), seed), settings
+    is_long = chosen["code"] == "srp"
+    paths = _recordings(settings.get("components", implied), seed, 3 if is_long else 1)
+    return paths[: len(paths) // 2] if is_long and chosen["fit"] == "each" else paths, settings
 
 
-def _recordings(components, seed):
+def _recordings(components, seed, stretch):
     """Two records, whose channels all differ in length. The second is too weak to be a good start."""
     paths = []
     for record, (samples, pga) in enumerate([(420, 0.3), (300, 0.02)]):
         for index, channel in enumerate(["090", "360", "UP"][:components]):
-            motion = invented.motion([seed, record, index], pga, 0.025, samples - 7 * index)
-            paths.append(invented.write_at2(f"{record}-{channel}.AT2", motion, 0.025, channel))
+            motion = invented.motion([seed, record, index], pga, 0.025, stretch * samples - 7 * index)
+            paths.append(invented.write_at2(f"{record}-{channel}.AT2", motion, 0.025, channel, f"Site {record}"))
     return paths
 
 
@@ -185,7 +187,7 @@ def refusal_of(features):
     return str(refusal.value)
 
 
-JOBS = covering_jobs(seed=14)
+JOBS = covering_jobs(seed=39)  # Of the first sixty seeds, it has the fewest long jobs.
 ON_THE_JOB = (
     "hardly any motion",
     "has no effect: with --fit none",
@@ -194,6 +196,10 @@ ON_THE_JOB = (
     "scatter is less than sigma",
     "has no vertical",
     "cuts off",
+    "resampled to",
+    "padded with zeros",
+    "past a Nyquist frequency",
+    "asks for a 5-75% duration",
 )
 ON_A_VERDICT = {
     "band": "missed the band",
@@ -205,7 +211,10 @@ ON_A_VERDICT = {
     "pgd": "^(the mean )?PGD ",
     "pulse": "pulse in the motion",
     "pulse_pgv": "PGV to the pulse's",
+    "limit_d575": "^The 5-75% duration",
     "seed_correlation": "poor start.*its correlation",
+    "seed_velocity": "poor start.*its velocity's",
+    "seed_displacement": "poor start.*its displacement's",
     "seed_duration": "poor start.*its duration",
     "seed_scale": "poor start.*was scaled",
 }
@@ -231,7 +240,7 @@ def assert_all_agree(result):
             ]
     breaks_a_required_one = any(
         not verdicts[name].all()
-        for name in {"band", "correlation", "minimum_psd", "limit_pgv", "limit_cav"} & {*verdicts}
+        for name in {"band", "correlation", "minimum_psd", "limit_pgv", "limit_cav", "limit_d575"} & {*verdicts}
     )
     fails_its_code = has_code and "every rule holds" not in result.out
     assert result.status == (breaks_a_required_one or fails_its_code)

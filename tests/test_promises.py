@@ -79,7 +79,7 @@ def broken_promises(pinned, found):
 
     def is_kept(line):
         if not (old := KEY.fullmatch(line)) or not (new := today.get(old["key"])):
-            return line in found
+            return line in found or any(new.startswith(f"{line.removesuffix(')')}=") for new in found if "(" in line)
         if new["required"] and not old["required"]:
             return False
         return not new["choices"] or (
@@ -106,6 +106,8 @@ def test_the_public_surface_is_the_pinned_one():
         ("target ec8 ag", "target ec8 ag!", False),
         ("target ec8 ag", "target ec8 pga", False),
         ("generate(device='auto')", "generate(device='cpu')", False),
+        ("match(target)", "match(target=None)", True),
+        ("match(target=None)", "match(target)", False),
         ("/npts (record) in 1", "/npts (record, component) in 1", False),
         ("/npts as <i8", "/npts as <i4", False),
     ],

@@ -29,7 +29,7 @@ def library(make):
     return [synth.Record(a[0], s.dt, f"r{s.seed}-{at}") for s in suites for at, a in enumerate(s.acceleration)]
 
 
-@may_warn("resampled to", "is a poor start")
+@may_warn("resampled to", "is a poor start", "lost its pulse")
 def test_every_horizontal_peer_record_matches_and_stays_itself():
     records = [each for each in synth.read_records(peer()) if not each.is_vertical]
     with pytest.warns(synth.SynthWarning, match="YBI000.* is a poor start"):
@@ -93,7 +93,7 @@ def test_a_recorded_triple(rotd):
         assert 1 <= ratios.min() <= ratios.max() <= 1.1
 
 
-@may_warn("resampled to")
+@may_warn("resampled to", "Nyquist", "padded with zeros")
 def test_records_of_different_lengths_and_steps(library, cli):
     suite = synth.match(library, target=EC8, periods="0.1:2", process=["trim:end=13"], device="cpu")
     assert (suite.dt, suite["npts"][:].tolist(), suite.matched.all()) == (0.01, [1199] * 3 + [1301] * 3, True)

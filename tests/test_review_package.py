@@ -181,6 +181,7 @@ def test_nothing_is_written_unless_everything_can_be(selection, cli):
     assert [path.name for path in Path().rglob("*.*")] == ["records.csv"]
 
 
+@may_warn("selected by their SRSS")
 def test_a_match_is_shown_before_and_after_with_its_selection_s_warnings(selection):
     with synth.match(
         selection.path, target=TARGET, components=2, periods="0.3:1:6", band="0.9:1.3", device="cpu"

@@ -8,7 +8,7 @@ import pytest
 
 import synth
 from synth.reports.spectrogram import time_frequency_power
-from tests.support import SMALL
+from tests.support import SMALL, may_warn
 
 
 def test_white_noise_gives_its_psd_in_bounded_memory():
@@ -30,6 +30,7 @@ def test_a_sweep_s_ridge_and_power_are_where_they_should_be():
     np.testing.assert_allclose(np.trapezoid(density, frequencies, axis=0), 0.3**2 / 2, rtol=0.03)
 
 
+@may_warn("displacement is drift")
 def test_the_figure_shows_the_chosen_record_to_its_own_end(make, cli):
     motions = make(**SMALL, fit="none", count=2).acceleration[:, 0]
     records = [synth.Record(motions[0], 0.02, "long"), synth.Record(motions[1, :350], 0.02, "short")]

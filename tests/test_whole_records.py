@@ -124,6 +124,7 @@ def test_quotas_hold_together(six):
     assert len(set(taken) & set("ad")) == 1
 
 
+@may_warn("displacement is drift")
 def test_the_duration_is_the_horizontals_geometric_mean():
     """Steady shaking gains its energy evenly, so 5 to 95% of it takes nine tenths of its length."""
 
@@ -240,7 +241,7 @@ def test_a_scatter_that_the_library_can_t_give_is_warned_of(six):
         select(fit="scatter", sigma=1.5, scale="1.5:1.5", periods=[0.4]).close()
 
 
-@may_warn("resampled", "recordings of earthquakes more like it")
+@may_warn("resampled", "recordings of earthquakes more like it", "displacement is drift")
 def test_the_mean_and_the_scatter_of_a_conditional_spectrum():
     """Baker and Jayaram's correlation is 1 - sin(0.366 ln(longer / shorter)) for periods over 0.109 s."""
     periods, relationship = np.array([0.2, 0.35, 0.6, 1, 1.5, 2.5]), synth.targets.Idriss1991(mag=7, dist=15)

@@ -11,7 +11,7 @@ from synth.engine.options import Options
 from synth.errors import InputError
 from synth.files.records.reading import Reading, RecordSource
 from synth.recipes.inherited import with_a_selection_s_settings
-from synth.recipes.inputs import Inputs, listed
+from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 
 _SETTINGS = (
@@ -55,14 +55,14 @@ def match(
     if is_by_component := str(settings["rotd"]).lower() == "none" and settings["rotd"] is not None:
         settings["rotd"] = None
     settings["keep_displacement"] = settings["keep_displacement"] or None
-    job, sources = Job.load(kind="matched", target=target, **settings), list(listed(records))
+    job = Job.load(kind="matched", target=target, **settings)
     running = Options.load(
         device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
         scheduler=scheduler, progress=progress,
     )  # fmt: skip
     with Inputs() as inputs:
-        recordings = inputs.gather(sources, Reading(**options), catalogue=catalogue)
-        job = Job.load(with_a_selection_s_settings(job, sources, not is_by_component), recordings=recordings)
+        recordings = inputs.gather(records, Reading(**options), catalogue=catalogue)
+        job = Job.load(with_a_selection_s_settings(job, recordings.paths, not is_by_component), recordings=recordings)
         return make_ensemble(job, inputs, output, running)
 
 

@@ -41,9 +41,13 @@ def final_states(accelerations: Floats, lengths: Ints) -> tuple[Floats, Floats]:
 
 
 def with_still_ends(accelerations: Floats, lengths: Ints) -> Floats:
-    """With 0 at each series' first sample, and from its last. Plain sums then end as the trapezoidal rule does."""
+    """With 0 at each series' first sample, and from its last. Plain sums then end as the trapezoidal rule does.
+
+    The second sample takes over the first one's impulse, whose loss would grow into a drift.
+    """
     samples = np.arange(accelerations.shape[1])
-    return np.where((samples > 0) & (samples < lengths[:, None] - 1), accelerations, 0)
+    moved = accelerations + (samples == 1) * accelerations[:, :1] / 2
+    return np.where((samples > 0) & (samples < lengths[:, None] - 1), moved, 0)
 
 
 def trends(accelerations: Floats, lengths: Ints, longest_period: float) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from synth.base.arrays import Floats, Ints
 from synth.errors import InputError, warn
-from synth.measures.baseline import displacements_of, trends
+from synth.measures.baseline import displacements_of, trends, with_still_ends
 from synth.recipes.candidates import Candidates
 from synth.recipes.grouping import Group, listed, refuse_no_records, whole_records
 from synth.recipes.inputs import Inputs
@@ -15,6 +15,7 @@ from synth.recipes.scenario_factors import adjustments
 from synth.recipes.screening import Screening
 from synth.standards.scaling import SCALING_RULES
 from synth.synthesis.originals import misfits
+from synth.synthesis.seeds import SHORTEST_SWING
 
 _USUAL_COUNT = 7
 _DRIFTING = 2  # a peak displacement over what it would be without its slow trend
@@ -115,8 +116,9 @@ def _warn_of_drift(entries: list[Entry], library: Library, longest: float) -> No
     """Of channels whose peak displacement is mostly a trend, slower than the `longest` period in s."""
 
     def drifts(entry: Entry) -> bool:
-        motion = library.acceleration(entry)[None]
-        displacement, trend = displacements_of(motion), trends(motion, np.array([entry.npts]), longest / entry.dt)
+        lengths = np.array([entry.npts])
+        motion = with_still_ends(library.acceleration(entry)[None], lengths)
+        displacement, trend = displacements_of(motion), trends(motion, lengths, max(longest, SHORTEST_SWING) / entry.dt)
         return bool(abs(displacement).max() > _DRIFTING * abs(displacement - trend).max())
 
     if drifting := list(filter(drifts, entries)):

@@ -10,16 +10,14 @@ import numpy as np
 from synth.base.periods import period_values
 from synth.errors import muted_warnings, warn
 from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
-from synth.files.records.reading import RecordSource
-from synth.measures.record import Record
 from synth.recipes.components import component_count
 from synth.recipes.job import Job
 from synth.standards.scaling import SCALING_RULES
 
 
-def with_a_selection_s_settings(job: Job, sources: Iterable[RecordSource], takes_rotd: bool) -> Job:
-    """`job`, with what it leaves open taken from the first file of `synth select` among the `sources`."""
-    for path in (Path(source).expanduser() for source in sources if not isinstance(source, Record)):
+def with_a_selection_s_settings(job: Job, paths: Iterable[str], takes_rotd: bool) -> Job:
+    """`job`, with what it leaves open taken from the first file of `synth select` among the `paths`."""
+    for path in map(Path, paths):
         if not (path.is_file() and is_ensemble(path)):
             continue
         with EnsembleFile(path) as ensemble, muted_warnings():

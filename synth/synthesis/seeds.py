@@ -11,7 +11,7 @@ from synth.files.hdf5.layout import Contents
 from synth.measures import baseline
 from synth.synthesis.grid import Grid
 
-_SHORTEST_SWING = 4.0  # s
+SHORTEST_SWING = 4.0  # s
 _SWINGS_A_RECORD = 3
 
 
@@ -22,7 +22,7 @@ def swing_widths(grid: Grid, lengths: Ints) -> Floats:
 
 def _slowest_period(grid: Grid) -> float:
     """In samples. Only what is slower may count as drift."""
-    return max(float(grid.periods[-1]), _SHORTEST_SWING) / grid.dt
+    return max(float(grid.periods[-1]), SHORTEST_SWING) / grid.dt
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,8 @@
 """Every constraint that a file should have, with its values and limits, found afresh and held against `/verdicts`.
 
 The values come from the stored samples. The limits come from the stored job, the closed forms in `targets.py` and the
-manual's rules. Only a scatter's drawn targets, which no formula gives, are taken from the file.
+manual's rules. Only a scatter's drawn targets, which no formula gives, are taken from the file. A recording's drift
+and its pulse have tests of their own, and are not judged here.
 """
 
 import functools
@@ -28,6 +29,8 @@ _OF_A_RANGE_OF_ROTD50 = 2.5e-3
 """A median over directions has more corners than there are periods in a scan."""
 _OF_A_SUM = 1e-4
 _OF_A_PSD = 3e-3
+_OF_A_SEED_S_PGD = 5e-3
+"""The limit is on the recording once it has been brought to rest."""
 _NEAR_ZERO = 1e-5
 
 _REQUIRED = "band", "correlation", "minimum_psd"
@@ -53,7 +56,7 @@ class Expected:
 
 def disagreements(path: str | os.PathLike[str]) -> list[str]:
     """Each way in which the stored verdicts of a synthetic or a matched file differ from the judge's."""
-    expected = dict(_File(path).constraints())
+    expected: dict[str, Expected | None] = dict(_File(path).constraints())
     with h5py.File(path) as file:
         stored = {name: dataset[...] for name, dataset in file.get("verdicts", {}).items()}
         matched = file["matched"][...] if "matched" in file else None
@@ -63,7 +66,8 @@ def disagreements(path: str | os.PathLike[str]) -> list[str]:
     found = []
     for index, name in enumerate(names):
         own = {key: values[..., index] for key, values in stored.items()}
-        found += (f"{name}: {fault}" for fault in _faults(own, expected[name]))
+        if due := expected[name]:
+            found += (f"{name}: {fault}" for fault in _faults(own, due))
         if own["required"] != (name in _REQUIRED or name.startswith("limit_")):
             found.append(f"{name}: required is {own['required']}")
     of_the_match = [index for index, name in enumerate(names) if name.startswith(("band", "limit_"))]
@@ -107,14 +111,15 @@ class _File:
         ).T
         self.is_paired = (self.directions < 2) & bool(self.rotd)
 
-    def constraints(self) -> Iterator[tuple[str, Expected]]:
+    def constraints(self) -> Iterator[tuple[str, Expected | None]]:
         job, is_recorded = self.job, self.job.get("kind") == "matched"
-        if self.directions.any() and not is_recorded:
+        is_nuclear = job.get("code", {}).get("name") == "srp-3.7.1"
+        if self.directions.any() and (is_nuclear or not is_recorded):
             yield "correlation", self._correlation()
         if job["fit"] == "none":
             return
         yield "band", self._band()
-        if job["fit"] != "scatter":
+        if job["fit"] != "scatter" and not (is_recorded and self.periods[0] > 0.05):
             yield "pga", self._pga()
         if "pulse" in job:
             yield from self._of_the_pulse()
@@ -124,7 +129,7 @@ class _File:
             ratios = measure("d595", self.motions, self.dt) / self.durations[:, None]
             yield "duration", Expected(ratios[..., None], 1 / 1.35, 1.35)
         yield from self._of_the_limits()
-        if job["fit"] == "each" and job.get("code", {}).get("name") == "srp-3.7.1":
+        if job["fit"] == "each" and is_nuclear:
             yield "minimum_psd", self._minimum_psd()
         if is_recorded:
             yield from self._of_the_start()
@@ -212,7 +217,7 @@ class _File:
         return Expected(self._pooled(self._peaks(self.motions)), low * own, most)
 
     def _pgd(self) -> Expected:
-        """A recording's is under 1.5 times the target's largest Sd, or 1.2 times its own as it was scaled."""
+        """A recording's is under 0.6 times its target's largest matched Sd, or 1.2 times its own as it was scaled."""
         low, high = self.job["band"]
         level = np.sqrt(low * high) if self.job["fit"] == "scatter" else low
         usual = [np.geomspace(0.02, _LONGEST_USUAL_PERIOD[target["name"]], 1000) for target in self._targets]
@@ -221,11 +226,23 @@ class _File:
         values = self._peaks(displacement(self.motions, self.dt))
         if self.originals is None:
             return Expected(self._pooled(values), upper=self._natural_pgd(matched, beyond))
-        limits = 1.5 * np.maximum(matched.max(axis=1), beyond.max(axis=1))
-        is_inside = np.arange(self.motions.shape[-1]) < self.lengths[:, None, None]
-        own = abs(displacement(self.originals, self.dt) * is_inside).max(axis=-1) * self._scales
-        own[:, self.is_paired] = own[:, self.is_paired].max(axis=1, keepdims=True, initial=0)
-        return Expected(self._pooled(values), upper=np.maximum(limits, 1.2 * own), tolerance=_OF_A_SPECTRUM)
+        limits = 0.6 * (matched * self._own_shapes).max(axis=-1)
+        own = self._peaks(displacement(self.originals, self.dt) * self._is_inside) * self._scales
+        return Expected(values[..., None], upper=np.maximum(limits, 1.2 * own), tolerance=_OF_A_SEED_S_PGD)
+
+    @property
+    def _is_inside(self) -> np.ndarray:
+        return np.arange(self.motions.shape[-1]) < self.lengths[:, None, None]
+
+    @property
+    def _own_shapes(self) -> np.ndarray | float:
+        """Each recording's own target over the suite's, (record, component, period), at the first damping."""
+        if self.job["fit"] == "scatter":
+            return (self.drawn_targets / self._targets_at(self.periods))[:, :, 0]
+        if self.job["fit"] == "each":
+            return 1.0
+        scaled = self._fitted_spectra(self.originals, self.periods)[:, :, 0] * self._scales[..., None]
+        return scaled / scaled.mean(axis=0)
 
     def _spectral_displacements(self, periods: list[np.ndarray]) -> np.ndarray:
         """In m, (component, period), at each component's `periods`."""
@@ -272,16 +289,21 @@ class _File:
 
     @functools.cached_property
     def _scales(self) -> np.ndarray:
-        """(record, component): the factors that take the originals nearest to their targets, on logarithmic axes."""
+        """(record, component): the factors that take the originals nearest to the band's floor, on logarithmic axes."""
         ratios = self._targets_at(self.periods) / self._fitted_spectra(self.originals, self.periods)
-        return np.exp(np.log(ratios).mean(axis=(2, 3)))
+        return self.job["band"][0] * np.exp(np.log(ratios).mean(axis=(2, 3)))
 
-    def _of_the_start(self) -> Iterator[tuple[str, Expected]]:
+    def _of_the_start(self) -> Iterator[tuple[str, Expected | None]]:
         after, before = (
             np.diff(np.apply_along_axis(_arias_samples, -1, motions, [0.05, 0.95]))
             for motions in (self.motions, self.originals)
         )
-        yield "seed_correlation", Expected(correlation(self.motions, self.originals)[..., None], lower=0.6)
+        histories = np.stack([self.motions, self.originals])
+        for name, least in {"seed_correlation": 0.6, "seed_velocity": 0.5, "seed_displacement": 0.3}.items():
+            values = [correlation(*histories[:, record, :, :length]) for record, length in enumerate(self.lengths)]
+            yield name, Expected(np.array(values)[..., None], lower=least)
+            histories = integral(histories, self.dt)
+        yield from {"seed_drift": None, "seed_pulse": None}.items()
         yield "seed_duration", Expected(after / before, 0.85, 1.15)
         yield "seed_scale", Expected(self._scales[..., None], 0.2, 5, _OF_A_SPECTRUM)
 
