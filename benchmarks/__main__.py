@@ -35,6 +35,7 @@ PARTS = [
     band.supports,
     tuning.tuning,
     twins.twins,
+    twins.own_twins,
     twins.texture,
     twins.twin_figure,
     natural.natural,

@@ -55,6 +55,15 @@ def twins(folder: Path) -> None:
         print(f"{name:<20}", *(f"{bias:14.3f}" for bias in biases), "  ", verdict)
 
 
+def own_twins(folder: Path) -> None:
+    """Each recording, matched to its own smoothed spectrum."""
+    judge = _judge()
+    ratios, matched = _ratios(judge, judge.load(_SHARED / "data/library/fit"), "self", 1)
+    print(f"{'matched':<20} {matched:6.1%}")
+    for name in *_BARS, *_ALSO:
+        print(f"{name:<20} {np.exp(ratios[name].mean()):6.3f}")
+
+
 def texture(folder: Path) -> None:
     """What each constant is worth, and how the best of those settings does on an earthquake that didn't choose it."""
     judge, usual = _judge(), bursts.TEXTURE

@@ -1,5 +1,6 @@
 """A floor's spectra at several dampings, from a table of modes, and their broadening."""
 
+import csv
 from pathlib import Path
 
 import numpy as np
@@ -79,3 +80,19 @@ def test_every_damping_s_peak_is_broadened_by_the_share_of_its_frequency(roof):
     with pytest.raises(synth.InputError, match=r"damping 0\.02, 0\.05\. Make it again for 0\.07"):
         target.spectrum(0.5, 0.07)
     assert Target.parse("ensemble:path=roof.h5,damping=0.02").tabulated_dampings == (0.02, 0.05)
+
+
+def test_the_report_s_tables_have_every_damping(make):
+    ground = make(**SMALL, count=1, fit="none")
+    with synth.floor(ground.path, modes=["0.5,1,0.05"], damping=[0.02, 0.05], output="roof.h5") as roof:
+        stored = roof["by_damping/psa"][0, 0]
+    synth.report("roof.h5", tables="tables")
+    spectra, broadened = (
+        list(csv.DictReader(Path(f"tables/{name}.csv").read_text("utf-8-sig").splitlines()))
+        for name in ("spectra", "broadened")
+    )
+    for own, percent in zip(stored, (2, 5), strict=True):
+        column = [float(row[f"H1 PSA mean at {percent}% damping (g)"]) for row in spectra]
+        np.testing.assert_allclose(column, own, rtol=1e-4)
+        highest = max(float(row[f"H1 broadened mean at {percent}% damping (g)"]) for row in broadened)
+        assert highest == pytest.approx(own.max(), rel=1e-4)

@@ -146,3 +146,19 @@ def test_any_series_is_brought_to_rest_by_a_change_near_its_end(seed, length, ke
     assert abs(after[1, -1]) < 1e-9
     assert keeps_displacement or abs(after[2, -1]) < 1e-7
     np.testing.assert_allclose(after[1, 2 : length - 53], before[1, 2 : length - 53], atol=1e-9)
+
+
+def test_resampling_hides_no_nyquist_frequency():
+    seed = synth.Record(SEED[:800] * np.hanning(1600)[800:], DT)
+    with pytest.warns(synth.SynthWarning, match="Nyquist frequency of 25 Hz"):
+        match(seed, periods="0.03,0.3", process=["resample:dt=0.005"]).close()
+
+
+@may_warn("displacement is drift")
+def test_a_selected_record_s_pgd_stops_at_its_own_end():
+    """An offset of a for t moves the ground by a t^2 / 2, and would go on moving it through the padding."""
+    short = synth.Record(invented.motion(2, 0.3, DT, 300) + 0.01, DT, "short")
+    with synth.select([short, synth.Record(SEED, DT)], target=EC8, periods="0.2:1", count=2) as suite:
+        row = suite["npts"][:].argmin()
+        assert suite["original/measures/pgd"][row, 0] == pytest.approx(0.01 * G * 5.98**2 / 2, rel=1e-3)
+        assert suite.measures["pgd"][row, 0] / suite["original/scale"][row, 0] == pytest.approx(1.7534, rel=1e-3)

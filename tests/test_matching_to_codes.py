@@ -15,7 +15,9 @@ MCE = "asce7:sds=1,sd1=0.6,tl=8,level=mce"
 PERIODS = np.array([0.2, 0.25, 0.32, 0.4, 0.5])
 PLATEAU = 0.9  # g, of EC8 at those periods
 DT = 0.02
-of_any_seed = may_warn("resampled to", "is a poor start", "drift", "pulse", "gets the limit", "make no whole record")
+of_any_seed = may_warn(
+    "resampled to", "is a poor start", "drift", "pulse", "gets the limit", "make no whole record", "differ in length"
+)
 
 
 def match(records, **options):
@@ -122,6 +124,8 @@ def test_a_pair_is_turned_to_a_fault_and_has_a_target_for_each_axis():
     assert suite["original/azimuth"][0].tolist() == [120, 30]
     ratios = spectra(suite.acceleration[0]) / PLATEAU / [[1], [0.7]]
     assert 1 <= ratios.min() <= ratios.max() <= 1.1
+    index = Path(synth.export(suite.path, format="at2", output="out")).read_text()
+    assert "fault-normal at 120 degrees, from 000.AT2 and 090.AT2" in index
     with synth.generate(suite.job, output="again.h5", device="cpu") as again:
         assert_same_file(suite.path, again.path)
 
@@ -134,6 +138,7 @@ def test_a_pair_is_turned_to_a_fault_and_has_a_target_for_each_axis():
         ({"components": 2, "strike": 30}, "direction.*is unknown"),
         ({"components": 2, "rotd": 100, "parallel_target": EC8}, "Leave one out"),
         ({"keep_displacement": True, "high_pass": 0.1}, "Leave one out"),
+        ({"components": 2, "parallel_target": 0.8}, "scale=0.8"),
         ({"target": None}, "Add --target"),
     ],
 )
@@ -142,3 +147,22 @@ def test_options_that_can_not_work_are_refused(seeds, options, words):
     with pytest.raises(synth.InputError, match=words):
         match(seeds[:4], **options)
     assert not Path("suite.h5").exists()
+
+
+@of_any_seed
+def test_a_shorter_period_for_the_higher_modes_is_held_and_the_criteria_are_kept(cli):
+    invented.write_pairs("pairs", 11, samples=400)
+    words = "select", "pairs", f"--target={MCE}", "--t1=0.5", "--scale=0.1:10", "--duration=1:", "--overwrite"
+    cli(*words, "--code=asce7", "--periods=0.04:1", warns="held only from 0.1 to 1 s.*asce7:shortest=0.04")
+    assert cli(*words, "--code=asce7:shortest=0.04", "-o", "scaled.h5").status == 0
+    with synth.open("scaled.h5") as scaled:
+        rotd100 = [synth.rotd_spectrum(pair, DT, [0.04])[1] for pair in scaled.acceleration]
+    assert np.mean(rotd100) >= 0.9 * 1.5 * (0.4 + 0.6 * 0.04 / 0.12)
+    printed = cli("match", "scaled.h5", "--fit=mean", "--device=cpu", "--overwrite").out
+    assert "5-95% duration at least 1 s; factors of 0.1 to 10; from 22 files" in printed
+
+
+def test_components_that_a_nuclear_standard_would_judge_apart_are_named():
+    files = invented.write_three_components("seed", ["L.AT2", "T.AT2", "V.AT2"], "LTV")[:2]
+    with pytest.warns(synth.SynthWarning, match="neither held nor checked. Add --components"):
+        match(files, target="rg160:pga=0.3", code="asce43", periods=None, shard="0/2", method="rascal").close()

@@ -132,10 +132,10 @@ def test_the_whole_range_has_the_pair_s_own_measure_and_the_target(selection):
     periods = numbers(rows, "Period (s)")
     assert periods[[0, -1]].tolist() == [0.01, 10]
     np.testing.assert_allclose(numbers(rows, "Frequency (Hz)"), 1 / periods, rtol=1e-5)
-    np.testing.assert_allclose(numbers(rows, "H2 target (g)"), target(periods), rtol=1e-5)
+    np.testing.assert_allclose(numbers(rows, "H2 target at 5% damping (g)"), target(periods), rtol=1e-5)
     some = slice(25, None, 15)
     srss = [np.hypot(*(reference.spectrum(each, DT, periods[some]) for each in pair)) for pair in selection.scaled]
-    np.testing.assert_allclose(numbers(rows, "Record 1 SRSS (g)")[some], srss[1], rtol=3e-3)
+    np.testing.assert_allclose(numbers(rows, "Record 1 SRSS at 5% damping (g)")[some], srss[1], rtol=3e-3)
     axes = synth.plot(selection.path, "full-spectra", hz=True).axes[0]
     frequencies, mean = line(axes, "Mean")
     assert axes.get_xlabel() == "Frequency (Hz)" and "times the target, in SRSS" in selection.page

@@ -108,6 +108,10 @@ def _series(
     for at, (name, values) in enumerate(zip(names, motions / _UNITS[quantity][units], strict=True)):
         source = stored["original/name"][at].decode() if "original/name" in stored else ensemble.path.name
         title = f"{name} of {re.sub(r'[^A-Za-z0-9_.-]', '_', source)[:40]}"
+        if "strike" in ensemble.settings and at < 2:
+            axis = f"fault-{('normal', 'parallel')[at]} at {stored['original/azimuth'][at]:g} degrees"
+            pair = " and ".join(each.decode() for each in stored["original/name"][:2])
+            title, source = f"{name} {axis}", f"{axis}, from {pair}"
         number = int(stored["record"]) * len(names) + at + 1
         yield Series(values, ensemble.dt, quantity, units, name, number, title), source
 

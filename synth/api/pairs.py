@@ -11,15 +11,14 @@ import numpy as np
 
 from synth.api.channels import Sources
 from synth.base.arrays import Floats
-from synth.errors import InputError, warn
+from synth.errors import InputError
 from synth.files.hdf5.components import horizontals, supports_of
 from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
-from synth.recipes.grouping import grouped, listed, whole_records
+from synth.recipes.grouping import grouped, listed, warn_of_unequal_lengths, whole_records
 from synth.recipes.library import Entry, Library
 from synth.recipes.one_step import OnOneStep
 from synth.recipes.origin import Origin
 
-_UNEQUAL_LENGTHS = 1.0  # s. Agencies' channels of one record differ by less.
 _NO_PAIR = "--rotd needs both horizontals of a record"
 
 
@@ -71,7 +70,7 @@ def _recorded_pairs(sources: Sources, files: list[str]) -> Iterator[Pair]:
     with closing(Library()) as library:
         has_folder = any(Path(file).expanduser().is_dir() for file in files)
         groups = _paired(sources.gathered(library, files), has_folder)
-        _warn_of_unequal_lengths(groups)
+        warn_of_unequal_lengths(groups)
         for index, group in enumerate(groups):
             together = OnOneStep.of(library, [group])
             yield Pair(
@@ -98,10 +97,3 @@ def _paired(entries: list[Entry], may_leave_out: bool) -> list[list[Entry]]:
     if not groups:
         raise InputError(f"{_NO_PAIR}, and there is no such pair. Name the two files of one.")
     return groups
-
-
-def _warn_of_unequal_lengths(groups: list[list[Entry]]) -> None:
-    unequal = [group for group in groups if np.ptp([entry.npts * entry.dt for entry in group]) > _UNEQUAL_LENGTHS]
-    if unequal:
-        others = f", and so do {len(unequal) - 1} more pairs" if unequal[1:] else ""
-        warn(f"{listed(unequal[0])} differ in length{others}. RotD takes both channels to start at the same time.")

@@ -96,8 +96,8 @@ def _compile(job: Job, inputs: Inputs, options: Options) -> Compiled:
             raise InputError(f"{flag} needs --seed, so that all the parts belong to one ensemble.")
         if recipe.survey or recipe.settle:
             raise InputError(
-                f"this job couples all the records, as --fit mean does, so it can't run with {flag}. "
-                "Use --scheduler alone."
+                "--fit mean couples all the records, and so does a match of recorded pairs' RotD under asce7, so "
+                f"this job can't run with {flag}. Use --scheduler alone, or neither."
             )
     return Compiled(complete, recipe.of_records(options.records(recipe.layout.records)))
 

@@ -14,6 +14,9 @@ from synth.measures.arguments import real_number, real_numbers
 from synth.measures.history import integral
 from synth.measures.processing import Step
 
+COARSEST_DT = "coarsest_dt"
+"""The key in a resampled record's header of its time step before, in s, which still bounds its frequencies."""
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
@@ -80,7 +83,10 @@ class Record:
                 acceleration, dt = step.apply(record.acceleration, record.dt)
             except InputError as error:
                 raise InputError(f"{self.label}: {step.name}: {error}") from None
-            record = replace(record, acceleration=acceleration, dt=dt, steps=(*record.steps, step.in_full()))
+            header, steps = dict(record.header), (*record.steps, step.in_full())
+            if dt < record.dt:
+                header[COARSEST_DT] = repr(max(float(record.dt), float(header.get(COARSEST_DT, 0))))
+            record = replace(record, acceleration=acceleration, dt=dt, header=header, steps=steps)
         return record
 
 

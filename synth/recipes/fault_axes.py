@@ -35,4 +35,7 @@ def turned(block: Block, strikes: Sequence[float]) -> Block:
     wanted = (np.array(strikes)[:, None] + [90, 0]) % 360
     projections = np.cos(np.radians(azimuths[:, :2, None] - wanted[:, None]))  # (record, recorded, wanted)
     motions[:, :2], azimuths[:, :2] = np.linalg.inv(projections) @ motions[:, :2], wanted
-    return block | {"input": motions, "original/acceleration": motions, "original/azimuth": azimuths}
+    pulse_periods = block["original/pulse_period"].copy()
+    pulse_periods[:, :2] = np.nan  # A catalogue's are of the directions that were recorded.
+    originals = {"acceleration": motions, "azimuth": azimuths, "pulse_period": pulse_periods}
+    return block | {"input": motions} | {f"original/{name}": values for name, values in originals.items()}

@@ -18,7 +18,7 @@ from synth.recipes.catalogue import Listing
 from synth.recipes.catalogues import UNLISTED, Catalogues
 from synth.recipes.library import Known, Library, digest_of
 from synth.recipes.provenance import Recordings
-from synth.recipes.selections import digest_of_ensemble, selected_channels
+from synth.recipes.selections import criteria_of, digest_of_ensemble, selected_channels
 from synth.response.soil.shake91 import NamedMotion
 
 _Channel = tuple[Record, Known]
@@ -33,7 +33,7 @@ def gather(
 ) -> Recordings:
     """Add the channels of records, files and folders, and return the table from which they can be read again."""
     paths: list[str] = []
-    digests, objects, numbers = [], [], []
+    digests, objects, numbers, selected_by = [], [], [], None
     for source in sources:
         is_folder = not isinstance(source, Record) and Path(source).expanduser().is_dir()
         count = len(paths)
@@ -45,6 +45,7 @@ def gather(
             try:
                 if isinstance(part, Path) and is_selection:
                     digest, channels = _selection(part, reading)
+                    selected_by = criteria_of(part)
                 else:
                     records = _unprocessed(part, reading, None if is_folder else named, listing)
                     digest, channels = digest_of(records), [_described(record, listing) for record in records]
@@ -74,6 +75,7 @@ def gather(
         catalogues=list(map(stored_path, catalogues.paths)),
         catalogue_digests=list(map(digest_of_file, catalogues.paths)),
         listed=numbers if catalogues.paths else (),
+        selected_by=selected_by if len(paths) == 1 else None,
     )
 
 

@@ -19,6 +19,7 @@ Group = list[Entry]
 _DIRECTIONS = {2: "two horizontals", 3: "two horizontals and a vertical"}
 _NEARLY_ALIKE = 0.85  # difflib's ratio, for two spellings of what may be one name
 _MOST_SKEW = 5  # degrees off a right angle
+_UNEQUAL_LENGTHS = 1.0  # s. Agencies' channels of one record differ by less.
 _CURE = "a --catalogue with each file's event, station and component"
 
 
@@ -73,6 +74,14 @@ def refuse_no_records(entries: list[Entry], components: int) -> NoReturn:
         _refuse_mismatch(entries)
     wanted, fewer = _DIRECTIONS[components], components - 1
     raise InputError(f"no record has {wanted} among these channels. Add the others, or use --components {fewer}.")
+
+
+def warn_of_unequal_lengths(groups: Sequence[Group]) -> None:
+    """Of horizontal pairs that are to be combined, sample by sample."""
+    durations = [[entry.npts * entry.dt for entry in group[:2]] for group in groups]
+    if unequal := [it[:2] for it, own in zip(groups, durations, strict=True) if max(own) - min(own) > _UNEQUAL_LENGTHS]:
+        others = f", and so do {len(unequal) - 1} more pairs" if unequal[1:] else ""
+        warn(f"{listed(unequal[0])} differ in length{others}. Both channels are taken to start at the same time.")
 
 
 def record_key(entry: Entry) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from synth.base.arrays import Floats
 from synth.errors import writing
 from synth.files.records.channel import CONVERTED_TITLE, HIGH_PASS
-from synth.measures.record import Record
+from synth.measures.record import COARSEST_DT, Record
 from synth.recipes.origin import Origin
 
 
@@ -54,6 +54,11 @@ class Entry:
     @property
     def label(self) -> str:
         return self.name if self.channel == "1" else f"{self.name} ({self.channel})"
+
+    @property
+    def coarsest_dt(self) -> float:
+        """In s: that of its file, if it has been resampled more finely since."""
+        return max(self.dt, float(json.loads(self.header).get(COARSEST_DT, 0)))
 
 
 class Library:
@@ -138,8 +143,9 @@ def digest_of(records: Iterable[Record]) -> str:
     """Of what these channels hold, whatever their files are called."""
     digest = hashlib.sha256()
     for record in records:
-        # Stored jobs have digests without these two keys.
-        header = {key: text for key, text in record.header.items() if key not in (HIGH_PASS, CONVERTED_TITLE)}
+        # Stored jobs have digests without these keys.
+        left_out = HIGH_PASS, CONVERTED_TITLE, COARSEST_DT
+        header = {key: text for key, text in record.header.items() if key not in left_out}
         digest.update(json.dumps([record.channel, float(record.dt), header, record.steps]).encode())
         digest.update(record.acceleration.astype("<f8").tobytes())
     return digest.hexdigest()[:16]

@@ -14,7 +14,7 @@ from synth.files.hdf5.layout import Contents
 from synth.recipes import fault_axes, seed_checks
 from synth.recipes.assembly import Compiled, assemble, stamped
 from synth.recipes.directions import with_balanced_directions
-from synth.recipes.grouping import grouped
+from synth.recipes.grouping import grouped, warn_of_unequal_lengths
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.recipes.limit_option import refuse_impossible
@@ -101,7 +101,11 @@ def _seeds(job: Job, inputs: Inputs, shortest_duration: float | None) -> OnOneSt
     if job.fit != "each" and len(groups) == 1:
         raise InputError(f"--fit {job.fit} matches the mean of several records, and this is one. Leave it out.")
     duration = seed_checks.padded_duration(groups, periods[-1], shortest_duration)
-    seed_checks.check_seeds(groups, periods, job.target)
+    seed_checks.check_seeds(groups, periods, job.target, job.code)
+    if job.rotd or job.strike:
+        warn_of_unequal_lengths(groups)
+    if job.code and len(groups[0]) == 1:
+        seed_checks.warn_of_split_records(groups, job.code)
     if job.code:
         seed_checks.warn_of_short_shaking(library, groups, job.code)
     if job.keep_displacement:

@@ -37,6 +37,7 @@ class Recordings(InputFiles):
     catalogues: tuple[str, ...] = parameter("where each table of what is known of them was", default=())
     catalogue_digests: tuple[str, ...] = parameter("of each one's bytes", default=())
     listed: tuple[int, ...] = parameter("each input's number among the catalogues' files, or -1", default=())
+    selected_by: dict[str, Any] | None = parameter("the table selection of the one input, if it has one", default=None)
 
     @model_validator(mode="after")
     def _check_catalogues(self) -> Self:

@@ -1,6 +1,7 @@
 """Refuse recordings that can't start a match, and warn where it asks for more than they hold."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from synth.base.arrays import GRAVITY, Floats
 from synth.base.periods import STEPS_A_PERIOD
 from synth.errors import InputError, warn
 from synth.measures.history import integral
-from synth.recipes.grouping import Group, listed
+from synth.recipes.grouping import Group, listed, record_key
 from synth.recipes.library import Entry, Library
 from synth.recipes.timing import FEWEST_CYCLES
 from synth.standards import Code
@@ -22,26 +23,38 @@ _STILL_MOVING = 0.05  # a final velocity over the peak
 _SAME = 1 + 1e-6
 
 
-def check_seeds(groups: Sequence[Group], periods: Floats, target: Target) -> None:
-    """For a match at these `periods`, in s."""
+def check_seeds(groups: Sequence[Group], periods: Floats, target: Target, code: Code | None) -> None:
+    """For a match at these `periods`, in s. A `code` doesn't let them be cut."""
     entries = [entry for group in groups for entry in group]
     _refuse_coarse(min(entries, key=lambda entry: entry.dt), periods[0])
     for entry in (group[0] for group in groups):
         if entry.is_vertical and not target.is_vertical:
             warn(f"{entry.label} is vertical, and is matched to a horizontal target.")
-    if coarse := [entry for entry in entries if 2 * entry.dt > periods[0] * _SAME]:
-        dt = max(entry.dt for entry in coarse)
+    if coarse := [entry for entry in entries if 2 * entry.coarsest_dt > periods[0] * _SAME]:
+        dt = max(entry.coarsest_dt for entry in coarse)
+        cut = "" if code else f", or start --periods at {2 * dt:g}"
         warn(
             f"{listed(coarse)}: the match goes up to {1 / periods[0]:.3g} Hz, past a Nyquist frequency of "
             f"{0.5 / dt:.3g} Hz. What it needs above that is made up, not recorded. Use seeds with a step of "
-            f"{periods[0] / 2:.3g} s or less, or start --periods at {2 * dt:g}."
+            f"{periods[0] / 2:.3g} s or less{cut}."
         )
     if filtered := [entry for entry in entries if entry.origin.lowest_frequency * periods[-1] > _SAME]:
         lowest = max(entry.origin.lowest_frequency for entry in filtered)
+        cut = "" if code else f", or end --periods at {math.floor(100 / lowest) / 100:g}"
         warn(
             f"{listed(filtered)}: the match goes down to {1 / periods[-1]:.3g} Hz, past a lowest usable frequency of "
-            f"{lowest:.3g} Hz. What it needs under that is made up, not recorded. Use other seeds, or end --periods "
-            f"at {math.floor(100 / lowest) / 100:g}."
+            f"{lowest:.3g} Hz. What it needs under that is made up, not recorded. Use other seeds{cut}."
+        )
+
+
+def warn_of_split_records(groups: Sequence[Group], code: Code) -> None:
+    """Of single channels that belong together, under a standard with a rule between the components of a record."""
+    entries = [entry for (entry,) in groups]
+    by_record = Counter(map(record_key, entries))
+    if code.most_correlation and (split := [it for it in entries if record_key(it) and by_record[record_key(it)] > 1]):
+        warn(
+            f"{listed(split)} are components of one recording, but each is matched as a record of its own, so the "
+            f"limit of code {code.name} on their correlation is neither held nor checked. Add --components 2 or 3."
         )
 
 

@@ -8,6 +8,7 @@ from synth.base.blocks import Block
 from synth.engine.recipe import Stage
 from synth.recipes.assembly import Compiled, FixedBatch, assemble, stamped
 from synth.recipes.choosing import choose
+from synth.recipes.grouping import warn_of_unequal_lengths
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.recipes.one_step import OnOneStep
@@ -29,6 +30,8 @@ def compile_selected(given: Job, inputs: Inputs) -> Compiled:
     assert job.recordings and job.selection
     library, pair_spectrum = inputs.library(job.recordings), job.selection.pair_spectrum
     groups, factors = choose(job, library, inputs)
+    if job.rotd:
+        warn_of_unequal_lengths(groups)
     motions, components = OnOneStep.of(library, groups), len(groups[0])
     job = stamped(Job.load(job, dt=motions.dt, count=len(groups)))
 

@@ -96,5 +96,11 @@ def _with_code(job: Job, code: Code) -> Job:
             f"code {code.name} needs every period from {low:.3g} to {high:.3g} s, "
             f"so --periods becomes {periods.low:.3g}:{periods.high:.3g}."
         )
+    elif rule and (first < low * (1 - _SAME_PERIOD) or last > high * (1 + _SAME_PERIOD)):
+        can_widen = hasattr(code, "shortest") and first < low
+        cure = f" To hold it from {first:.3g} s, use --code {code.name}:shortest={first:.3g}." if can_widen else ""
+        warn(
+            f"the fit counts over all --periods, but the rule of {code.name} is held only from {low:.3g} to {high:.3g} s.{cure}"
+        )
     components = max(component_count(job), defaults.fewest_components)
     return Job.load(job, count=job.count or defaults.count, components=components, damping=dampings, periods=periods)

@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 from synth.base.blocks import pieces
@@ -28,6 +29,14 @@ def digest_of_ensemble(ensemble: EnsembleFile) -> str:
         except OSError:
             raise InputError(f"{ensemble.path} is damaged: its checksums can't be read. {RESTORE}") from None
     return digest.hexdigest()[:16]
+
+
+def criteria_of(path: Path) -> dict[str, Any]:
+    """A selection's settings for screening and scaling, and as `files` the size of its library."""
+    with EnsembleFile(path) as ensemble:
+        settings = ensemble.settings
+    files = {"files": len(settings["recordings"]["paths"])} if "recordings" in settings else {}
+    return {key: value for key, value in settings.get("selection", {}).items() if "catalogue" not in key} | files
 
 
 def selected_channels(ensemble: EnsembleFile) -> Iterator[tuple[Record, Known]]:

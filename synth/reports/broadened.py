@@ -26,18 +26,25 @@ def broadened(sample: Sample, broaden: float = USUAL_BROADENING, statistic: str 
         raise InputError(f"--broaden is {broaden:g}, and must be from 0 to 0.5. For 15%, give 0.15.")
     if statistic not in _STATISTICS:
         raise InputError(f"--statistic can't be '{statistic}'. Give mean or max.")
-    target = EnsembleSpectrum.load(path=ensemble.path, channel=sample.label, broaden=broaden, statistic=statistic)
-    dampings, periods = ensemble.dampings, _with_corners(ensemble.period, broaden)
-    spectra = sample.read("by_damping/psa") if len(dampings) > 1 else sample.read("psa")[:, None]
+    dampings, spectra = ensemble.dampings, sample.read_by_damping("psa").swapaxes(0, 1)
+    periods, widened = broadened_spectra(sample, broaden, statistic)
     title = f"Broadened spectra: {sample.says(sample.rows)}"
     label = f"The {_STATISTICS[statistic]}, broadened by ±{100 * broaden:g}%"
     figure, panels = titled_figure(title, 1.2 + 2.8 * len(dampings), len(dampings), sharex=True, squeeze=False)
-    for axes, damping, own in zip(panels[:, 0], dampings, spectra.swapaxes(0, 1), strict=True):
+    for axes, damping, own, wide in zip(panels[:, 0], dampings, spectra, widened, strict=True):
         draw_family(axes, axis.places(ensemble.period), own, is_mean=True, has_percentiles=False)
-        axes.plot(axis.places(periods), target.spectrum(periods, damping), color=RED, label=label, zorder=4)
+        axes.plot(axis.places(periods), wide, color=RED, label=label, zorder=4)
         axes.set(ylabel=f"PSA at {100 * damping:g}% (g)", ylim=(0, None))
     axis.label(axes)
     return with_legend(figure, axes)
+
+
+def broadened_spectra(sample: Sample, broaden: float, statistic: str) -> tuple[Floats, Floats]:
+    """Periods in s, and the broadened spectra in g (damping, period)."""
+    ensemble = sample.ensemble
+    target = EnsembleSpectrum.load(path=ensemble.path, channel=sample.label, broaden=broaden, statistic=statistic)
+    periods = _with_corners(ensemble.period, broaden)
+    return periods, np.array([target.spectrum(periods, damping) for damping in ensemble.dampings])
 
 
 def _with_corners(periods: Floats, broaden: float) -> Floats:

@@ -1,16 +1,23 @@
 """The numbers behind the figures of spectra and limits, with a row for each period."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from synth.base.arrays import Floats
+from synth.reports.broadened import USUAL_BROADENING, broadened_spectra
 from synth.reports.judged_curves import Curves, curves_of, periods_of
 from synth.reports.limit_figures import minimum_of
 from synth.reports.sample import Sample, records_in_words, spread
 from synth.reports.tables import Cell, Heading, Table
 from synth.reports.whole_range import MOST_DRAWN, WholeRange
 
+_STATISTICS: dict[str, Callable[..., Floats]] = {
+    "mean": np.mean,
+    "median": np.median,
+    "lowest": np.min,
+    "highest": np.max,
+}
 _Series = dict[str, tuple[Floats, Floats]]
 """By heading, its periods in s and its values."""
 
@@ -20,13 +27,30 @@ def spectra(samples: Sequence[Sample]) -> Table:
     series: _Series = {}
     ensemble = samples[0].ensemble
     for sample in samples:
-        values, name = sample.spectra, f"{sample.label} {sample.measure or 'PSA'}"
-        if sample.target is not None:
-            series[f"{sample.label} target (g)"] = ensemble.period, sample.target
-        for word, statistic in ("mean", np.mean), ("median", np.median), ("lowest", np.min), ("highest", np.max):
-            series[f"{name} {word} (g)"] = ensemble.period, statistic(values, axis=0)
+        spectra, targets = sample.spectra_by_damping, sample.targets_by_damping
+        for index, damping in enumerate(ensemble.dampings):
+            name, unit = f"{sample.label} {sample.measure or 'PSA'}", _in_g(damping)
+            if targets is not None:
+                series[f"{sample.label} target {unit}"] = ensemble.period, targets[index]
+            for word, statistic in _STATISTICS.items():
+                series[f"{name} {word} {unit}"] = ensemble.period, statistic(spectra[:, index], axis=0)
     shown = records_in_words(len(samples[0].rows), len(ensemble))
-    return _by_period("spectra", series, f"The target and the spectra at {100 * ensemble.damping:g}%, of {shown}.")
+    return _by_period("spectra", series, f"The target and the spectra at each damping, of {shown}.")
+
+
+def broadened(samples: Sequence[Sample]) -> Table:
+    """A floor's mean spectra, with their peaks widened as in the page's figure."""
+    series: _Series = {}
+    for sample in samples:
+        periods, by_damping = broadened_spectra(sample, USUAL_BROADENING, "mean")
+        for damping, values in zip(sample.ensemble.dampings, by_damping, strict=True):
+            series[f"{sample.label} broadened mean {_in_g(damping)}"] = periods, values
+    return _by_period("broadened", series, f"The mean spectra, broadened by {USUAL_BROADENING:.0%} both ways.")
+
+
+def _in_g(damping: float) -> str:
+    """The end of a spectrum's heading."""
+    return f"at {100 * damping:g}% damping (g)"
 
 
 def full_spectra(samples: Sequence[Sample]) -> Table:
@@ -36,13 +60,13 @@ def full_spectra(samples: Sequence[Sample]) -> Table:
     versions = {"before ": True, "after ": False} if samples[0].has_seeds else {"": False}
     for sample in samples:
         if (target := (whole := WholeRange(sample)).target()) is not None:
-            series[f"{sample.label} target (g)"] = whole.periods, target
+            series[f"{sample.label} target {_in_g(whole.damping)}"] = whole.periods, target
     wholes = {sample.label: WholeRange(sample) for sample in samples}
     wholes |= {measure: WholeRange(samples[0], measure)} if measure else {}
     for row in whole.rows.tolist():
         for label, each in wholes.items():
             for word, is_seed in versions.items():
-                heading = f"Record {ensemble.layout.records[row]} {label} {word}(g)"
+                heading = f"Record {ensemble.layout.records[row]} {label} {word}{_in_g(each.damping)}"
                 series[heading] = each.periods, each.spectrum(row, is_seed)
     shown = records_in_words(len(whole.rows), len(ensemble))
     return _by_period(

@@ -76,7 +76,9 @@ def arias(sample: Sample) -> Figure:
 
 
 def psd(sample: Sample) -> Figure:
-    figure, axes = titled_figure(f"Power spectral density in the strong phase: {sample.says(sample.motion_rows)}", 3.8)
+    figure, axes = titled_figure(
+        f"Power spectral density over the 5-95% duration: {sample.says(sample.motion_rows)}", 3.8
+    )
     motions, dt = sample.motions, sample.ensemble.dt
     frequencies, density = _mean_psd(motions, dt)
     edges = np.unique(np.geomspace(1, len(frequencies), 70).round().astype(int))

@@ -13,7 +13,7 @@ from synth.reports.tables import Table, capital
 
 TABLE_NAMES = (
     "warnings", "summary", "records", "channels", "rules", "rules-by-record", "limits", "minimum-psd", "constraints",
-    "measures", "likeness", "spectra", "full-spectra",
+    "measures", "likeness", "spectra", "full-spectra", "broadened",
 )  # fmt: skip
 """Of all the tables that a report may have."""
 _MOST_COMPONENTS = 3
@@ -41,6 +41,8 @@ class Package:
             tables += [by_record.records(), by_record.channels(), curve_tables.full_spectra(self.samples)]
         if self.ensemble.kind == "matched":
             tables.append(by_record.likeness())
+        if self.ensemble.kind == "floor" and len(self.ensemble.period) > 1:
+            tables.append(curve_tables.broadened(self.samples))
         if verdict:
             tables += [rule_tables.rules(verdict), rule_tables.rules_by_record(verdict)]
             tables += curve_tables.judged(self.samples[0])

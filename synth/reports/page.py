@@ -19,7 +19,7 @@ from synth.reports.whole_range import MOST_DRAWN
 _MOST_OTHER_PLACES = 2  # of a failed rule, in the verdict
 _MOST_RULES_BY_RECORD = 40  # rows that are worth showing though they pass
 _LONG_JOB = 100  # lines
-_CURVES = "limits", "minimum-psd", "spectra", "full-spectra"
+_CURVES = "limits", "minimum-psd", "spectra", "full-spectra", "broadened"
 
 
 def page_of(package: Package, title: str | None) -> str:

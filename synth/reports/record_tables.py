@@ -1,5 +1,6 @@
 """The tables with a row for each record, or for each of its components."""
 
+import json
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from synth.base.stopping import safe_point
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.measures.history import integral
 from synth.measures.pulses import classify_pulse
+from synth.measures.record import COARSEST_DT
 from synth.reports.columns import CORRELATIONS, MEASURES, role_of
 from synth.reports.sample import MOST_RECORDS, Sample, records_in_words, spread
 from synth.reports.tables import Cell, Heading, Table, is_unknown, worded
@@ -59,10 +61,13 @@ class RecordTables:
         """For recorded motions: each component's file, and how it was sampled."""
         columns = self._places()
         columns |= {heading: self._by_motion(f"original/{name}", ".4g") for name, heading in _CHANNEL.items()}
+        headers = [json.loads(text) for text in self._values("original/header").ravel().tolist()]
+        columns["Time step before resampling (s)"] = [worded(float(it.get(COARSEST_DT, "nan"))) for it in headers]
+        columns["Processing"] = ["; ".join(header.get("steps", ())) for header in headers]
         known = {heading: cells for heading, cells in columns.items() if not all(map(is_unknown, cells))}
-        caption = "The recordings as they were read."
+        caption = "The recordings as they were read, after any processing."
         if "strike" in self._ensemble.settings:
-            caption += " Each pair was then turned, so H1 and H2 each come from both of its files."
+            caption += " Each pair was then turned to these azimuths, so H1 and H2 each come from both of its files."
         return Table.of_columns("channels", known, caption + self._extent)
 
     def measures(self) -> Table:

@@ -1,11 +1,19 @@
 """The recordings of a matched or selected suite, in lines of text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.reports.columns import CORRELATIONS
 
 _SHORT_WORDS = {"acceleration": "acc", "velocity": "vel", "displacement": "disp"}
+_RANGES = {
+    "magnitude": "magnitude {}",
+    "distance": "distance {} km",
+    "vs30": "Vs30 {} m/s",
+    "duration": "5-95% duration {} s",
+    "pulses": "share of pulses {}",
+}
 
 
 def recorded_lines(ensemble: EnsembleFile) -> Iterator[str]:
@@ -38,3 +46,24 @@ def _origins(ensemble: EnsembleFile, row: int) -> list[str]:
         return [""] * len(ensemble.component)
     pairs = zip(ensemble["original/event"][row], ensemble["original/station"][row], strict=True)
     return [", ".join(text.decode() for text in pair if text) for pair in pairs]
+
+
+def criteria_in_words(settings: Mapping[str, Any]) -> str | None:
+    """The filters and the limits on the factor of a job's selection, or of the one that it starts from."""
+    if not (criteria := settings.get("selection") or settings.get("recordings", {}).get("selected_by")):
+        return None
+    words = [phrase.format(_range_in_words(criteria[key])) for key, phrase in _RANGES.items() if key in criteria]
+    if styles := criteria.get("mechanism"):
+        words.append(f"{' or '.join(styles)} faulting")
+    if most := criteria.get("per_event"):
+        words.append(f"at most {most} of one earthquake")
+    words.append("factors of {:g} to {:g}".format(*criteria["scale"]))
+    if "files" in criteria:
+        words.append(f"from {criteria['files']:,} files")
+    return "; ".join(words)
+
+
+def _range_in_words(limits: str) -> str:
+    """From a filter's LOW:HIGH."""
+    low, high = limits.split(":")
+    return low if low == high else f"{low} to {high}" if high else f"at least {low}"

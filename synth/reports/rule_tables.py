@@ -46,6 +46,8 @@ def constraints(ensemble: EnsembleFile) -> Table:
         if rule.quantity:
             numbers = [worded(lowest[0], ".4g"), worded(highest[1], ".4g"), *map(_limit, (lower_limits, upper_limits))]
             quantity = rule.quantity if rule.units == "1" else f"{rule.quantity} ({rule.units})"
+        if ensemble.rotd and rule.name in ("band", "pga", "pgd"):
+            quantity += f", as a pair's RotD{ensemble.rotd}"
         rows.append((rule.name, quantity, *numbers, "yes" if rule.is_required else "no", broken.get(rule.name, 0)))
     headings = "Name", "What it limits", "Lowest", "Highest", "At least", "At most", "Required", "Records that break it"
     return Table("constraints", headings, rows, "A limit is a range where it differs among the motions.")

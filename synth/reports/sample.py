@@ -105,9 +105,25 @@ class Sample:
     @property
     def spectra(self) -> Floats:
         """Those that were matched, in g (record, period)."""
-        if not self.measure or self.target is None:
-            return self.read("psa")
-        return np.asarray(self.ratios[:, 0] * (self.read("record_target") if self.has_own_targets else self.target))
+        return self.spectra_by_damping[:, 0]
+
+    @property
+    def spectra_by_damping(self) -> Floats:
+        """The same, (record, damping, period)."""
+        if not self.measure or (targets := self.targets_by_damping) is None:
+            return self.read_by_damping("psa")
+        return np.asarray(self.ratios * (self.read_by_damping("record_target") if self.has_own_targets else targets))
+
+    @property
+    def targets_by_damping(self) -> Floats | None:
+        """In g, (damping, period)."""
+        if "by_damping/target" in self.ensemble:
+            return np.asarray(self.ensemble["by_damping/target"][self.component])
+        return None if self.target is None else self.target[None]
+
+    def read_by_damping(self, name: str) -> Floats:
+        """This component of a spectrum's dataset for the sampled records, (record, damping, period)."""
+        return self.read(f"by_damping/{name}") if len(self.ensemble.dampings) > 1 else self.read(name)[:, None]
 
     @property
     def shows_mean(self) -> bool:

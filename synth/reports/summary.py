@@ -18,7 +18,7 @@ from synth.models import Coherency, Envelope, Psd, Pulse
 from synth.reports import draws, expectations, supports
 from synth.reports.columns import blocks_of, extremes, pair_measure, ratio_range, rounded_outwards
 from synth.reports.problems import breaches_of
-from synth.reports.recordings import recorded_lines
+from synth.reports.recordings import criteria_in_words, recorded_lines
 from synth.reports.verdicts import StoredVerdicts
 from synth.standards import Code
 from synth.targets import Target
@@ -72,6 +72,7 @@ class Summary:
             **self._what_was_asked(),
             **(self._soil() if ensemble.kind == "site" else {}),
             "made from": _origin(self._settings),
+            "selected by": criteria_in_words(self._settings),
             "periods": f"{len(periods)} from {periods[0]:g} to {periods[-1]:g} s, {dampings} damping",
             "match": self._match(),
             "held at": self._held_at(),

@@ -59,7 +59,8 @@ class Floor:
         if (shortest := min(mode.period for mode in modes)) < _STEPS_A_MODE * dt:
             warn(
                 f"a mode of {shortest:g} s has under {_STEPS_A_MODE} samples a cycle, so the floor's spectrum is too "
-                f"low there. Make the ground motions with --dt {shortest / _STEPS_A_MODE:.2g}."
+                f"low there. Make the ground motions with --dt {shortest / _STEPS_A_MODE:.2g}, or for recordings with "
+                f"--process resample:dt={shortest / _STEPS_A_MODE:.2g}."
             )
         return cls(modes, dt, ground_samples + tail)
 

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from synth.base.periods import FAMILY_BAND, default_band
+from synth.base.specs import parameter
 from synth.measures.history import energy_times
 from synth.measures.spectra import rotd_spectrum
 from synth.standards.code import Code, log_grid
@@ -58,7 +59,7 @@ class En1998(Code):
 
 
 class Asce7Code(Code):
-    """ASCE 7-16 and 7-22, for response history analysis, away from faults. The target must be the MCER spectrum."""
+    """ASCE 7-16 and 7-22, for response history analysis. The target must be the MCER spectrum."""
 
     name: ClassVar[str] = "asce7"
     source: ClassVar[str] = "ASCE 7, chapter 16; the mass that the shortest period must take in is yours to check"
@@ -67,11 +68,21 @@ class Asce7Code(Code):
     )
     uses_t1: ClassVar[bool] = True
 
+    shortest: float | None = parameter(
+        "the period that takes in 90% of the mass, if it is under 0.2 T1", unit="s", default=None, ge=0.01, le=10
+    )
+
+    def period_range(self, t1: float | None) -> tuple[float, float]:
+        low, high = super().period_range(t1)
+        return min(low, self.shortest or low), high
+
     def defaults(self, request: Request) -> Defaults:
         return Defaults(count=11, band=self._band(request), fewest_components=2)
 
     def cautions(self, request: Request) -> Iterator[str]:
         yield from super().cautions(request)
+        if self.shortest and request.t1 and self.shortest > (low := self.period_range(request.t1)[0]):
+            yield f"shortest={self.shortest:g} has no effect: code asce7 starts at 0.2 T1, which is {low:.3g} s."
         if getattr(request.target, "level", None) == "design":
             yield "code asce7 is for the MCER spectrum. Unless you gave SMS and SM1, add level=mce to the target."
 

@@ -235,6 +235,10 @@ class Srp371(_Nuclear):
         yield evidence.worst(clause, "no drift: final velocity or displacement / peak (our limit)", drifts, high=0.1)
         yield Finding(clause, "mean V/A, s: must suit the controlling earthquake", float((pgv / pga).mean()))
         yield Finding(clause, "mean AD/V^2: must suit it too", float((pga / pgv * pgd / pgv).mean()))
+        if pga.shape[1] in (2, 3):
+            for name, ratios in ("V/A, s", pgv / pga), ("AD/V^2", pga / pgv * pgd / pgv):
+                for index, mean in enumerate(ratios.mean(axis=0).tolist()):
+                    yield Finding(clause, f"{name}, of {evidence.label(index)}", mean)
 
     def _table_rules(self, evidence: Evidence) -> Iterator[Finding]:
         worst = partial(evidence.worst, "Approach 1", frequencies=TABLE_FREQUENCIES)

@@ -12,7 +12,7 @@ from synth.base.blocks import Block
 from synth.files.hdf5.layout import FIELDS, Contents
 from synth.files.hdf5.ratios import ratios_of
 from synth.measures.rotation import rotd_spectra
-from synth.measures.stored import measures_of
+from synth.measures.stored import measures_of, peak_displacements
 from synth.synthesis.grid import Grid
 from synth.synthesis.originals import misfits
 
@@ -49,6 +49,9 @@ class Measuring:
         if self.has_rotd:
             spectra += map(bench.upload, rotd_spectra(bench.backend, bank, motions))
         results: Block = {"acceleration": motions, **measures_of(bench.backend, motions, self.grid.dt)}
+        if "recorded_npts" in block:  # A recording that ends moving would drift on through the zeros after it.
+            lengths = block["recorded_npts" if self.group else "npts"]
+            results["measures/pgd"] = peak_displacements(bench.xp, motions, lengths, self.grid.dt)
         for name, rows in zip(self._spectra, spectra, strict=True):
             by_damping = self._by_damping(rows)
             results[name] = by_damping[..., 0, :]

@@ -9,6 +9,7 @@ from synth.base.arrays import ArrayModule, DeviceArray, Floats
 from synth.base.blocks import Block
 from synth.files.hdf5.layout import Contents
 from synth.files.hdf5.ratios import ratios_of
+from synth.measures.stored import trapezoidal_sums
 from synth.synthesis.suite import Suite
 
 _ORIGINAL = "original/"
@@ -73,7 +74,7 @@ class Likeness:
         histories = [block[name].astype(np.float64) for name in ("acceleration", "original/acceleration")]
         for name in _CORRELATIONS:
             results[name] = _correlations(xp, histories, lengths).astype(np.float32)
-            histories = [xp.cumsum(history, axis=2) - (history + history[..., :1]) / 2 for history in histories]
+            histories = [trapezoidal_sums(xp, history) for history in histories]
         return results
 
 

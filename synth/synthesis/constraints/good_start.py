@@ -103,9 +103,9 @@ class SeedPulse(Screen):
 
     rule = Rule(
         "seed_pulse",
-        "Its pulse's period over the original's (0 if it has none left)",
+        "Its pulse's period over the original's (0 if it lost it, 1 if it had none)",
         "1",
-        "Match fewer periods beyond the pulse's, or use --fit mean, in which each record keeps its own peaks.",
+        "A pulse is kept best if --periods ends within about three times its period, or where the recording fits.",
     )
     gauges = RIVALS
 
@@ -113,8 +113,7 @@ class SeedPulse(Screen):
         return self.population.is_recorded and self.suite.band is not None
 
     def limits(self, block: Block) -> Limits:
-        has_pulse = block["seed/pulse_period"] > 0
-        return np.where(has_pulse, 1 - _PULSE_LEEWAY, -np.inf), np.where(has_pulse, 1 + _PULSE_LEEWAY, np.inf)
+        return 1 - _PULSE_LEEWAY, 1 + _PULSE_LEEWAY
 
     def row_limits(self, cohort: Cohort) -> dict[str, Limits]:
         return {gauge.row_name: (0, 0.99) for gauge in RIVALS}
@@ -122,6 +121,6 @@ class SeedPulse(Screen):
     def measure(self, cohort: Cohort, trial: Trial) -> DeviceArray:
         own = cohort.block["seed/pulse_period"][:, cohort.group.places]
         if not own.any():
-            return cohort.bench.upload(own[..., None])
+            return cohort.bench.upload(np.ones((*own.shape, 1)))
         found = pulses_of(cohort.bench.to_host(trial.motions), cohort.block["npts"], self.suite.grid.dt, own > 0)[0]
-        return cohort.bench.upload((found / np.where(own > 0, own, 1))[..., None])
+        return cohort.bench.upload(np.divide(found, own, out=np.ones(own.shape), where=own > 0)[..., None])
