@@ -43,11 +43,10 @@ __device__ __forceinline__ void refine(
             if (reach <= fabsf(peak.value)) continue;
             if ((slope_before < 0.f) != (slope < 0.f)) {
                 const float cubic = slope_before + slope - 2.f * change, square = change - slope_before - cubic;
-                float turn = __fdividef(slope_before, slope_before - slope);
-                // One Newton step: the input's kink skews the turning point of a short period.
-                const float rate = (3.f * cubic * turn + 2.f * square) * turn + slope_before;
-                const float better = turn - __fdividef(rate, 6.f * cubic * turn + 2.f * square);
-                if (better > 0.f && better < 1.f) turn = better;
+                // The one root in the step of the cubic's slope. Rounding may give NaN, which fails the test for > 0.
+                const float radical = sqrtf(square * square - 3.f * cubic * slope_before);
+                const float root = __fdividef(slope_before, (slope_before > 0.f ? radical : -radical) - square);
+                const float turn = root > 0.f && root < 1.f ? root : 1.f;
                 const float top = ((cubic * turn + square) * turn + slope_before) * turn + before;
                 if (fabsf(top) > fabsf(re)) value = top, where = turn;
             }

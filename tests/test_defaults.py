@@ -9,7 +9,7 @@ import synth
 from synth.recipes.defaults import complete
 from synth.recipes.match_defaults import completed_match
 from synth.recipes.selection_defaults import completed_selection
-from synth.recipes.selections import Selection
+from synth.recipes.provenance import Selection
 from tests.support import SMALL
 
 EC8 = {"target": "ec8:ag=0.3,ground=B"}
@@ -119,7 +119,7 @@ def test_several_dampings_for_scatter_and_recordings():
     assert complete(synth.Job.load(job, fit="scatter", sigma=0.5)).band == (0.8, 1.25)
     assert completed_match(job)[0].dampings == (0.02, 0.05)
     with pytest.raises(synth.InputError, match="selected at one damping"):
-        completed_selection(job.model_copy(update={"selection": Selection()}))
+        completed_selection(job.model_copy(update={"selection": Selection(scale=(1, 2))}))
 
 
 def test_a_code_s_defaults_give_way_to_what_was_typed():

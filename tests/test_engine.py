@@ -103,6 +103,6 @@ def test_matching_holds_no_more_samples_for_ten_times_the_recordings():
         finally:
             tracemalloc.stop()
 
-    _, few, many = map(peak_bytes, [1, 4, 40])  # The first loads the kernels.
+    _, few, many = map(peak_bytes, [1, 3, 30])  # The first loads the kernels.
     assert many <= 1.2 * few
-    assert 36 * 8 * samples > 0.4 * few  # or it would pass with every recording in memory
+    assert many - few < 0.3 * 27 * 8 * samples  # of what the further recordings would take

@@ -83,7 +83,7 @@ def test_every_damping_s_peak_is_broadened_by_the_share_of_its_frequency(roof):
 
 
 def test_the_report_s_tables_have_every_damping(make):
-    ground = make(**SMALL, count=1, fit="none")
+    ground = make(**TINY, count=1, fit="none")
     with synth.floor(ground.path, modes=["0.5,1,0.05"], damping=[0.02, 0.05], output="roof.h5") as roof:
         stored = roof["by_damping/psa"][0, 0]
     synth.report("roof.h5", tables="tables")

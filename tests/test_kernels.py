@@ -85,6 +85,15 @@ def test_peaks_of_white_noise(backend, damping, count, samples, periods):
     np.testing.assert_allclose(abs(peaks), wanted, rtol=3e-3)
 
 
+def test_a_peak_just_after_a_flat_stretch(backend):
+    """The response all but stops before its last rise, so its slope is far from a line between two samples."""
+    thousandths = [0, 63, 21, -20, -39, -32, -5, 4, -20, -39, -27, -20, -18, -44, -37, 1, 46, 55, 7, -30, -81, -36, 115]
+    thousandths += [162, 58, 129, 152, -69, 250, 243, 1, -240, -146, 76, 155, -179, -267, -158, -141, -83, -208, -217]
+    motion, periods = np.array([thousandths], np.float32) / 1000, np.linspace(12.3, 12.7, 41)
+    (peaks,), _ = on(backend, lambda a: backend.bank(Oscillators(periods, np.full(41, 0.07))).peaks(a), motion)
+    np.testing.assert_allclose(peaks, [reference.peak(motion[0], period, 0.07)[0] for period in periods], rtol=5e-4)
+
+
 @pytest.mark.parametrize(("name", "every"), [("reference", 5), ("many periods", 21)])
 def test_signed_peaks_and_times_of_ground_motion(backend, name, every):
     workload = workload_of(name)

@@ -41,7 +41,9 @@ PAGES = [
 SAN_FERNANDO = "RSN57_SFERN_ORR021.AT2", "RSN57_SFERN_ORR291.AT2", "RSN57_SFERN_ORRDWN.AT2"
 
 
-@may_warn("vertical or empty channels", "has no vertical", "the pulse exceeds the target", "takes dist_jb as")
+@may_warn(
+    "vertical or empty channels", "resampled to", "has no vertical", "the pulse exceeds the target", "takes dist_jb as"
+)
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh") or blocks(page, "python")])
 def test_examples_run(page, on_the_cpu, cli):
     if "library/" in (ROOT / page).read_text():

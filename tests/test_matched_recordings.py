@@ -123,7 +123,7 @@ def test_a_permanent_displacement_stays_on_request():
         assert (suite.matched.all(), abs(velocity[-1]) < 1e-4) == (True, True)
     with pytest.warns(synth.SynthWarning, match="flung.* drifted.*--keep-displacement"), match(record) as suite:
         assert abs(histories(suite.acceleration[0, 0])[2, -1]) < 1e-3
-    with pytest.raises(synth.InputError, match="ends moving.*--process iwan"):
+    with pytest.raises(synth.InputError, match=r"ends moving.*--process iwan"):
         match(synth.Record(SEED + 0.001, DT), keep_displacement=True)
 
 

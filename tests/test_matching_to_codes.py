@@ -110,7 +110,7 @@ def test_sigma_sets_the_scatter(seeds):
     with match(seeds, fit="scatter", sigma=0.35) as suite:
         sigmas = np.log(spectra(suite.acceleration[:, 0])).std(axis=0, ddof=1)
     assert np.sqrt((sigmas**2).mean()) == pytest.approx(0.35, abs=0.03)
-    with pytest.raises(synth.InputError, match="--sigma is 1.2.*synth select --fit scatter"):
+    with pytest.raises(synth.InputError, match=r"--sigma is 1\.2.*synth select --fit scatter"):
         match(seeds, fit="scatter", sigma=1.2)
 
 
@@ -162,6 +162,7 @@ def test_a_shorter_period_for_the_higher_modes_is_held_and_the_criteria_are_kept
     assert "5-95% duration at least 1 s; factors of 0.1 to 10; from 22 files" in printed
 
 
+@may_warn("resampled to")
 def test_components_that_a_nuclear_standard_would_judge_apart_are_named():
     files = invented.write_three_components("seed", ["L.AT2", "T.AT2", "V.AT2"], "LTV")[:2]
     with pytest.warns(synth.SynthWarning, match="neither held nor checked. Add --components"):

@@ -79,6 +79,7 @@ def test_idriss_s_example(cli):
 
 
 @pytest.mark.parametrize("rotd", [None, 100])
+@may_warn("differ in length")
 def test_a_recorded_triple(rotd):
     files = invented.write_three_components("library", ["a.AT2", "b.AT2", "c.AT2"], "LTV", 0.02, (1500, 1300, 1490))
     suite = synth.match(files[::-1], target=EC8, components=3, rotd=rotd, periods="0.1:3", device="cpu")

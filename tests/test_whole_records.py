@@ -124,7 +124,7 @@ def test_quotas_hold_together(six):
     assert len(set(taken) & set("ad")) == 1
 
 
-@may_warn("displacement is drift")
+@may_warn("displacement is drift", "differ in length")
 def test_the_duration_is_the_horizontals_geometric_mean():
     """Steady shaking gains its energy evenly, so 5 to 95% of it takes nine tenths of its length."""
 
@@ -256,7 +256,7 @@ def test_the_mean_and_the_scatter_of_a_conditional_spectrum():
     assert logs.std(axis=0, ddof=1) == pytest.approx(sigma * np.sqrt(1 - correlation**2), abs=0.1)
 
 
-@may_warn("make no whole record", "gets the limit", "resampled")
+@may_warn("make no whole record", "gets the limit", "resampled", "differ in length")
 def test_eleven_pairs_of_the_library_pass_asce7_as_scaled(cli):
     """The library's pairs are not aligned in time: each component's ends were trimmed by another amount.
 

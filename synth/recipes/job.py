@@ -131,9 +131,7 @@ class Job(Validated):
         if isinstance(fields.get("damping"), list | tuple | np.ndarray) and len(fields["damping"]):
             fields = fields | {"damping": fields["damping"][0], "other_dampings": list(fields["damping"][1:])}
         if is_number(ratio := str(fields.get("parallel_target"))):
-            raise InputError(
-                f"--parallel-target is a spectrum, and no ratio. Give the target again, with scale={ratio}."
-            )
+            raise InputError(f"--parallel-target is a spectrum, and no ratio. Give the target, with scale={ratio}.")
         if is_number(str(fields.get("vertical_target"))):
             if fields.get("vertical_ratio"):
                 no_effect("vertical_ratio", "--vertical-target gives a ratio too")

@@ -99,8 +99,6 @@ def _with_code(job: Job, code: Code) -> Job:
     elif rule and (first < low * (1 - _SAME_PERIOD) or last > high * (1 + _SAME_PERIOD)):
         can_widen = hasattr(code, "shortest") and first < low
         cure = f" To hold it from {first:.3g} s, use --code {code.name}:shortest={first:.3g}." if can_widen else ""
-        warn(
-            f"the fit counts over all --periods, but the rule of {code.name} is held only from {low:.3g} to {high:.3g} s.{cure}"
-        )
+        warn(f"all --periods are fitted, but {code.name} is held only from {low:.3g} to {high:.3g} s.{cure}")
     components = max(component_count(job), defaults.fewest_components)
     return Job.load(job, count=job.count or defaults.count, components=components, damping=dampings, periods=periods)

@@ -89,15 +89,14 @@ class Summary:
 
     def _what_was_asked(self) -> dict[str, str | None]:
         settings, components = self._settings, self._ensemble.component
+        strikes = ", ".join(f"{strike:g}" for strike in settings.get("strike", ()))
         rows = {
             "target": _spec(settings, "target", Target),
             "psd": _spec(settings, "psd", Psd),
             "envelope": _spec(settings, "envelope", Envelope),
             "components": ", ".join(dict.fromkeys(components)) if len(components) > 1 else None,
             "vertical": _spec(settings, "vertical_target", Target),
-            "strike": f"{', '.join(map('{:g}'.format, settings['strike']))} degrees: H1 is fault-normal, and H2 fault-parallel"
-            if "strike" in settings
-            else None,
+            "strike": f"{strikes} degrees: H1 is fault-normal, and H2 fault-parallel" if strikes else None,
             "parallel": _spec(settings, "parallel_target", Target),
             "code": _code_in_words(settings),
             "kept": "each recording's permanent displacement" if settings.get("keep_displacement") else None,

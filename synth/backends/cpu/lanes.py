@@ -150,6 +150,12 @@ def fma(typer: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @_intrinsic
+def square_root(typer: Any, a: Any) -> Any:
+    """Of each lane. It is NaN for a negative one."""
+    return _lanewise(_llvm("sqrt"), a)
+
+
+@_intrinsic
 def if_greater(typer: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """`then` in the lanes where a > b, else `otherwise`."""
 

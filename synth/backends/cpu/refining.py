@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from synth.backends.cpu.compiling import helper, inline
-from synth.backends.cpu.lanes import Vector, fill, fma, greater_bits, if_greater, load, spread, store
+from synth.backends.cpu.lanes import Vector, fill, fma, greater_bits, if_greater, load, spread, square_root, store
 from synth.backends.cpu.sweep import BLOCK
 from synth.backends.plans import STRIDE, TILE
 from synth.base.arrays import Floats32
@@ -50,12 +50,10 @@ def run_block(
             if is_high & greater_bits(slight, slope_before * slope):
                 cubic = fma(change_re, -2, slope_before + slope)
                 square = change_re - slope_before - cubic
-                share = slope_before / (slope_before - slope)
-                turn = if_greater(share, 0, if_greater(1, share, share, 1), 1)
-                # One Newton step: the input's kink skews the turning point of a short period.
-                rate = fma(fma(cubic * 3, turn, square * 2), turn, slope_before)
-                better = turn - rate / fma(cubic * 6, turn, square * 2)
-                turn = if_greater(better, 0, if_greater(1, better, better, turn), turn)
+                # The one root in the step of the cubic's slope. Other lanes may get NaN, which fails the test for > 0.
+                radical = square_root(fma(cubic * -3, slope_before, square * square))
+                root = slope_before / (if_greater(slope_before, 0, radical, -radical) - square)
+                turn = if_greater(root, 0, if_greater(1, root, root, 1), 1)
                 top = fma(fma(fma(cubic, turn, square), turn, slope_before), turn, before)
                 top = if_greater(slight, slope_before * slope, top, 0)  # as if its neighbours had not turned
                 value = if_greater(abs(top), abs(re), top, re)
