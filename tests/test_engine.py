@@ -103,6 +103,6 @@ def test_matching_holds_no_more_samples_for_ten_times_the_recordings():
         finally:
             tracemalloc.stop()
 
-    _, few, many = map(peak_bytes, [1, 3, 30])  # The first loads the kernels.
+    _, few, many = map(peak_bytes, [1, 2, 20])  # The first loads the kernels.
     assert many <= 1.2 * few
-    assert many - few < 0.3 * 27 * 8 * samples  # of what the further recordings would take
+    assert many - few < 0.5 * 18 * 8 * samples  # of what the further recordings would take

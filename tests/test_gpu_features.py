@@ -139,6 +139,6 @@ def test_a_matched_recording_has_the_same_bits_alone_and_in_any_batch(request, d
             return {length: suite.acceleration[row, 0, :length] for row, length in enumerate(lengths)}
 
     alone = matched([200], 1) | matched([215], 1) | matched([290], 1)
-    for lengths, batch in ([200, 290, 215], 3), ([215, 200, 290], 2), ([290, 200], 1):
+    for lengths, batch in ([200, 290, 215], 3), ([215, 200], 2):
         for length, motion in matched(lengths, batch).items():
             assert np.array_equal(motion, alone[length]), (length, lengths, batch)

@@ -45,7 +45,9 @@ SAN_FERNANDO = "RSN57_SFERN_ORR021.AT2", "RSN57_SFERN_ORR291.AT2", "RSN57_SFERN_
     "vertical or empty channels", "resampled to", "has no vertical", "the pulse exceeds the target", "takes dist_jb as"
 )
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh") or blocks(page, "python")])
-def test_examples_run(page, on_the_cpu, cli):
+def test_examples_run(page, on_the_cpu, cli, monkeypatch):
+    if page != "docs/reports.md":  # Rendering a report's figures would take most of the time.
+        monkeypatch.setattr("synth.reports.page._image", lambda figure: "")
     if "library/" in (ROOT / page).read_text():
         invented.write_three_components("library", SAN_FERNANDO, ["21", "291", "DWN"])
     if page == "docs/recipes.md":

@@ -15,9 +15,7 @@ MCE = "asce7:sds=1,sd1=0.6,tl=8,level=mce"
 PERIODS = np.array([0.2, 0.25, 0.32, 0.4, 0.5])
 PLATEAU = 0.9  # g, of EC8 at those periods
 DT = 0.02
-of_any_seed = may_warn(
-    "resampled to", "is a poor start", "drift", "pulse", "gets the limit", "make no whole record", "differ in length"
-)
+of_any_seed = may_warn("resampled to", "is a poor start", "drift", "pulse")
 
 
 def match(records, **options):
@@ -31,19 +29,6 @@ def spectra(motions, periods=PERIODS, dt=DT):
 @pytest.fixture
 def seeds():
     return [synth.Record(invented.motion(seed, 0.3, DT, 600, 1.5 + seed / 2), DT) for seed in range(5)]
-
-
-@of_any_seed
-def test_a_selection_for_asce_7_passes_as_scaled_and_as_matched(cli):
-    """The library's pairs are not aligned in time, so their RotD100 is not that of the ground that was recorded."""
-    words = f"--target={MCE}", "--components=2", "--code=asce7", "--t1=1", "-n11"
-    assert cli("select", shared("data/library/more"), *words, "-o", "scaled.h5").status == 0
-    assert synth.check("scaled.h5").passed
-    matched = cli("match", "scaled.h5", "--code=asce7", "--device=cpu")
-    assert (matched.status, "asce7: every rule holds" in matched.out) == (0, True)
-    with synth.open("scaled.h5") as scaled, synth.open("suite.h5") as suite:
-        assert suite["original/station"][:].tolist() == scaled["original/station"][:].tolist()
-        assert (suite.matched.all(), suite.settings["rotd"], suite.settings["t1"]) == (True, 100, 1)
 
 
 @of_any_seed
@@ -162,8 +147,8 @@ def test_a_shorter_period_for_the_higher_modes_is_held_and_the_criteria_are_kept
     assert "5-95% duration at least 1 s; factors of 0.1 to 10; from 22 files" in printed
 
 
-@may_warn("resampled to")
+@may_warn("resampled to", "is a poor start")
 def test_components_that_a_nuclear_standard_would_judge_apart_are_named():
     files = invented.write_three_components("seed", ["L.AT2", "T.AT2", "V.AT2"], "LTV")[:2]
     with pytest.warns(synth.SynthWarning, match="neither held nor checked. Add --components"):
-        match(files, target="rg160:pga=0.3", code="asce43", periods=None, shard="0/2", method="rascal").close()
+        match(files, target="rg160:pga=0.3", code="asce43", periods=None, shard="0/2").close()

@@ -256,8 +256,8 @@ def test_the_mean_and_the_scatter_of_a_conditional_spectrum():
     assert logs.std(axis=0, ddof=1) == pytest.approx(sigma * np.sqrt(1 - correlation**2), abs=0.1)
 
 
-@may_warn("make no whole record", "gets the limit", "resampled", "differ in length")
-def test_eleven_pairs_of_the_library_pass_asce7_as_scaled(cli):
+@may_warn("make no whole record", "gets the limit", "resampled", "differ in length", "drift", "pulse", "poor start")
+def test_eleven_pairs_of_the_library_pass_asce7_as_scaled_and_as_matched(cli):
     """The library's pairs are not aligned in time: each component's ends were trimmed by another amount.
 
     So their RotD100 is not that of the ground. It tests the selection, and gives no suite to design with.
@@ -279,6 +279,12 @@ def test_eleven_pairs_of_the_library_pass_asce7_as_scaled(cli):
             assert abs(pair).max(axis=1) / factors == pytest.approx([float(first["pga"]), float(second["pga"])], 0.01)
             places.add((first["event"], first["station"]))
     assert len(places) == 11
+
+    matched = cli("match", "suite.h5", "--code=asce7", "--device=cpu", "-o", "matched.h5")
+    assert (matched.status, "asce7: every rule holds" in matched.out) == (0, True)
+    with synth.open("suite.h5") as scaled, synth.open("matched.h5") as suite:
+        assert suite["original/station"][:].tolist() == scaled["original/station"][:].tolist()
+        assert (suite.matched.all(), suite.settings["rotd"], suite.settings["t1"]) == (True, 100, 1)
 
 
 @given(seeds)

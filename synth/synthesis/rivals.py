@@ -4,13 +4,14 @@ A target's long periods would otherwise gather under the pulse, and make a longe
 they spread over the rest of the record.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
 
 from synth.backends.workbench import Workbench
-from synth.base.arrays import DeviceArray, Floats
+from synth.base.arrays import ArrayModule, DeviceArray, Floats
 from synth.base.blocks import Block
 from synth.measures.daubechies import PERIOD_PER_SCALE, db4
 from synth.synthesis.gauges import Gauge, peak_weights, summed_backwards
@@ -23,19 +24,23 @@ _RIVALS = (1.2, 1.4, 1.65), (2.0, 2.4, 2.9), (3.5, 4.3, 5.3, 6.5)
 """Periods over the pulse's own. Each group has a row of J."""
 _FACTORS = np.array([*_OWN, *(factor for group in _RIVALS for factor in group)])
 _WAVELETS = "pulse_wavelets"
+_STRIDE = "pulse_stride"  # a landmark: the samples of velocity that are summed into one, since pulses are slow
+_COARSE_DT = 0.025  # s; a tenth of the shortest pulse's period
 _FAR_BELOW = 0.1
 _CLEAR = 0.99  # of its limit, where a seed's own rival lies
 _POWER = 3  # A step aims well inside a row's limit, and a wavelet's next neighbours can't be far under it.
 
 
-def landmarks_of(bench: Workbench, seeds: DeviceArray, periods: Floats) -> Block:
-    """For `seeds` (record, channel, sample) with pulses of these `periods`, in samples. 0 says that there is none.
+def landmarks_of(bench: Workbench, seeds: DeviceArray, periods: Floats, dt: float) -> Block:
+    """For `seeds` (record, channel, sample) at `dt`, with pulses of these `periods`, in s. 0 says that there is none.
 
     A rival that the seed itself has, such as a late one, may stay as large as it is.
     """
     if not periods.any():
         return {}
-    wavelets = _wavelets_of(bench, periods, seeds.shape[2])
+    stride = max(int(_COARSE_DT / dt + 1e-6), 1)
+    wavelets = _wavelets_of(bench, periods / (stride * dt), math.ceil(seeds.shape[2] / stride))
+    wavelets[_STRIDE] = np.full(len(periods), stride)
     own = {gauge.name: gauge.ratios(bench, seeds, wavelets) / _CLEAR for gauge in RIVALS}
     return wavelets | {name: bench.xp.maximum(ratios, 1) for name, ratios in own.items()}
 
@@ -67,14 +72,18 @@ class _OfRivals(Gauge):
 
     def ratios(self, bench: Workbench, motions: DeviceArray, landmarks: Block) -> DeviceArray:
         """(record, channel)."""
-        own, rival = (abs(_transform(bench, motions, it)).max(axis=(2, 3)) for it in self._wavelets(landmarks))
+        velocities = _coarse_velocities(bench.xp, motions, int(landmarks[_STRIDE][0]))
+        own, rival = (abs(_filtered(bench, velocities, it.conj())).max(axis=(2, 3)) for it in self._wavelets(landmarks))
         return rival / bench.xp.maximum(own, 1e-30)
 
     def series(self, bench: Workbench, motions: DeviceArray, landmarks: Block) -> DeviceArray:
         if _WAVELETS not in landmarks:
             return bench.xp.zeros_like(motions).reshape(-1, motions.shape[-1])
-        own, rival = (_of_the_largest(bench, motions, it) for it in self._wavelets(landmarks))
-        return _POWER * (rival - own)
+        xp, stride = bench.xp, int(landmarks[_STRIDE][0])
+        velocities = _coarse_velocities(xp, motions, stride)
+        own, rival = (_of_the_largest(bench, velocities, it) for it in self._wavelets(landmarks))
+        by_velocity = xp.repeat(_POWER * (rival - own), stride, axis=2)[..., : motions.shape[2]]
+        return summed_backwards(xp, by_velocity).astype(np.float32).reshape(-1, motions.shape[2])
 
     def _wavelets(self, landmarks: Block) -> tuple[DeviceArray, DeviceArray]:
         wavelets = landmarks[_WAVELETS]
@@ -89,17 +98,20 @@ def _filtered(bench: Workbench, series: DeviceArray, gains: DeviceArray) -> Devi
     return shaper.motions(products.reshape(-1, gains.shape[-1])).reshape(*gains.shape[:3], samples)
 
 
-def _transform(bench: Workbench, motions: DeviceArray, wavelets: DeviceArray) -> DeviceArray:
-    """The wavelet coefficients of the velocities, (record, channel, factor, sample)."""
-    return _filtered(bench, bench.xp.cumsum(motions, axis=2, dtype=np.float64)[:, :, None], wavelets.conj())
+def _coarse_velocities(xp: ArrayModule, motions: DeviceArray, stride: int) -> DeviceArray:
+    """Those of `motions` (record, channel, sample), summed over each `stride`: (record, channel, 1, coarse sample)."""
+    samples = motions.shape[2]
+    velocities = xp.zeros((*motions.shape[:2], math.ceil(samples / stride) * stride), np.float64)
+    velocities[..., :samples] = xp.cumsum(motions, axis=2, dtype=np.float64)
+    return velocities.reshape(*motions.shape[:2], 1, -1, stride).sum(axis=4)
 
 
-def _of_the_largest(bench: Workbench, motions: DeviceArray, wavelets: DeviceArray) -> DeviceArray:
-    """The derivative of ln(the largest of those) by each sample, with a row for each channel of each record."""
-    coefficients = _transform(bench, motions, wavelets)
-    weights = peak_weights(bench.xp, coefficients.reshape(-1, wavelets.shape[2] * motions.shape[2]).astype(np.float64))
-    by_velocity = _filtered(bench, weights.reshape(coefficients.shape), wavelets).sum(axis=2, dtype=np.float64)
-    return summed_backwards(bench.xp, by_velocity).astype(np.float32).reshape(-1, motions.shape[2])
+def _of_the_largest(bench: Workbench, velocities: DeviceArray, wavelets: DeviceArray) -> DeviceArray:
+    """The derivative of ln(the largest wavelet coefficient) by each of the `velocities`, (record, channel, sample)."""
+    coefficients = _filtered(bench, velocities, wavelets.conj())
+    by_motion = coefficients.reshape(-1, wavelets.shape[2] * velocities.shape[3]).astype(np.float64)
+    weights = peak_weights(bench.xp, by_motion).reshape(coefficients.shape)
+    return _filtered(bench, weights, wavelets).sum(axis=2, dtype=np.float64)
 
 
 RIVALS = tuple(

@@ -109,7 +109,7 @@ def _landmarks(cohort: Cohort, seeds: Floats) -> Block:
     highest = likeness.VELOCITY.cosines(xp, on_device, landmarks) - _REFINEMENT
     return (
         landmarks
-        | rivals.landmarks_of(bench, on_device, periods / cohort.jacobian.grid.dt)
+        | rivals.landmarks_of(bench, on_device, periods, cohort.jacobian.grid.dt)
         | {
             likeness.DURATION.name: block["original/measures/duration_5_95"][:, places],
             likeness.VELOCITY.floor: xp.minimum(xp.asarray(np.where(periods > 0, _LEAST_OF_A_PULSE, 0)), highest),
