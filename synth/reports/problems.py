@@ -26,7 +26,7 @@ _POOR_STARTS: dict[str, Callable[[float], str]] = {
     "seed_scale": lambda value: f"it was scaled by {value:.3g}",
 }
 _CHANGES: dict[str, Callable[[float], str]] = {
-    "seed_drift": lambda value: f"drifted by {value:.2g} m, which was taken out before the match",
+    "seed_drift": lambda value: f"drifted by {value:.2g} m",
     "seed_pulse": lambda value: (
         f"has a pulse, whose period the match changed by {value - 1:+.0%}" if value else "lost its pulse in the match"
     ),

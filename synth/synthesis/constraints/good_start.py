@@ -93,7 +93,8 @@ class SeedDrift(GoodStart):
         "seed_drift",
         "The drift that was taken out of it",
         "m",
-        "To choose its correction, use --process. If the ground did move for good, add --keep-displacement.",
+        "That was taken out before the match. To choose the correction, use --process. If the ground did move for "
+        "good, add --keep-displacement.",
     )
     dataset, allowed = "original/drift", (-np.inf, 0)
 
