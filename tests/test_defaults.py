@@ -8,8 +8,8 @@ import pytest
 import synth
 from synth.recipes.defaults import complete
 from synth.recipes.match_defaults import completed_match
-from synth.recipes.selection_defaults import completed_selection
 from synth.recipes.provenance import Selection
+from synth.recipes.selection_defaults import completed_selection
 from tests.support import SMALL
 
 EC8 = {"target": "ec8:ag=0.3,ground=B"}
