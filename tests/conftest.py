@@ -1,4 +1,5 @@
 import ctypes.util
+import gc
 import importlib.util
 import itertools
 import random
@@ -131,3 +132,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "emulator" in item.fixturenames or "cuda" in item.name:
             item.add_marker(pytest.mark.xdist_group("gpu"))
+
+
+def pytest_collection_finish():
+    """The modules and the tests stay to the end, so looking among them for garbage would only take time."""
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -3,6 +3,7 @@
 A moment is a call that changes the disk, and a write gets partway. Forking spares each process the start-up.
 """
 
+import gc
 import os
 import random
 import shutil
@@ -12,6 +13,7 @@ from pathlib import Path
 
 from synth.cli import main
 
+gc.disable()  # The command does much the same when it has a process to itself.
 folder, old, kills, *words = sys.argv[1:]
 calls, fatal_call, chance = 0, None, random.Random(1)
 

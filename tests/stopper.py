@@ -5,6 +5,7 @@ Half of the moments are shares of the command's running time. The others are its
 inside HDF5 included. Forking spares each run the start-up.
 """
 
+import gc
 import itertools
 import json
 import os
@@ -22,6 +23,7 @@ MOMENTS = 20
 SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGKILL
 NEVER_SIGNALLED = 100  # the exit status of a run that ended before its moment
 
+gc.disable()  # The command does much the same when it has a process to itself.
 folder, words = Path(sys.argv[1]), sys.argv[2:]
 
 

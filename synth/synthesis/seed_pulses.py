@@ -12,6 +12,8 @@ from synth.measures.history import integral
 from synth.measures.pulses import classify_pulse
 from synth.synthesis.suite import Suite
 
+_LEAST_PGV = 0.2  # m/s, under which the indicator is never positive
+
 
 def pulses_of(motions: np.ndarray, lengths: Ints, dt: float, is_sought: Bools) -> tuple[Floats, Floats]:
     """Shahi and Baker's pulses in `motions`, in g (record, channel, sample), where `is_sought` (record, channel).
@@ -21,7 +23,7 @@ def pulses_of(motions: np.ndarray, lengths: Ints, dt: float, is_sought: Bools) -
     periods, velocities = np.zeros(motions.shape[:2]), np.zeros(motions.shape)
     for record, channel in np.argwhere(is_sought):
         velocity = integral(motions[record, channel, : lengths[record]].astype(float), dt) * GRAVITY
-        if (found := classify_pulse(velocity, dt)).is_pulse:
+        if abs(velocity).max() > _LEAST_PGV and (found := classify_pulse(velocity, dt)).is_pulse:
             periods[record, channel], velocities[record, channel, : len(velocity)] = found.period_s, found.velocity_m_s
     return periods, velocities
 
