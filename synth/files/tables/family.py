@@ -141,7 +141,7 @@ def _at_the_shortest_period(members: list[Table]) -> tuple[float, float]:
 
 
 def _with_units(members: list[Table]) -> list[Table]:
-    """With headings that no longer name the damping. A unit that only some of them or the title gives serves all."""
+    """The tables, each headed without its damping. A unit that only some headings or the title give serves all."""
     headings = [" ".join(dampings.without_damping(member.y_heading).split()) for member in members]
     in_title = re.findall(r"[(\[].*?[)\]]|\bin \S+", members[0].title)
     named = {unit for text in headings if (unit := units.acceleration_unit(text))}
