@@ -39,7 +39,7 @@ def record(sample: Sample, row: int = 0) -> Figure:
         _draw_spectrum(spectrum, own, row)
         _draw_histories(histories, own, row, _POINTS_ACROSS // len(components))
         title = _title_of(own, row, _LETTERS_ACROSS // len(components))
-        spectrum.set_title(title, fontsize=9, y=1, parse_math=False)
+        spectrum.set_title(title, fontsize=8, y=1, parse_math=False)
         for axes, label in zip([spectrum, *histories], [spectrum.get_ylabel(), *_HISTORIES], strict=True):
             axes.set_ylabel("" if column else label, fontsize=9)
             axes.yaxis.set_label_coords(-0.075 * len(components), 0.5)
