@@ -15,7 +15,7 @@ from synth.errors import InputError, suggest, warn, writing
 from synth.files.exports.folder import INDEX, ExportFolder
 from synth.files.exports.formats import FORMATS, Series
 from synth.files.exports.opensees import snippets
-from synth.files.hdf5.components import supports_of
+from synth.files.hdf5.components import fault_axis_of, supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import Rows, verified_records
 from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
@@ -108,8 +108,8 @@ def _series(
     for at, (name, values) in enumerate(zip(names, motions / _UNITS[quantity][units], strict=True)):
         source = stored["original/name"][at].decode() if "original/name" in stored else ensemble.path.name
         title = f"{name} of {re.sub(r'[^A-Za-z0-9_.-]', '_', source)[:40]}"
-        if "strike" in ensemble.settings and at < 2:
-            axis = f"fault-{('normal', 'parallel')[at]} at {stored['original/azimuth'][at]:g} degrees"
+        if axis := fault_axis_of(ensemble, at):
+            axis += f" at {stored['original/azimuth'][at]:g} degrees"
             pair = " and ".join(each.decode() for each in stored["original/name"][:2])
             title, source = f"{name} {axis}", f"{axis}, from {pair}"
         number = int(stored["record"]) * len(names) + at + 1

@@ -15,7 +15,7 @@ from synth.recipes.scenario_factors import adjustments
 from synth.recipes.screening import Screening
 from synth.standards.scaling import SCALING_RULES
 from synth.synthesis.originals import misfits
-from synth.synthesis.seeds import SHORTEST_SWING
+from synth.synthesis.seeds import slowest_period
 
 _USUAL_COUNT = 7
 _DRIFTING = 2  # a peak displacement over what it would be without its slow trend
@@ -118,7 +118,7 @@ def _warn_of_drift(entries: list[Entry], library: Library, longest: float) -> No
     def drifts(entry: Entry) -> bool:
         lengths = np.array([entry.npts])
         motion = with_still_ends(library.acceleration(entry)[None], lengths)
-        displacement, trend = displacements_of(motion), trends(motion, lengths, max(longest, SHORTEST_SWING) / entry.dt)
+        displacement, trend = displacements_of(motion), trends(motion, lengths, slowest_period(longest, entry.dt))
         return bool(abs(displacement).max() > _DRIFTING * abs(displacement - trend).max())
 
     if drifting := list(filter(drifts, entries)):

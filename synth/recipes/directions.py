@@ -17,14 +17,14 @@ from synth.engine.recipe import Recipe, Sweep
 from synth.files.hdf5.layout import Contents, Layout
 from synth.synthesis.selection import balanced_directions, imbalance
 
-MOST_PAIRS = 200
+_MOST_PAIRS = 200
 """More would not fit in memory, and they keep their order."""
 _CLEARLY_BALANCED = 0.8  # of the limit, which the standard judges at periods of its own
 
 
 def with_balanced_directions(recipe: Recipe, span: tuple[float, float], limit: float) -> Recipe:
     """`limit` is on the departure of one direction's mean from that of both, over the `span` of periods in s."""
-    if len(recipe.layout.records) > MOST_PAIRS:
+    if len(recipe.layout.records) > _MOST_PAIRS:
         return recipe
     periods = recipe.layout.constants["period"]
     is_judged = (periods >= 0.99 * span[0]) & (periods <= 1.01 * span[1])

@@ -14,7 +14,7 @@ from synth.engine.recipe import Stage
 from synth.errors import InputError
 from synth.recipes.one_step import OnOneStep
 from synth.synthesis.grid import Grid
-from synth.synthesis.originals import original_ratios
+from synth.synthesis.originals import best_factors, original_ratios
 from synth.synthesis.populations.library import Recordings
 from synth.synthesis.populations.own_shapes import MeanOfRecordings, ScatterOfRecordings, broad_shape
 from synth.synthesis.suite import Suite
@@ -36,19 +36,16 @@ class SeedSurvey:
 
     def factors(self, given: Floats | None) -> Floats:
         """(record, component): each one's best, or the `given` ones (record,) times the best for all together."""
-        assert self.suite.band
-        best = self.suite.band[0] * np.exp(-np.log(self.judged).mean(axis=(2, 3)))
+        best = best_factors(self.suite, self.judged)
         if given is None:
-            return np.asarray(best)
+            return best
         return np.asarray(given[:, None] * np.exp(np.log(best / given[:, None]).mean(axis=0)))
 
     def population(self, fit: str, factors: Floats, sigma: float | None) -> Recordings:
-        """For recordings that are scaled by `factors` (record, component)."""
+        """For a `fit` of mean or scatter, and recordings that are scaled by `factors` (record, component)."""
         scaled = self.judged * factors[..., None, None]
         if fit == "mean":
             return MeanOfRecordings(self.suite, scaled.mean(axis=0))
-        if fit != "scatter":
-            return Recordings(self.suite)
         logs = np.log(scaled)
         stretch = _stretch(sigma, logs - logs.mean(axis=0), self.suite.grid) if sigma else 0.0
         return ScatterOfRecordings(self.suite, np.exp(logs.mean(axis=0)), stretch)

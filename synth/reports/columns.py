@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from synth.base.blocks import pieces
+from synth.files.hdf5.components import fault_axis_of
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.ratios import PAIR_SPECTRA
 from synth.files.hdf5.verdicts import MARGIN
@@ -27,7 +28,6 @@ CORRELATIONS = {
 }
 """The datasets of a motion's likeness to its recording. An older file has only the first."""
 _VALUES_A_BLOCK = 2**18
-_ROLES = {"H1": "H1 (fault-normal)", "H2": "H2 (fault-parallel)"}
 
 
 def blocks_of(ensemble: EnsembleFile, name: str) -> Iterator[tuple[range, np.ndarray]]:
@@ -44,8 +44,8 @@ def pair_measure(ensemble: EnsembleFile) -> str | None:
 
 def role_of(ensemble: EnsembleFile, component: int) -> str:
     """A component's label, with its direction if the pairs were turned to a fault's strike."""
-    label = ensemble.component_labels[component]
-    return _ROLES.get(label, label) if "strike" in ensemble.settings else label
+    label, axis = ensemble.component_labels[component], fault_axis_of(ensemble, component)
+    return f"{label} ({axis})" if axis else label
 
 
 def extremes(ensemble: EnsembleFile, name: str) -> tuple[float, float, float]:

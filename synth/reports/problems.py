@@ -7,6 +7,7 @@ import numpy as np
 
 from synth.base.blocks import Block
 from synth.errors import warn
+from synth.files.hdf5.components import fault_axis_of
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verdicts import ROW_NAMES, Rule
 from synth.reports.draws import too_many_mended
@@ -176,8 +177,8 @@ def _rounded_down(correlation: float) -> str:
 
 def _recording(ensemble: EnsembleFile, row: int, component: int) -> str:
     name, channel = (ensemble[f"original/{key}"][row, component].decode() for key in ("name", "channel"))
-    if "strike" in ensemble.settings and component < 2:
-        return f"the fault-{('normal', 'parallel')[component]} component of {name} and its pair"
+    if axis := fault_axis_of(ensemble, component):
+        return f"the {axis} component of {name} and its pair"
     return f"{name} ({channel})"
 
 

@@ -124,7 +124,7 @@ class RecordTables:
         return cells
 
     def _pgds(self, of_seeds: bool, is_scaled: bool = True) -> list[Cell]:
-        """Each motion's PGD in m, up to its own end. A stored one may go on to drift in the padding of zeros."""
+        """Each motion's PGD in m, up to its own end. That of a file before 0.6.0 takes in the padding of zeros."""
         dt, peaks = self._ensemble.dt, []
         for row in self._rows.tolist():
             safe_point()

@@ -233,10 +233,11 @@ class Srp371(_Nuclear):
         yield evidence.worst(clause, "5-75% duration, s", durations, low=6)
         yield from evidence.correlations(clause, self.most_correlation)
         yield evidence.worst(clause, "no drift: final velocity or displacement / peak (our limit)", drifts, high=0.1)
-        yield Finding(clause, "mean V/A, s: must suit the controlling earthquake", float((pgv / pga).mean()))
-        yield Finding(clause, "mean AD/V^2: must suit it too", float((pga / pgv * pgd / pgv).mean()))
+        v_over_a, ad_over_v2 = pgv / pga, pga / pgv * pgd / pgv
+        yield Finding(clause, "mean V/A, s: must suit the controlling earthquake", float(v_over_a.mean()))
+        yield Finding(clause, "mean AD/V^2: must suit it too", float(ad_over_v2.mean()))
         if pga.shape[1] in (2, 3):
-            for name, ratios in ("V/A, s", pgv / pga), ("AD/V^2", pga / pgv * pgd / pgv):
+            for name, ratios in ("V/A, s", v_over_a), ("AD/V^2", ad_over_v2):
                 for index, mean in enumerate(ratios.mean(axis=0).tolist()):
                     yield Finding(clause, f"{name}, of {evidence.label(index)}", mean)
 

@@ -50,7 +50,8 @@ class _OfACosine(Gauge):
         xp, floors = bench.xp, landmarks[self.floor][..., None]
         velocities = xp.cumsum(motions, axis=2, dtype=np.float64)
         sizes = xp.sqrt((velocities * velocities).sum(axis=2, keepdims=True) + _TINY)
-        across = landmarks[self.name] - self.cosines(xp, motions, landmarks)[..., None] * velocities / sizes
+        cosines = (velocities / sizes * landmarks[self.name]).sum(axis=2, keepdims=True)
+        across = landmarks[self.name] - cosines * velocities / sizes
         slopes = across / (sizes * xp.where(floors > 0, floors, 1))
         return summed_backwards(xp, slopes).astype(np.float32).reshape(-1, motions.shape[-1])
 

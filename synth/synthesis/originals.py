@@ -35,20 +35,22 @@ def original_ratios(suite: Suite, block: Block, bench: Workbench) -> Floats:
     return np.ascontiguousarray(np.maximum(ratios, 1e-30).swapaxes(2, 3))
 
 
+def best_factors(suite: Suite, ratios: Floats) -> Floats:
+    """(record, component): those that take `original_ratios` nearest to the band's lower edge, in their mean log."""
+    assert suite.band
+    logs = np.log(ratios)
+    return np.asarray(np.exp(-logs.reshape(*logs.shape[:2], -1).mean(axis=2)) * suite.band[0])
+
+
 @dataclass(frozen=True, eq=False)
 class BestFactor:
-    """The factor that takes each measured original nearest to its target, in the mean of their logs.
-
-    Under a band, that is the target times the band's lower edge.
-    """
+    """The stage that gives each measured original the factor of `best_factors`."""
 
     suite: Suite
     contents = Contents.of("original/scale")
 
     def __call__(self, block: Block, bench: Workbench) -> Block:
-        logs = np.log(original_ratios(self.suite, block, bench))
-        factors = np.exp(-logs.reshape(*logs.shape[:2], -1).mean(axis=2))
-        return {"original/scale": factors * (self.suite.band or (1,))[0]}
+        return {"original/scale": best_factors(self.suite, original_ratios(self.suite, block, bench))}
 
 
 class Scaling:

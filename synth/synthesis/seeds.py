@@ -11,18 +11,18 @@ from synth.files.hdf5.layout import Contents
 from synth.measures import baseline
 from synth.synthesis.grid import Grid
 
-SHORTEST_SWING = 4.0  # s
+_SHORTEST_SWING = 4.0  # s
 _SWINGS_A_RECORD = 3
 
 
 def swing_widths(grid: Grid, lengths: Ints) -> Floats:
     """The samples over which records of these `lengths` leave rest or come to it: about the longest matched period."""
-    return np.asarray(np.minimum(_slowest_period(grid), lengths / _SWINGS_A_RECORD))
+    return np.asarray(np.minimum(slowest_period(grid.periods[-1], grid.dt), lengths / _SWINGS_A_RECORD))
 
 
-def _slowest_period(grid: Grid) -> float:
-    """In samples. Only what is slower may count as drift."""
-    return max(float(grid.periods[-1]), SHORTEST_SWING) / grid.dt
+def slowest_period(longest: float, dt: float) -> float:
+    """In samples of `dt`, where the `longest` fitted period is in s. Only what is slower may count as drift."""
+    return max(float(longest), _SHORTEST_SWING) / dt
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Seeding:
         widths, seeds = swing_widths(self.grid, lengths), baseline.with_still_ends(recorded, lengths)
         drifts = np.zeros(recorded.shape)
         if not self.keeps_displacement:
-            drifts = baseline.trends(seeds, lengths, _slowest_period(self.grid))
+            drifts = baseline.trends(seeds, lengths, slowest_period(self.grid.periods[-1], self.grid.dt))
             drifts *= baseline.ramp(shape[2], np.ones(len(lengths)), widths)
         seeds = seeds - baseline.accelerations_of(drifts)
         seeds = baseline.brought_to_rest(seeds, lengths, widths, self.keeps_displacement)

@@ -30,3 +30,8 @@ def supports_of(ensemble: EnsembleFile) -> list[list[int]]:
     """The indices on the component axis of each station's components."""
     places = list(map(tuple, places_of(ensemble)))
     return [[at for at, place in enumerate(places) if place == station] for station in dict.fromkeys(places)]
+
+
+def fault_axis_of(ensemble: EnsembleFile, index: int) -> str | None:
+    """Which of a fault's axes an entry of the component axis lies along, if the file's pairs were turned to them."""
+    return ("fault-normal", "fault-parallel")[index] if "strike" in ensemble.settings and index < 2 else None
