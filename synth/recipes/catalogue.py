@@ -11,7 +11,7 @@ from itertools import takewhile
 from pathlib import Path, PureWindowsPath
 
 from synth.errors import InputError, suggest, warn
-from synth.files.records.reading import Listed
+from synth.files.records.settling import Supplied
 from synth.files.tables.named import NamedTable
 from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
 from synth.recipes.origin import Origin, azimuth_of, is_vertical_label, mechanism_of
@@ -51,7 +51,7 @@ class Listing:
     """What a catalogue says of one file."""
 
     origin: Origin
-    sampling: Listed
+    sampling: Supplied
     is_vertical: bool
     is_pulse: bool | None
 
@@ -132,7 +132,7 @@ class Catalogue:
             raise self.error(number, f"units can't be '{cells['units']}'. {suggest(cells['units'], ACCELERATION_IN_G)}")
         dt = value("dt", 1e-6, 1)
         is_vertical = number % len(self.file_columns) == len(_PEER_HORIZONTALS) or is_vertical_label(component)
-        return Listing(origin, Listed(None if math.isnan(dt) else dt, unit), is_vertical, is_pulse)
+        return Listing(origin, Supplied(None if math.isnan(dt) else dt, unit), is_vertical, is_pulse)
 
     def _row(self, number: int) -> NamedTable:
         """The table, cut to a file's own row."""

@@ -1,13 +1,14 @@
 """What a format's reader finds, and the helpers that all of them share."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from synth.base import limits
 from synth.base.arrays import Floats
-from synth.errors import InputError
+from synth.errors import InputError, warn
+from synth.files.headers.statement import Statement, Topic, Weight
 from synth.files.tables.text import is_number, number
 
 HEADER_WIDTH = 1000  # No header says anything past this column, and a search of a longer line could take long.
@@ -16,6 +17,10 @@ HIGH_PASS = "high-pass corner (Hz)"
 """A header's key, for any format that states the corner in its own words."""
 CONVERTED_TITLE = "title before conversion"
 """A header's key, for a PEER record in another format."""
+PROCESSING, UNCORRECTED = "processing", "uncorrected"
+"""A header's key, and its value for a record that the agency has not filtered."""
+UNEVEN = "uneven sampling"
+"""A header's key, for the spacing of a record that was resampled as it was read."""
 _CORNERS = (
     rf"-\d+ POLE @\s*({DECIMAL})",  # PEER
     rf"\bHP\s*=\s*({DECIMAL})",  # PEER, before NGA
@@ -36,6 +41,18 @@ class Channel:
     unit: str | None = None
     stated_count: int | None = None
     header: dict[str, str] = field(default_factory=dict)
+    statements: list[Statement] = field(default_factory=list)
+    """All that the file says of its unit, time step, count, peak and direction."""
+
+    def stating(self, *statements: Statement) -> "Channel":
+        return replace(self, statements=[*self.statements, *statements])
+
+    def check_stated_count(self) -> None:
+        """Warn if the header gives a count, and the values have another."""
+        counts = [each.value for each in self.statements if each.topic == Topic.COUNT and each.weight > Weight.MENTION]
+        counts += [] if self.stated_count is None else [self.stated_count]
+        if counts and len(self.values) not in counts:
+            warn(f"its header says {counts[0]} values, but it has {len(self.values)}. All of those are used.")
 
 
 def unglued(line: str) -> str:

@@ -1,31 +1,28 @@
 """Read recorded motions, whatever their format."""
 
-import math
 import os
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import field_validator
 
-from synth.base import limits
 from synth.base.specs import Validated, parameter
 from synth.base.specs.spec import as_list
 from synth.base.stopping import safe_point
 from synth.errors import InputError, no_effect, suggest, warn, warnings_about
 from synth.files.records.agencies import READERS
 from synth.files.records.binary import binary_format, read_binary
-from synth.files.records.channel import Channel, check_count
+from synth.files.records.channel import Channel
 from synth.files.records.plain import TextLayout, read_plain
+from synth.files.records.settling import Supplied, record_of
 from synth.files.tables.text import decode, read_bytes, split_lines
 from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
 from synth.measures.processing import Step
 from synth.measures.record import Record
 
-_LARGEST_PEAK = 10.0  # g; twice any that an earthquake has made
 _OTHER_SUFFIXES = {
     ".vt2": "velocity",
     ".vel": "velocity",
@@ -36,22 +33,6 @@ _OTHER_SUFFIXES = {
 RecordSource = Record | str | os.PathLike[str]
 _CATALOGUE = re.compile(r"catalog(ue)?\.csv|.*_SearchResults\.csv", re.IGNORECASE)
 _FLATFILE = re.compile(r".*flatfile.*\.csv", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Listed:
-    """A file's time step in s and its unit of acceleration, where a catalogue has them."""
-
-    dt: float | None = None
-    unit: str | None = None
-
-    def complete(self, channel: Channel) -> Channel:
-        """`channel` with these in place of what its file lacks."""
-        if self.dt and channel.dt and not math.isclose(self.dt, channel.dt, rel_tol=1e-4):
-            warn(f"its own time step, {channel.dt:g} s, is used, and not the catalogue's {self.dt:g} s.")
-        if self.unit and channel.unit and self.unit != channel.unit:
-            warn(f"its own unit, {channel.unit}, is used, and not the catalogue's {self.unit}.")
-        return replace(channel, dt=channel.dt or self.dt, unit=channel.unit or self.unit)
 
 
 def catalogues_in(folder: Path) -> list[Path]:
@@ -100,7 +81,7 @@ class Reading(Validated):
     def _parse_steps(cls, value: Any) -> list[Step]:
         return [Step.parse(step) for step in as_list(value or ())]
 
-    def read(self, path: Path, listed: Listed | None = None) -> list[Record]:
+    def read(self, path: Path, listed: Supplied | None = None) -> list[Record]:
         """The channels of one file. What is `listed` for it in a catalogue comes before --dt and --units."""
         safe_point()
         raw = read_bytes(path)
@@ -108,8 +89,8 @@ class Reading(Validated):
         try:
             with warnings_about(path), np.errstate(all="ignore"):  # Values that overflow are refused by their peak.
                 format_name, channels = self._channels(path, raw, text)
-                channels = [(listed or Listed()).complete(channel) for channel in self._chosen(channels)]
-                records = [self._record(path, format_name, channel) for channel in channels]
+                supplied = Supplied(self.dt, self.units), listed or Supplied()
+                records = [record_of(path, format_name, channel, *supplied) for channel in self._chosen(channels)]
         except InputError as error:
             raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
         return [record.process(*self.process) for record in records]
@@ -166,30 +147,6 @@ class Reading(Validated):
                 f"it has no channel '{self.channel}'. Choose from {', '.join(each.label for each in channels)}."
             )
         return (named or numbered)[:1]
-
-    def _record(self, path: Path, format_name: str, channel: Channel) -> Record:
-        dt, unit, count = channel.dt or self.dt, channel.unit or self.units, len(channel.values)
-        if not (dt and unit):
-            lacks = {"time step": "--dt SECONDS"} if not dt else {}
-            lacks |= {"unit": f"--units with one of {', '.join(ACCELERATION_IN_G)}"} if not unit else {}
-            raise InputError(f"it states no {' and no '.join(lacks)}. Add {' and '.join(lacks.values())}.")
-        if self.dt and not math.isclose(dt, self.dt, rel_tol=1e-4):
-            no_effect(f"--dt {self.dt:g}", f"its own time step, {dt:g} s, is used")
-        if self.units and unit != self.units:
-            no_effect(f"--units {self.units}", f"its own unit, {unit}, is used")
-        if channel.stated_count not in (None, count):
-            warn(f"its header says {channel.stated_count} values, but it has {count}. All of those are used.")
-        check_count(count)
-        if count < 2:
-            raise InputError(f"it has {count:,} values, but a record has 2 to {limits.SAMPLES:,}.")
-        acceleration = channel.values * ACCELERATION_IN_G[unit]
-        if not abs(acceleration).max() <= _LARGEST_PEAK:
-            raise InputError(
-                f"its peak would be {abs(acceleration).max():.4g} g, which no earthquake has. Check the unit, {unit}."
-            )
-        name = os.fsencode(path.name).decode("utf-8", "replace")
-        header = {"format": format_name, "units": unit} | channel.header
-        return Record(acceleration, dt, name, channel.label, header, path=path)
 
 
 def read_records(sources: RecordSource | Iterable[RecordSource], **options: Any) -> list[Record]:

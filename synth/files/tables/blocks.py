@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from synth.files.headers.statement import Line
 from synth.files.tables.text import Row, is_number, number
 from synth.files.tables.units import acceleration_unit, names_axis
 
@@ -20,6 +21,14 @@ class Block:
     """All the text above it."""
     strays: list[Row] = field(default_factory=list)
     """Rows of numbers that look like its own, but lie apart."""
+    heading_line: int = 0
+    """The line of its headings, or of its first row if it has none."""
+    notes: list[Line] = field(default_factory=list)
+    """Its own titles and notes, above it or under it, without its headings."""
+    file_notes: list[Line] = field(default_factory=list)
+    """Those of the file's first table, if it is a later one."""
+    is_alone: bool = False
+    """Whether it has the file's only column of values."""
 
 
 def find_blocks(rows: list[Row], sheet: str = "") -> list[Block]:
@@ -43,7 +52,9 @@ def find_blocks(rows: list[Row], sheet: str = "") -> list[Block]:
             blocks[-1].rows += run if any(headings) else [row for row in above if not row.is_comment] + run
         else:
             titles = [" ".join(row.cells).strip(" -") for row in above[: len(above) - used]]
-            blocks.append(Block(run, headings, " ".join([sheet, *titles[-1:]]).strip(), preamble))
+            notes = [Line(row.line, " ".join(row.cells)) for row in above[: len(above) - used]]
+            title, first = " ".join([sheet, *titles[-1:]]).strip(), above[-used] if used else run[0]
+            blocks.append(Block(run, headings, title, preamble, heading_line=first.line, notes=notes))
         above = []
     for block in blocks:
         block.strays = [row for row in strays if len(row.cells) == len(block.headings) and row not in block.rows]

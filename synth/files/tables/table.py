@@ -8,6 +8,7 @@ import numpy as np
 
 from synth.base.arrays import Bools, Floats, Ints
 from synth.errors import InputError
+from synth.files.headers.statement import Line
 from synth.files.tables.blocks import Block
 from synth.files.tables.formats import read_blocks
 from synth.files.tables.text import Row, is_number, number
@@ -36,6 +37,13 @@ class Table:
     preamble: str
     others: dict[str, Floats]
     """The table's other columns, by their headings in lower case."""
+    heading_line: int
+    notes: list[Line]
+    """Its own titles and notes."""
+    file_notes: list[Line]
+    """Those of the file's first table, if it is a later one. They may be about all of them."""
+    is_alone: bool
+    """Whether its file holds no other column of values."""
     damping: float | None = None
     """The ratio that its place among others, or a column of dampings, gives it."""
 
@@ -56,6 +64,9 @@ def blocks_of(path: Path) -> list[Block]:
     blocks = read_blocks(path)
     if not blocks:
         raise InputError(f"{path} has no table. It needs two columns of numbers and at least two rows.")
+    for block in blocks[1:]:
+        block.file_notes = blocks[0].notes
+    blocks[0].is_alone = len(choices_of(blocks)) == 1
     return blocks
 
 
@@ -72,8 +83,9 @@ def table_of(path: Path, block: Block, chosen: int) -> Table:
     values, headings = np.array([[number(cell) for cell in row.cells] for row in block.rows]).T, block.headings
     lines, others = np.array([row.line for row in block.rows]), dict(zip(map(str.lower, headings), values, strict=True))
     table = Table(
-        path, values[axis], values[chosen], headings[axis], headings[chosen], lines, block.title, block.preamble, others
-    )
+        path, values[axis], values[chosen], headings[axis], headings[chosen], lines, block.title, block.preamble,
+        others, block.heading_line or block.rows[0].line, block.notes, block.file_notes, block.is_alone,
+    )  # fmt: skip
     for values in (table.x, table.y):
         if len(wrong := np.flatnonzero(~np.isfinite(values) | (values < 0))):
             raise table.error(wrong[0], f"{values[wrong[0]]:g} is negative or too large. Correct it.")
