@@ -13,7 +13,7 @@ from synth.errors import no_effect
 from synth.files.hdf5.components import component_index
 from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
 from synth.files.hdf5.verified import Rows, verified_records
-from synth.files.records.reading import Reading
+from synth.files.records.reading import FILE_OPTIONS, Reading
 from synth.recipes.catalogues import Catalogues
 from synth.recipes.gathering import gather
 from synth.recipes.library import Entry, Library
@@ -110,7 +110,7 @@ class Sources:
         """Each record's components, or the one that --channel chooses."""
         reading, labels = self.reading, ensemble.component_labels
         reason = f"{ensemble.path} is an ensemble, which states its own"
-        reading.warn_unused(("dt", "units", "layout"), reason)
+        reading.warn_unused(FILE_OPTIONS, reason)
         if self._is_catalogue_named:
             no_effect("--catalogue", reason)
         chosen = [component_index(ensemble, reading.channel)] if reading.channel else range(len(labels))

@@ -66,7 +66,7 @@ def site(
 def _ground(sources: list[Any], reading: Reading, inputs: Inputs) -> Ground:
     """The horizontals of one ensemble, or the one that `reading` names."""
     if len(sources) > 1 or reading != Reading(channel=reading.channel):
-        raise InputError("an ensemble goes in alone, with no --dt, --units, --layout or --process.")
+        raise InputError("an ensemble goes in alone, with no option of reading but --channel.")
     ensemble = inputs.enter_context(Ensemble(sources[0]))
     chosen = [component_index(ensemble, reading.channel)] if reading.channel else horizontals(ensemble)
     if not chosen or not set(chosen) <= set(horizontals(ensemble)):

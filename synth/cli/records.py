@@ -20,6 +20,9 @@ class Reading:
     Args:
         dt: The time step in s, for files that lack it.
         units: The unit of acceleration, for files that lack it: g, m/s2, cm/s2, ...
+        override: Let --dt and --units replace even what a file declares.
+        stationxml: A StationXML file with the sensitivities, for miniSEED or SAC in counts.
+        sensitivity: Counts per m/s2, for records in counts.
         channel: The one channel to read, by its label or its number from 1.
         layout: For plain text that doesn't show it: columns, or wrapped for one series over many lines.
         process: A step such as bandpass:low=0.1,high=25 (see synth models process). Repeat it for more.
@@ -27,6 +30,9 @@ class Reading:
 
     dt: str | None = None
     units: str | None = None
+    override: bool = False
+    stationxml: str | None = None
+    sensitivity: str | None = None
     channel: str | None = None
     layout: str | None = None
     process: list[str] | None = None

@@ -25,7 +25,7 @@ from synth.measures.record import Record
 from synth.models.envelope import Envelope
 from synth.models.ground_filters import CloughPenzien
 
-_READING = "path", "dt", "units", "channel"
+_READING = "path", "dt", "units", "override", "stationxml", "sensitivity", "channel"
 _OCTAVE_POINTS = 64
 _QUIETEST = 1e-3  # of the running RMS's peak
 
@@ -36,6 +36,9 @@ class FromRecord(Validated):
     path: Path | None = parameter("the record's file", default=None, exclude=True)
     dt: float | None = parameter("its time step, if the file lacks it", unit="s", default=None, exclude=True)
     units: str | None = parameter("its unit, if the file lacks it", default=None, exclude=True)
+    override: bool = parameter("whether dt and units replace what the file declares", default=False, exclude=True)
+    stationxml: Path | None = parameter("its StationXML file, if it is in counts", default=None, exclude=True)
+    sensitivity: float | None = parameter("if it is in counts", unit="counts per m/s2", default=None, exclude=True)
     channel: str | None = parameter("which, if the file has several", default=None, exclude=True)
 
     @classmethod
@@ -47,7 +50,10 @@ class FromRecord(Validated):
     def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
         if not isinstance(fields.get("path"), str | os.PathLike):
             return fields
-        record = read_record(located(fields["path"]), **{key: fields.get(key) for key in _READING[1:]})
+        options = {key: fields[key] for key in _READING[1:] if key in fields}
+        if isinstance(options.get("stationxml"), str | os.PathLike):
+            options["stationxml"] = located(options["stationxml"])
+        record = read_record(located(fields["path"]), **options)
         if not record.velocity.any():
             raise InputError(f"{record.label} has no motion to fit.")
         given = {key: value for key, value in fields.items() if key not in _READING}

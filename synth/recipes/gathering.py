@@ -10,7 +10,7 @@ from pathlib import Path, PureWindowsPath
 
 from synth.errors import InputError, muted_warnings, warn
 from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
-from synth.files.records.reading import Reading, RecordSource, records_in
+from synth.files.records.reading import FILE_OPTIONS, Reading, RecordSource, records_in
 from synth.files.tables.text import read_bytes
 from synth.measures.record import Record
 from synth.recipes import headers
@@ -170,7 +170,7 @@ def _selection(path: Path, reading: Reading) -> tuple[str, list[_Channel]]:
     """The digest and the channels of a file of `synth select`."""
     with EnsembleFile(path) as ensemble:
         channels = list(selected_channels(ensemble))
-        reading.warn_unused(("dt", "units", "layout", "channel"), f"the records of {path} are already read")
+        reading.warn_unused((*FILE_OPTIONS, "channel"), f"the records of {path} are already read")
         return digest_of_ensemble(ensemble), channels
 
 
@@ -184,7 +184,9 @@ def _unprocessed(
     if not named or source.name.lower() != PureWindowsPath(named.name).name.lower():
         return reading.read(source, listing.sampling if listing else None)
     logging.getLogger("synth").info("the profile takes the first %d values of %s", named.samples, named.name)
-    described = Reading.load(**dict(reading) | {"dt": reading.dt or named.dt, "units": reading.units or "g"})
+    unit = reading.units or (None if reading.sensitivity or reading.stationxml else "g")
+    of_the_profile = {} if reading.override else {"dt": reading.dt or named.dt, "units": unit}
+    described = Reading.load(**dict(reading) | of_the_profile)
     return [replace(record, acceleration=record.acceleration[: named.samples]) for record in described.read(source)]
 
 

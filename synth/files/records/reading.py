@@ -3,11 +3,12 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from synth.base.specs import Validated, parameter
 from synth.base.specs.spec import as_list
@@ -31,6 +32,8 @@ _OTHER_SUFFIXES = {
     ".disp": "displacement",
 }
 RecordSource = Record | str | os.PathLike[str]
+FILE_OPTIONS = "dt", "units", "override", "stationxml", "sensitivity", "layout"
+"""The options that say how a file's numbers become a record. A Record or an ensemble has no use for them."""
 _CATALOGUE = re.compile(r"catalog(ue)?\.csv|.*_SearchResults\.csv", re.IGNORECASE)
 _FLATFILE = re.compile(r".*flatfile.*\.csv", re.IGNORECASE)
 
@@ -56,6 +59,9 @@ class Reading(Validated):
 
     dt: float | None = parameter("time step", unit="s", default=None, ge=1e-6, le=1)
     units: str | None = parameter("unit of acceleration", default=None)
+    override: bool = parameter("whether dt and units replace what a file declares", default=False)
+    stationxml: str | None = parameter("the StationXML file with the sensitivities of channels in counts", default=None)
+    sensitivity: float | None = parameter("of a record in counts", unit="counts per m/s2", default=None, gt=0)
     layout: TextLayout | None = parameter("what a row of plain text holds", default=None)
     channel: str | None = parameter("the one channel to read, by its label or its number from 1", default=None)
     process: tuple[Step, ...] = parameter("steps of processing", default=())
@@ -63,6 +69,23 @@ class Reading(Validated):
     @classmethod
     def _label(cls, key: str) -> str:
         return f"--{key}"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_together(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        given = {key: value for key, value in fields.items() if not (key == "override" and value is None)}
+        scales = [cls._label(key) for key in ("units", "stationxml", "sensitivity") if given.get(key) is not None]
+        if "--sensitivity" in scales and len(scales) > 1:
+            raise InputError(f"{scales[0]} and --sensitivity both say what the numbers mean. Keep one.")
+        if given.get("override") is True and given.get("dt") is None and given.get("units") is None:
+            no_effect("--override", "it forces --dt and --units, and neither is given")
+            return given | {"override": False}
+        return given
+
+    @field_validator("stationxml", mode="before")
+    @classmethod
+    def _as_absolute_path(cls, value: object) -> object:
+        return os.path.abspath(os.path.expanduser(value)) if isinstance(value, str | os.PathLike) else value
 
     @field_validator("units")
     @classmethod
@@ -83,23 +106,29 @@ class Reading(Validated):
 
     def read(self, path: Path, listed: Supplied | None = None) -> list[Record]:
         """The channels of one file. What is `listed` for it in a catalogue comes before --dt and --units."""
+        format_name, channels = self.channels_of(path)
+        supplied = Supplied(self.dt, self.units, self.override), listed or Supplied()
+        with _about(path):
+            records = [record_of(path, format_name, channel, *supplied) for channel in channels]
+        return [record.process(*self.process) for record in records]
+
+    def channels_of(self, path: Path) -> tuple[str, list[Channel]]:
+        """The name of a file's format, and the channels that --channel chooses, with all that the file states of them.
+
+        Counts have been divided by their sensitivity. Nothing else is settled: --dt and --units play no part.
+        """
         safe_point()
         raw = read_bytes(path)
         text = None if binary_format(raw) else decode(raw, path)
-        try:
-            with warnings_about(path), np.errstate(all="ignore"):  # Values that overflow are refused by their peak.
-                format_name, channels = self._channels(path, raw, text)
-                supplied = Supplied(self.dt, self.units), listed or Supplied()
-                records = [record_of(path, format_name, channel, *supplied) for channel in self._chosen(channels)]
-        except InputError as error:
-            raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
-        return [record.process(*self.process) for record in records]
+        with _about(path):
+            format_name, channels = self._channels(path, raw, text)
+            return format_name, self._chosen(channels)
 
     def gather(self, sources: RecordSource | Iterable[RecordSource]) -> Iterator[Record]:
         """The channels of records, files and folders. In a folder, a file that doesn't read is reported and skipped."""
         for source in [sources] if isinstance(sources, Record | str | os.PathLike) else sources:
             if isinstance(source, Record):
-                self.warn_unused(("dt", "units", "layout", "channel"), "a Record is already read")
+                self.warn_unused((*FILE_OPTIONS, "channel"), "a Record is already read")
                 yield source.process(*self.process)
             elif not (path := Path(source).expanduser()).is_dir():
                 yield from self.read(path)
@@ -117,7 +146,7 @@ class Reading(Validated):
     def warn_unused(self, keys: Iterable[str], reason: str) -> None:
         """Say of each of these options that was given that it has no effect, for `reason`."""
         for key in keys:
-            if getattr(self, key) is not None:
+            if getattr(self, key):
                 no_effect(self._label(key), reason)
 
     def _channels(self, path: Path, raw: bytes, text: str | None) -> tuple[str, list[Channel]]:
@@ -149,6 +178,16 @@ class Reading(Validated):
         return (named or numbered)[:1]
 
 
+@contextmanager
+def _about(path: Path) -> Iterator[None]:
+    """Start the warnings and the errors of a block with the file's name."""
+    try:
+        with warnings_about(path), np.errstate(all="ignore"):  # Values that overflow are refused by their peak.
+            yield
+    except InputError as error:
+        raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
+
+
 def read_records(sources: RecordSource | Iterable[RecordSource], **options: Any) -> list[Record]:
     """Every channel of these files and folders. `options` are those of `read_record`."""
     return list(Reading(**options).gather(sources))
@@ -161,12 +200,20 @@ def read_record(
     units: str | None = None,
     channel: str | int | None = None,
     layout: TextLayout | None = None,
+    override: bool = False,
+    stationxml: str | os.PathLike[str] | None = None,
+    sensitivity: float | None = None,
 ) -> Record:
     """One channel of a file, whose format is found from its content.
 
-    `dt` (s) and `units` supply what the file lacks. `channel` is a label or a number from 1, for a file with several.
+    `dt` (s) and `units` supply what the file lacks, and with `override` they replace what it declares. `channel` is a
+    label or a number from 1, for a file with several. A record in counts needs a `stationxml` file, or its
+    `sensitivity` in counts per m/s2.
     """
-    records = read_records(path, dt=dt, units=units, channel=channel, layout=layout)
+    records = read_records(
+        path, dt=dt, units=units, channel=channel, layout=layout, override=override, stationxml=stationxml,
+        sensitivity=sensitivity,
+    )  # fmt: skip
     if len(records) > 1:
         raise InputError(
             f"{path} has {len(records)} channels. Give channel= one of {', '.join(each.channel for each in records)}."
