@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import PurePath
 
-from synth.files.records.channel import CONVERTED_TITLE, DECIMAL, HIGH_PASS, first_number, labelled
+from synth.files.records.channel import CONVERTED_TITLE, DECIMAL, HIGH_PASS, PROCESSING, first_number, labelled
 from synth.files.tables.text import number
 from synth.measures.record import Record
 from synth.recipes.origin import USABLE_OVER_CORNER, Origin, azimuth_of, is_vertical_label, mechanism_of
@@ -78,6 +78,9 @@ def _peer(header: Header) -> Origin:
 
 def _csmip(header: Header) -> Origin:
     """Older files have the earthquake's name and its date on two lines, and newer ones the record's time on one."""
+    if PROCESSING in header and header["format"] == "csmip-v2":
+        # A volume 1 has one title less than a volume 2, so each of these keys holds the line after its own.
+        return Origin(header.get("event", ""), header.get("station number", ""))
     event, date = header.get("event", ""), header.get("date", "")
     event = re.sub(r"^Rcrd of |^Record of |\(.*", "", event, flags=re.IGNORECASE)
     is_dated = re.search(r"\b(19|20)\d\d\b", event)
@@ -128,6 +131,16 @@ def _isesd(header: Header) -> Origin:
     return Origin(f"ISESD {event}" if event else "", f"ISESD {station}" if station else "")
 
 
+def _keyed(header: Header) -> Origin:
+    """For a format whose reader has picked these fields out. The distance is epicentral, in km."""
+    return Origin(
+        _joined(header.get("event", ""), header.get("date", "")),
+        header.get("station", ""),
+        _number(header.get("magnitude")),
+        _number(header.get("distance")),
+    )
+
+
 def _labelled_text(header: Header) -> Origin:
     """Plain text under lines of 'label: value', as ITACA and AFAD write it."""
     labels = _labels(header)
@@ -164,10 +177,18 @@ def _number(text: str | None) -> float:
 
 _READERS: dict[str, Callable[[Header], Origin]] = {
     "peer": _peer,
+    "csmip-v1": _csmip,
     "csmip-v2": _csmip,
     "cosmos": _cosmos,
     "usgs-smc": _smc,
     "knet": _knet,
     "esm": _esm,
     "isesd": _isesd,
+    "geonet": _keyed,
+    "bhrc": _keyed,
+    "usc-v1": _keyed,
+    "usc-v2": _keyed,
+    "usgs-blocks": _keyed,
+    "asa": _keyed,
+    "cwb": _keyed,
 }

@@ -3,16 +3,14 @@
 import re
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from synth.base import limits
 from synth.base.arrays import Floats
 from synth.errors import InputError, warn
 from synth.files.headers.statement import Statement, Topic, Weight
-from synth.files.tables.text import is_number, number
+from synth.files.tables.text import number
 
 HEADER_WIDTH = 1000  # No header says anything past this column, and a search of a longer line could take long.
-DECIMAL = r"(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][+-]?\d+)?"
+DECIMAL = r"(?:\d++[.,]?\d*+|[.,]\d++)(?:[eEdD][+-]?\d++)?"
 HIGH_PASS = "high-pass corner (Hz)"
 """A header's key, for any format that states the corner in its own words."""
 CONVERTED_TITLE = "title before conversion"
@@ -21,14 +19,6 @@ PROCESSING, UNCORRECTED = "processing", "uncorrected"
 """A header's key, and its value for a record that the agency has not filtered."""
 UNEVEN = "uneven sampling"
 """A header's key, for the spacing of a record that was resampled as it was read."""
-_CORNERS = (
-    rf"-\d+ POLE @\s*({DECIMAL})",  # PEER
-    rf"\bHP\s*=\s*({DECIMAL})",  # PEER, before NGA
-    rf"3 dB pts at\s*({DECIMAL})",  # CSMIP
-    rf"ramps at\s*{DECIMAL}\s*-\s*({DECIMAL})",  # CSMIP, before that: the top of the ramp
-    rf"filtered below\s*({DECIMAL})",  # COSMOS
-    rf"low cut filter\s*\(\s*({DECIMAL})\s*Hz",  # ISESD
-)
 
 
 @dataclass
@@ -60,21 +50,6 @@ def unglued(line: str) -> str:
     return re.sub(r"(?<=[\d.])-(?=[\d.,])", " -", line)
 
 
-def numbers(lines: list[str], start: int, stop: int | None = None, width: int | None = None) -> Floats:
-    """The numbers in lines[start:stop], between blanks, or in fields of `width` where they may touch."""
-    _check_length(lines[start:stop])
-    found: list[float] = []
-    for at, line in enumerate(lines[start:stop], start + 1):
-        cells = unglued(line).split()
-        if width and not all(len(cell) <= width and is_number(cell) for cell in cells):
-            cells = [line[first : first + width].strip() for first in range(0, len(line.rstrip()), width)]
-        for cell in cells:
-            if not is_number(cell):
-                raise InputError(f"line {at}: '{cell[:40]}' is not a number. Correct it.")
-            found.append(number(cell))
-    return np.array(found)
-
-
 def check_count(count: int, is_exact: bool = True) -> None:
     """Refuse a channel with this many values, or with at least this many, if no record can have them."""
     if count > limits.SAMPLES:
@@ -82,37 +57,6 @@ def check_count(count: int, is_exact: bool = True) -> None:
             f"it has {'' if is_exact else 'at least '}{count:,} values, but a record has 2 to {limits.SAMPLES:,}. "
             "Cut it to the strong shaking."
         )
-
-
-def _check_length(lines: list[str]) -> None:
-    """Count the values of lines that could hold too many, which is far quicker than reading them."""
-    if sum(map(len, lines)) < limits.SAMPLES:
-        return
-    count = 0
-    for first in range(0, len(lines), 10_000):
-        block = " ".join(lines[first : first + 10_000])
-        # Values that touch are one word, but each has its own decimal point.
-        count += max(len(block.split(maxsplit=limits.SAMPLES)), block.count("."))
-        check_count(count, is_exact=False)
-
-
-def find(lines: list[str], pattern: str, start: int = 0, stop: int | None = None) -> tuple[int, re.Match[str]] | None:
-    """The first of lines[start:stop] that has `pattern`, in any letter case."""
-    compiled = re.compile(pattern, re.IGNORECASE)
-    return next(
-        (
-            (at, found)
-            for at, line in enumerate(lines[start:stop], start)
-            if (found := compiled.search(line, 0, HEADER_WIDTH))
-        ),
-        None,
-    )
-
-
-def data_end(lines: list[str], start: int) -> int:
-    """One past the last line that starts with a number: notes may follow the data."""
-    backwards = reversed(range(start, len(lines)))
-    return next((at + 1 for at in backwards if re.match(r"\s*[-+]?[.,]?\d", lines[at])), start)
 
 
 def refuse_other_quantity(words: str) -> None:
@@ -128,12 +72,6 @@ def labelled(lines: list[str], separator: str = ":") -> dict[str, str]:
     return {
         pair[0].strip(): pair[1].strip() for pair in pairs if len(pair) == 2 and pair[0].strip() and pair[1].strip()
     }
-
-
-def high_pass(lines: list[str]) -> dict[str, str]:
-    """The header's entry for the corner of a high-pass filter, if one of these lines states it."""
-    found = next(filter(None, (find(lines, pattern) for pattern in _CORNERS)), None)
-    return {HIGH_PASS: found[1][1].rstrip(",")} if found else {}
 
 
 def first_number(text: str | None) -> float | None:
