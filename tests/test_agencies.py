@@ -222,6 +222,7 @@ def test_verticals_that_no_common_label_shows():
         ("smc_uneven.smc", [(" 8.4000E-1 0.0000E+0", " 8.4000E-1 0.0000E+0" + " 9.0000E-1 9.9000E+2" * 3)]),
         ("unam_asa.191", [("/V/", "/V;+/"), ("CANAL-3", "CANAL-3   CANAL-4"), ("ORIENTACION C", "Orientación, C")]),
         ("unam_asa.191", [("UNIDADES", "ACEL. MAX., C1-C6, EN LA MUESTRA : /7/8/9\nUNIDADES")]),
+        ("nga_east_vertical.AT2", [(".0200 SEC", "1/50 SEC")]),
         ("bhrc.V1", [("  .200000E+03", "  .000000E+00")]),
         ("geonet.V2A", [(" GNS Science", "")]),
         ("csmip_even.V1", [("UNCORRECTED ACCELEROGRAM DATA", "Uncorrected Accelerogram Data"), ("/&", "/& x")]),

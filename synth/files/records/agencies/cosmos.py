@@ -19,7 +19,7 @@ from synth.files.records.agencies.samples import END_MARK, line_of_number, numbe
 from synth.files.records.agencies.section import HEAD, Found, Section
 from synth.files.records.channel import Channel, labelled, refuse_other_quantity
 
-_TITLE = r"\(Format v[\d.]++ with\s++\d++ text lines"
+_TITLE = r"\(Format v[\d.,]++ with\s++\d++ text lines"
 _OPENING = r"^\s*+(\d++)\s++(?>(.*?)pts,)(?>.*?units\s*+=)([^(,]*+).*format\s*+=\s*+\(\d*+[a-z](\d++)"
 _TEXT_LINES = 13
 _AZIMUTH = 53  # among the integers

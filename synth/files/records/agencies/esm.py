@@ -15,7 +15,7 @@ from synth.files.records.channel import Channel, labelled, refuse_other_quantity
 
 def read(lines: list[str]) -> list[Channel]:
     file = Section.of(lines)
-    step = file.first(HEAD).find(r"^SAMPLING_INTERVAL_S\s*+:(.*)")
+    step = file.first(HEAD).find(r"^\s*+SAMPLING_INTERVAL_S\s*+:(.*)")
     if not step:
         return []
     header = file.before(file.after(step.index).until(STARTS_WITH_NUMBER).stop)

@@ -16,7 +16,7 @@ from synth.files.records.channel import Channel, labelled
 
 def read(lines: list[str]) -> list[Channel]:
     file = Section.of(lines)
-    step, first = file.first(HEAD).find(r"^sampling period\s*+:(.*)"), file.first(HEAD).find(r"^\s*+->")
+    step, first = file.first(HEAD).find(r"^\s*+sampling period\s*+:(.*)"), file.first(HEAD).find(r"^\s*+->")
     if not (step and first):
         return []
     opening = file.find(r"^\s*+->.*acceleration time")

@@ -15,7 +15,9 @@ from synth.files.records.channel import DECIMAL, Channel, refuse_other_quantity
 from synth.files.records.uneven import even_step, timed_channel
 
 _COUNT_AND_STEP = (
-    rf"NPTS\s*+=\s*+(\d++)[\s,;]*+DT\s*+=\s*+({DECIMAL})\s*+(?P<in_ms>ms|milli)?|^\s*+(\d++)\s++({DECIMAL})\s++NPTS"
+    rf"NPTS\s*+=\s*+(?P<count>\d++)[\s,;]*+DT\s*+=\s*+(?P<step>{DECIMAL})"
+    rf"(?:\s*+/\s*+(?P<divisor>{DECIMAL}))?\s*+(?P<in_ms>ms|milli)?"
+    rf"|^\s*+(?P<old_count>\d++)\s++(?P<old_step>{DECIMAL})\s++NPTS"
 )
 _VERTICAL = r"[+-]?(UP|DWN|DOWN|DN|U-?D\d?|V|VRT|VER|VERT|VERTICAL|Z|[A-Z][HNLG]Z[\W_]*+\w{0,2})( comp\w*+)?"
 
@@ -31,13 +33,14 @@ def read(lines: list[str]) -> list[Channel]:
     if higher := above.find(r"^\s*+(velocity|displacement)\s+(time|in)\b"):
         refuse_other_quantity(higher.line.text)
 
-    count = positive(sizes[1] or sizes[4])
-    step = positive(sizes[2] or sizes[5]) / (1000 if sizes["in_ms"] else 1)
+    count = positive(sizes["count"] or sizes["old_count"])
+    step = positive(sizes["step"] or sizes["old_step"]) / (positive(sizes["divisor"]) or 1)
+    step /= 1000 if sizes["in_ms"] else 1
     statements = [
         *count_of(count, sizes.line),
         *step_of(step, sizes.line),
         *_unit_and_peak(above, quantity),
-        *_direction(title),
+        *(_direction(title) or [each for each in statements_in(above) if each.topic == Topic.DIRECTION]),
     ]
     name = re.search(r",\s*+([\w-]{1,6})\s*+(?:\(.*\))?$", title.text.strip()[-200:])
     entries = {"title": title.text.strip(), "quantity": quantity.text.strip()} | high_pass(file.before(data.start))

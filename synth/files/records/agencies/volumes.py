@@ -81,8 +81,9 @@ def raw_peak(header: Section) -> list[Statement]:
 
 def digitised(header: Section, data: Section, label: str, entries: dict[str, str], said: list[Statement]) -> Channel:
     """A channel of volume 1 with five pairs of time and value a line. USC puts a blank before them."""
-    margin = next((len(line.text.rstrip()) % _PAIR_WIDTH for line in data), 0)
-    values = samples(data, _PAIR_WIDTH, 1 if margin == 1 else 0)
+    first = next((line.text.rstrip() for line in data), "")
+    margin = first[: len(first) % _PAIR_WIDTH]
+    values = samples(data, _PAIR_WIDTH, len(margin) if margin.isspace() else 0)
     return paired(data, Channel(values, label, header=entries, statements=[*volume_1_statements(header), *said]))
 
 
