@@ -93,18 +93,19 @@ def _no_samples(data: Section) -> InputError:
 
 def numbers_on(line: Line, width: int | None, margin: int = 0) -> list[float]:
     """The `numbers` of one line."""
-    cells = unglued(line.text).split()
-    if width and not all(len(cell) <= width and is_number(cell) for cell in cells):
+    cells = line.text.split()
+    if not (are_numbers := all(map(is_number, cells))):
+        cells = unglued(line.text).split()
+        are_numbers = all(map(is_number, cells))
+    if width and not (are_numbers and max(map(len, cells), default=0) <= width):
         text = line.text.rstrip()
         fields = [text[first : first + width].strip() for first in range(margin, len(text), width)]
-        if all(map(is_number, fields)) or not all(map(is_number, cells)):
-            cells = fields
-    for cell in cells:
-        if not is_number(cell):
-            raise InputError(
-                f"line {line.number}: '{cell[:40] or line.text.strip()[:40]}' is not a number. Correct it."
-            )
-    return [number(cell) for cell in cells]
+        if (fits := all(map(is_number, fields))) or not are_numbers:
+            cells, are_numbers = fields, fits
+    if not are_numbers:
+        wrong = next(cell for cell in cells if not is_number(cell)) or line.text.strip()
+        raise InputError(f"line {line.number}: '{wrong[:40]}' is not a number. Correct it.")
+    return list(map(number, cells))
 
 
 def _refuse_cut_exponent(data: Section) -> None:
