@@ -1,7 +1,6 @@
 """One channel of a recorded motion."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 from synth.base.arrays import GRAVITY, Floats
 from synth.errors import InputError
 from synth.measures.arguments import real_number, real_numbers
+from synth.measures.direction import DIRECTION, is_vertical_label
 from synth.measures.history import integral
 from synth.measures.processing import Step
 
@@ -56,9 +56,8 @@ class Record:
 
     @property
     def is_vertical(self) -> bool:
-        return bool(
-            re.fullmatch(r"(\d+:)?(up|u-?d\d?|dwn|down|v|ver(t(ical)?)?|z|[a-z]{2}z)", self.channel, re.IGNORECASE)
-        )
+        """By its label, or by what its file stated or was named."""
+        return is_vertical_label(self.channel) or self.header.get(DIRECTION) == "vertical"
 
     @property
     def time(self) -> Floats:

@@ -12,8 +12,8 @@ from synth.base.arrays import Floats
 from synth.base.resources import coefficients
 from synth.base.specs import parameter
 from synth.errors import InputError, warn
-from synth.files.tables import units
 from synth.files.tables.curve import Curve
+from synth.files.tables.stated import required_axis
 from synth.files.tables.table import Table
 from synth.models.envelope import FADED, Envelope
 
@@ -239,11 +239,7 @@ class EnvelopeTable(Curve, Envelope):
 
     @classmethod
     def _convert(cls, table: Table, fields: dict[str, Any]) -> tuple[Floats, Floats]:
-        unit = units.axis_unit(table.x_heading)
-        if unit is None:
-            warn(f"{table.path}: the first column has no unit, and is taken as time in s.")
-        elif unit not in ("s", "ms"):
-            raise InputError(f"{table.path} is headed '{table.x_heading}', but an envelope needs time in s.")
+        unit = required_axis(table, "s", "time in s", "An envelope", bool(fields.get("override")))
         return table.x / (1000 if unit == "ms" else 1), table.y
 
     def amplitude(self, times: Floats) -> Floats:

@@ -1,7 +1,5 @@
 """A PSD from the user's table."""
 
-import re
-import unicodedata
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -9,9 +7,9 @@ import numpy as np
 
 from synth.base.arrays import Floats
 from synth.base.specs import parameter
-from synth.errors import InputError, warn
-from synth.files.tables import units
 from synth.files.tables.curve import Curve, log_log
+from synth.files.tables.density import one_sided_densities
+from synth.files.tables.stated import required_axis
 from synth.files.tables.table import Table
 from synth.models.psd import Psd, Setting
 
@@ -31,23 +29,8 @@ class PsdTable(Curve, Psd):
 
     @classmethod
     def _convert(cls, table: Table, fields: dict[str, Any]) -> tuple[Floats, Floats]:
-        axis = units.axis_unit(table.x_heading)
-        if axis not in (None, "hz"):
-            raise InputError(f"{table.path} is headed '{table.x_heading}'. A PSD needs frequency in Hz: convert it.")
-        if axis is None:
-            warn(f"{table.path}: the first column has no unit, and is taken as frequency in Hz.")
-        heading = unicodedata.normalize("NFKC", table.y_heading).lower()
-        headed = units.acceleration_unit(heading) if re.search(r"2\s*(/|_per_|_| per )\s*hz", heading) else None
-        unit = units.acceleration_unit(str(fields["units"])) if fields.get("units") else headed
-        names_a_unit = fields.get("units") or re.search(r"[/^]", heading)
-        if (unit is None and names_a_unit) or (headed and headed != unit):
-            raise InputError(
-                f"{table.path}: the unit of '{table.y_heading}' is unclear. For a one-sided density per Hz, use "
-                f"table:path={table.path},units=UNIT with one of {', '.join(units.ACCELERATION_IN_G)}."
-            )
-        if unit is None:
-            warn(f"{table.path}: the values have no unit, and are taken as one-sided g2/Hz.")
-        return table.x, table.y * units.ACCELERATION_IN_G[unit or "g"] ** 2
+        required_axis(table, "hz", "frequency in Hz", "A PSD", bool(fields.get("override")))
+        return table.x, one_sided_densities(table, fields)
 
     def density(
         self, frequencies: Floats, setting: Setting | None = None, drawn: Mapping[str, Floats] | None = None

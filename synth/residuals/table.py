@@ -10,9 +10,13 @@ import numpy as np
 
 from synth.base.arrays import Floats, Ints
 from synth.errors import InputError, no_effect, suggest
+from synth.files.headers.accelerations import acceleration_statements
+from synth.files.headers.places import Subject
+from synth.files.headers.statement import Line, Topic, Weight
+from synth.files.headers.units import ACCELERATION_IN_G, Unit, unit_named
+from synth.files.headers.weighing import on_topic
 from synth.files.tables.named import NamedTable
 from synth.files.tables.text import number
-from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit, names_another_quantity
 from synth.residuals.medians import ln_medians
 
 _EVENT, _MAG = "event|event[ _]?id|eqid|earthquake", "mag|magnitude|mw"
@@ -57,7 +61,7 @@ def read_residuals(path: Path, relationship: Any, units: str | None) -> Residual
 
 def _recorded(table: NamedTable, own_periods: Floats, units: str | None) -> tuple[Floats, Floats]:
     """Accelerations in g and their periods, each (row, column)."""
-    if units and not acceleration_unit(units):
+    if units and not unit_named(units):
         raise InputError(f"--units can't be '{units}'. {suggest(units, ACCELERATION_IN_G)}")
     if table.find("period") is None:
         found = {at: match for at, heading in enumerate(table.headings) if (match := _SPECTRAL.match(heading))}
@@ -68,19 +72,17 @@ def _recorded(table: NamedTable, own_periods: Floats, units: str | None) -> tupl
         raise InputError(
             f"{table.path} needs one column a period, such as 'PGA (g)' and 'SA(0.2) (g)'. Check its headings."
         )
-    stated = {acceleration_unit(table.headings[at]) for at in periods}
-    if units and not stated & {None, acceleration_unit(units)}:
+    stated = {at: _unit_of(table, table.headings[at]) for at in periods}
+    if units and not {*stated.values()} & {None, unit_named(units)}:
         no_effect(f"--units {units}", f"the headings of {table.path} state their own")
     columns = []
     for at in periods:
         heading = table.headings[at]
-        if not (unit := acceleration_unit(heading) or acceleration_unit(units or "")):
+        if not (unit := stated[at] or unit_named(units or "")):
             raise InputError(
                 f"{table.path}: '{heading}' states no unit. Add --units with one of {', '.join(ACCELERATION_IN_G)}."
             )
-        if names_another_quantity(heading) and not acceleration_unit(heading):
-            raise InputError(f"{table.path}: '{heading}' is not a plain acceleration. Convert it.")
-        scale = ACCELERATION_IN_G[unit]
+        scale = unit.in_g
         columns.append(scale * table.numbers(at, 1e-12 / scale, 20 / scale, may_have_gaps=True))
     return np.stack(columns, axis=1), np.stack(list(periods.values()), axis=1)
 
@@ -89,3 +91,10 @@ def _event_key(name: str) -> str:
     """What is the same in every spelling of an event's name: in any case, spacing or Unicode form."""
     folded = unicodedata.normalize("NFKC", name).casefold()
     return " ".join(unicodedata.normalize("NFKC", folded).split())
+
+
+def _unit_of(table: NamedTable, heading: str) -> Unit | None:
+    stated = on_topic(acceleration_statements(Line(0, heading), Subject.SPECTRUM, heading), Topic.UNIT, Weight.MENTION)
+    if any(each.value is None for each in stated):
+        raise InputError(f"{table.path}: '{heading}' is not a plain acceleration. Convert it.")
+    return stated[0].value if stated else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.base.arrays import Floats
 from synth.errors import InputError
-from synth.files.tables.dampings import from_percent
+from synth.files.headers.damping import from_percent
 from synth.files.tables.named import NamedTable
 from synth.response.floors import Mode
 

@@ -9,21 +9,18 @@ from pydantic import model_validator
 
 from synth.base.arrays import Floats, Ints
 from synth.base.specs import parameter
-from synth.errors import InputError, suggest, warn
-from synth.files.tables import units
+from synth.errors import InputError, warn
+from synth.files.headers.units import ACCELERATION_IN_G
+from synth.files.tables import spectrum
 from synth.files.tables.curve import Curve, log_log
-from synth.files.tables.dampings import stated_dampings
 from synth.files.tables.family import read_spectra
 from synth.files.tables.table import Table
-from synth.files.tables.text import is_number, number
 from synth.targets.damping import FixedDampingTarget, Rule
 from synth.targets.family import Family, as_one_table
 from synth.targets.relationships.relationship import between_periods
 from synth.targets.target import Target
 
-_LARGEST_UNLABELLED = 5.0  # g; above most design spectra, and below most of them in m/s2
-_LARGEST = 1000.0
-_LONGEST_UNLABELLED = 20.0  # s; a column that goes further is more likely in Hz
+_LARGEST = 1000.0  # g
 
 
 class TargetTable(Curve, Family, FixedDampingTarget):
@@ -33,7 +30,7 @@ class TargetTable(Curve, Family, FixedDampingTarget):
     axes: ClassVar[tuple[str, str]] = "periods", "psa"
 
     units: str | None = parameter(
-        f"unit of the file's values: {', '.join(units.ACCELERATION_IN_G)}", default=None, exclude=True
+        f"unit of the file's values: {', '.join(ACCELERATION_IN_G)}", default=None, exclude=True
     )
     axis: Literal["period", "frequency"] | None = parameter(
         "what the file's first column holds, in s or Hz", default=None, exclude=True
@@ -65,16 +62,14 @@ class TargetTable(Curve, Family, FixedDampingTarget):
     def _convert(cls, table: Table, fields: dict[str, Any]) -> tuple[Floats, Floats]:
         if len(zeros := np.flatnonzero(table.y == 0)):
             raise table.error(zeros[0], "no motion has a spectral value of zero. Correct or delete the row.")
-        return _periods(table, fields.get("axis")), _accelerations(table, fields.get("units"))
+        return spectrum.periods(table, fields), spectrum.accelerations(table, fields)
 
     @classmethod
     def _stated(cls, table: Table, fields: dict[str, Any], rows: Ints) -> dict[str, Any]:
-        if fields.get("axis") is not None and str(fields["axis"]).lower() not in ("period", "frequency"):
-            raise InputError(f"axis can't be '{fields['axis']}'. Choose from period, frequency.")
-        stated: dict[str, Any] = {"damping": _damping(table, fields.get("damping"))}
+        stated: dict[str, Any] = {"damping": spectrum.damping(table, fields)}
         if re.search(r"usgs|asce.?7.?22|multi.?period", f"{table.preamble} {table.y_heading}", re.IGNORECASE):
             stated["interp"] = "linear"  # The code says so, and log-log would fall up to 7% below it.
-        if re.search(r"\bvertical\b", table.y_heading, re.IGNORECASE):
+        if "component" not in fields and spectrum.is_vertical(table):
             stated["component"] = "vertical"
         return stated | ({"sigma_ln": table.others["sigma_ln"][rows]} if "sigma_ln" in table.others else {})
 
@@ -132,62 +127,3 @@ def tabulated_periods(target: Target | None) -> Floats:
     values = [value if isinstance(value, tuple) else (value,) for _, value in target or ()]
     parts = [tabulated_periods(part) for value in values for part in value if isinstance(part, Target)]
     return np.concatenate([np.empty(0), *parts])
-
-
-def _damping(table: Table, given: Any) -> float | None:
-    """The ratio that the column's heading gives, or else the text above it."""
-    is_bare = re.fullmatch(
-        r"(?:p?sa\W*)?(?:\(g\)\W*)?(0[.,]5|[1257]|10|20) ?%(?:\W*g\W)?", table.y_heading, re.IGNORECASE
-    )
-    found: set[float] = {table.damping} if table.damping else set(table.others.get("damping", np.empty(0)).tolist())
-    for text in (table.y_heading, table.title, table.preamble):
-        found = found or stated_dampings(text)
-    if given is not None:
-        if len(found) == 1 and is_number(str(given)) and abs(min(found) - number(str(given))) > 1e-9:
-            raise InputError(
-                f"{table.path} states a damping of {min(found):g}, but damping={given}. Correct one of them."
-            )
-        return None
-    if len(found) != 1 and (found or is_bare or re.search(r"damp", table.path.name, re.IGNORECASE)):
-        warn(
-            f"{table.path} hints at a damping but states none clearly. If it isn't 5%, "
-            "add damping=RATIO to table:path=..."
-        )
-    return found.pop() if len(found) == 1 else None
-
-
-def _periods(table: Table, axis: object) -> Floats:
-    headed = units.axis_unit(table.x_heading)
-    stated = {"period": "s", "frequency": "hz"}.get(str(axis).lower())
-    if headed and stated and (headed in ("s", "ms")) != (stated == "s"):
-        raise InputError(f"{table.path} is headed '{table.x_heading}', but axis={axis}. Correct one of them.")
-    unit = headed or stated
-    if unit is None:
-        if table.x.max() > _LONGEST_UNLABELLED:
-            raise InputError(
-                f"{table.path}: the first column has no unit and reaches {table.x.max():g}. "
-                f"Use table:path={table.path},axis=period or axis=frequency."
-            )
-        warn(f"{table.path}: the first column has no unit, and is taken as period in s.")
-    if unit not in ("hz", "rad/s"):
-        return table.x / (1000 if unit == "ms" else 1)
-    if not table.x.all():
-        raise table.error(int(table.x.argmin()), "a frequency of zero has no period. Delete the row.")
-    return (1 if unit == "hz" else 2 * np.pi) / table.x
-
-
-def _accelerations(table: Table, stated: object) -> Floats:
-    headed = units.acceleration_unit(table.y_heading)
-    unit = headed if stated is None else units.acceleration_unit(str(stated))
-    if stated is not None and unit is None:
-        raise InputError(f"units can't be '{stated}'. {suggest(stated, units.ACCELERATION_IN_G)}")
-    if headed and headed != unit:
-        raise InputError(f"{table.path} is headed '{table.y_heading}', but units={stated}. Correct one of them.")
-    if unit is None:
-        cure = f"Use table:path={table.path},units=UNIT with one of {', '.join(units.ACCELERATION_IN_G)}."
-        if units.names_another_quantity(table.y_heading):
-            raise InputError(f"{table.path}: '{table.y_heading}' does not look like an acceleration. If it is: {cure}")
-        if table.y.max() > _LARGEST_UNLABELLED:
-            raise table.error(int(table.y.argmax()), f"{table.y.max():g} has no unit and is implausible in g. {cure}")
-        warn(f"{table.path}: the values have no unit, and are taken as g.")
-    return table.y * units.ACCELERATION_IN_G[unit or "g"]

@@ -7,11 +7,18 @@ from pathlib import Path
 
 from synth.base import limits
 from synth.errors import InputError, no_effect, warn
-from synth.files.headers.statement import Topic
-from synth.files.headers.units import unit_named
+from synth.files.headers import physics
+from synth.files.headers.statement import Line, Statement, Topic, Weight
+from synth.files.headers.units import ACCELERATION_IN_G, unit_named
+from synth.files.headers.weighing import on_topic, passing_remark, settle, shown
 from synth.files.records.channel import PROCESSING, UNCORRECTED, Channel, check_count
-from synth.files.tables.units import ACCELERATION_IN_G
+from synth.measures.direction import DIRECTION, is_vertical_label, is_vertical_name
 from synth.measures.record import Record
+
+_LARGEST_PEAK = 10.0  # g; twice any that an earthquake has made
+_LONG_STEP = 0.1  # s; ten times the usual
+_OPTIONS = {Topic.STEP: "--dt", Topic.UNIT: "--units"}
+_CURES = {Topic.STEP: "--dt SECONDS", Topic.UNIT: f"--units with one of {', '.join(ACCELERATION_IN_G)}"}
 
 
 @dataclass(frozen=True)
@@ -23,35 +30,154 @@ class Supplied:
     overrides: bool = False
     """Whether they replace what the file declares."""
 
+    def statement(self, topic: Topic, source: str) -> Statement | None:
+        value = self.dt if topic == Topic.STEP else unit_named(self.unit or "")
+        return Statement(topic, value, Line(0, source)) if value else None
+
+
+@dataclass(frozen=True)
+class Settled:
+    """The statements that a channel is read by."""
+
+    step: Statement
+    unit: Statement
+    direction: Statement | None
+
 
 def record_of(path: Path, format_name: str, channel: Channel, options: Supplied, listed: Supplied) -> Record:
     """The `channel` in g. What is `listed` for its file in a catalogue comes before the `options`."""
-    said = {each.topic: each.value for each in channel.statements}
-    own_dt, own_unit = said.get(Topic.STEP) or channel.dt, said.get(Topic.UNIT) or unit_named(channel.unit or "")
-    if listed.dt and own_dt and not math.isclose(listed.dt, own_dt, rel_tol=1e-4):
-        warn(f"its own time step, {own_dt:g} s, is used, and not the catalogue's {listed.dt:g} s.")
-    if listed.unit and own_unit and listed.unit != own_unit.name:
-        warn(f"its own unit, {own_unit.name}, is used, and not the catalogue's {listed.unit}.")
-    dt, unit = own_dt or listed.dt or options.dt, own_unit or unit_named(listed.unit or options.unit or "")
-    if options.overrides:
-        dt, unit = options.dt or dt, unit_named(options.unit or "") or unit
-    if not (dt and unit):
-        lacks = {"time step": "--dt SECONDS"} if not dt else {}
-        lacks |= {"unit": f"--units with one of {', '.join(ACCELERATION_IN_G)}"} if not unit else {}
-        raise InputError(f"it states no {' and no '.join(lacks)}. Add {' and '.join(lacks.values())}.")
-    if options.dt and not math.isclose(dt, options.dt, rel_tol=1e-4):
-        no_effect(f"--dt {options.dt:g}", f"its own time step, {dt:g} s, is used")
-    if options.unit and unit.name != options.unit:
-        no_effect(f"--units {options.unit}", f"its own unit, {unit.name}, is used")
-    channel.check_stated_count()
+    found = settled(path, channel, options, listed)
+    name = os.fsencode(path.name).decode("utf-8", "replace")
+    header = {"format": format_name, "units": found.unit.value.name} | channel.header
+    if found.direction and _is_vertical(found.direction) and not is_vertical_label(channel.label):
+        header[DIRECTION] = "vertical"
+    return Record(channel.values * found.unit.value.in_g, found.step.value, name, channel.label, header, path=path)
+
+
+def settled(path: Path, channel: Channel, options: Supplied, listed: Supplied) -> Settled:
+    """What to read `channel` by, once that is checked against its numbers."""
     check_count(count := len(channel.values))
     if count < 2:
-        raise InputError(f"it has {count:,} values, but a record has 2 to {limits.SAMPLES:,}.")
-    acceleration = channel.values * unit.in_g
-    if not (peak := abs(acceleration).max()) <= 10:
-        raise InputError(f"its peak would be {peak:.4g} g, which no earthquake has. Check the unit, {unit.name}.")
+        raise InputError(f"it has {count:,} values, but a record has 2 to {limits.SAMPLES:,}. Is it cut short?")
+    if not options.overrides:
+        _refuse_other_quantity(channel)
+    step, unit = (_chosen(channel, topic, options, listed) for topic in _OPTIONS)
+    if not (step and unit):
+        lacking = [topic for topic, found in zip(_OPTIONS, (step, unit), strict=True) if not found]
+        remarks = "".join(passing_remark(channel.statements, topic) for topic in lacking)
+        if not unit and physics.are_whole(channel.values):
+            remarks += " Its whole numbers may be counts, which need --sensitivity or --stationxml instead."
+        cures = " and ".join(_CURES[topic] for topic in lacking)
+        raise InputError(f"it states no {' and no '.join(lacking)}. Add {cures}.{remarks}")
+    unit = _checked_by_peak(
+        channel, unit, listed.statement(Topic.UNIT, "the catalogue") or options.statement(Topic.UNIT, "--units")
+    )
+    for topic, used in (Topic.STEP, step), (Topic.UNIT, unit):
+        _tell_of_unused(topic, used, options, listed)
+    _tell_of_doubts(channel, step, unit)
+    return Settled(step, unit, _direction(path, channel))
+
+
+def _chosen(channel: Channel, topic: Topic, options: Supplied, listed: Supplied) -> Statement | None:
+    given = options.statement(topic, _OPTIONS[topic])
+    if given and options.overrides:
+        return given
+    return settle(channel.statements, topic, listed.statement(topic, "the catalogue") or given, f"Add {_CURES[topic]}.")
+
+
+def _refuse_other_quantity(channel: Channel) -> None:
+    named = on_topic(channel.statements, Topic.QUANTITY, Weight.MENTION)
+    others = [each for each in named if each.value != "acceleration"]
+    has_own_unit = any(each.value for each in on_topic(channel.statements, Topic.UNIT, Weight.DECLARATION))
+    for other in others:
+        is_doubtful = (
+            has_own_unit or len(others) < len(named) or (other.value == "spectrum" and channel.values.min() < 0)
+        )
+        if other.weight == Weight.DECLARATION or not is_doubtful:
+            cure = "Give it as a target, or give" if other.value == "spectrum" else "Give"
+            raise InputError(f"it is no accelerogram: {other.line} says {other.value}. {cure} the acceleration file.")
+    if physics.is_like_a_spectrum(channel.values):
+        raise InputError(
+            "it is no accelerogram: its values are positive and smooth, like a spectrum's. Give it as a target. "
+            "If it is one, add --units UNIT --override."
+        )
+
+
+def _checked_by_peak(channel: Channel, unit: Statement, given: Statement | None) -> Statement:
+    """`unit`, or else the `given` one where the file's own is at odds with its numbers."""
+    own_peak = float(abs(channel.values).max())
+    peak, is_own = own_peak * unit.value.in_g, unit in channel.statements
+    missed = physics.missed_peak(channel.statements, peak)
+    other = missed and is_own and physics.unit_that_gives(missed, own_peak)
+    if is_own and given and (other or not peak <= _LARGEST_PEAK):
+        return _checked_by_peak(channel, given, None)
+    if missed and other:
+        raise InputError(
+            f"{unit.line} gives the unit as {unit.value}, but the numbers reach the peak of {missed.line} only in "
+            f"{other}. Add --units with the right one."
+        )
+    if not peak <= _LARGEST_PEAK:
+        counts = " Whole numbers may be counts, which need --sensitivity." if physics.are_whole(channel.values) else ""
+        raise InputError(
+            f"its peak would be {peak:.4g} g, which no earthquake has. Check the unit, {unit.value}, from {unit.line}, "
+            f"and give the right one with --units.{counts}"
+        )
+    if missed:
+        reached = peak / missed.value.unit.in_g
+        warn(f"{missed.line} gives a peak of {missed.value}, but the numbers reach {reached:.4g} {missed.value.unit}.")
+    return unit
+
+
+def _tell_of_unused(topic: Topic, used: Statement, options: Supplied, listed: Supplied) -> None:
+    def differs(other: Statement) -> bool:
+        return not math.isclose(float(other.value), float(used.value), rel_tol=1e-4)
+
+    in_catalogue = listed.statement(topic, "the catalogue")
+    own = f"its own {topic}, {shown(used)}, is used"
+    if in_catalogue and differs(in_catalogue) and not options.overrides:
+        warn(f"{own}, and not the catalogue's {shown(in_catalogue)}.")
+    if (given := options.statement(topic, _OPTIONS[topic])) and differs(given):
+        option = f"{_OPTIONS[topic]} {shown(given).removesuffix(' s')}"
+        no_effect(option, f"{own}, from {used.line}. Add --override to force it")
+
+
+def _tell_of_doubts(channel: Channel, step: Statement, unit: Statement) -> None:
+    channel.check_stated_count()
+    if unit not in channel.statements and physics.are_whole(channel.values):
+        warn(
+            f"its values are whole numbers, which look like counts and not {unit.value}. If so, give --sensitivity or "
+            "--stationxml in place of the unit."
+        )
+    if strays := physics.leading_strays(channel.values):
+        values = " and ".join(f"{value:g}" for value in channel.values[:strays])
+        warn(f"it starts with {values}, far from the rest. If that is a header, start its lines with #.")
+    if step.value > _LONG_STEP and step in channel.statements:
+        warn(f"its time step is {shown(step)}, by {step.line}. If that is in ms, add --dt SECONDS --override.")
     if channel.header.get(PROCESSING) == UNCORRECTED:
-        warn("it is uncorrected, so its velocity and displacement may drift. Add --process bandpass:low=0.1.")
-    name = os.fsencode(path.name).decode("utf-8", "replace")
-    header = {"format": format_name, "units": unit.name} | channel.header
-    return Record(acceleration, dt, name, channel.label, header, path=path)
+        warn(
+            "it is uncorrected, so its velocity and displacement may drift. Filter it, as by --process bandpass:low=0.1."
+        )
+
+
+def _direction(path: Path, channel: Channel) -> Statement | None:
+    """What shows whether it is vertical: its label, its header, or for a lone channel its file's name."""
+    stated = on_topic(channel.statements, Topic.DIRECTION, Weight.MENTION)
+    top = [each for each in stated if each.weight == max(other.weight for other in stated)]
+    verticals = [each for each in top if _is_vertical(each)]
+    if is_vertical_label(channel.label):
+        return verticals[0] if verticals else Statement(Topic.DIRECTION, channel.label, Line(0, "its label"))
+    if channel.label != "1":  # A word in a title can't overrule a label.
+        return next((each for each in verticals + top if each.weight > Weight.MENTION), None)
+    if verticals and verticals == top:
+        return verticals[0]
+    if top and not verticals:
+        return top[0]
+    if is_vertical_name(path.name):
+        return Statement(Topic.DIRECTION, "vertical", Line(0, "the file's name"), Weight.MENTION)
+    if verticals:
+        warn(f"{verticals[0].line} speaks of the vertical, but the direction is unclear, and is taken as horizontal.")
+    return None
+
+
+def _is_vertical(direction: Statement) -> bool:
+    return is_vertical_label(direction.value)

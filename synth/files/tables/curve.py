@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import TypeAdapter, model_validator
 
 from synth.base.arrays import Floats, Ints
 from synth.base.specs import Spec, parameter
@@ -26,6 +26,7 @@ class Curve(Spec):
     column: str | int | float | None = parameter(
         "which column or table, by number or by words in its heading", default=None, exclude=True
     )
+    override: bool = parameter("whether the other keys replace what the file declares", default=False, exclude=True)
     label: str | None = parameter("what to call the table; by default its file's name", default=None)
 
     @classmethod
@@ -48,8 +49,9 @@ class Curve(Spec):
         if not has_path:
             return fields
         path = located(fields["path"])
+        fields = fields | {"override": TypeAdapter(bool).validate_python(fields.get("override") or False)}
         label = os.fsencode(path.name).decode("utf-8", "replace")
-        spent = {key: None for key, field in cls.model_fields.items() if field.exclude}
+        spent = {key: field.default for key, field in cls.model_fields.items() if field.exclude}
         return {"label": label, **cls._from_file(path, fields), **fields, **spent}
 
     @classmethod

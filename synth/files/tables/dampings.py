@@ -1,65 +1,55 @@
-"""Dampings that a table's headings and titles name."""
+"""Dampings among the headings and titles of a table's columns."""
 
 import re
-import unicodedata
 
+from synth.base.words import plain
+from synth.files.headers.damping import damping_statements, from_percent
+from synth.files.headers.statement import Line, Weight
+from synth.files.headers.units import SPELLING
 from synth.files.tables.text import is_number, number
 
-_NAME = r"damp\w*(?: ratio)?|ζ|ξ|zeta"
+_PERCENTAGE = re.compile(r"(?<![\d.,])(\d++(?:[.,]\d+)?) ?%|%(\d+(?:[.,]\d+)?)")
 _STATED = re.compile(
-    rf"(?<!\d)(\d++(?:[.,]\d+)?) ?(%)[ -]*(?:of )?(?:critical )?damp\w*|(?:{_NAME})\W{{0,4}}?(\d*[.,]?\d+) ?(%?)",
-    re.IGNORECASE,
+    r"(?<![\d.,])0?[.,]\d+ ?DAMPING|(DAMPING( ratio)?|(?<![a-z])[dh\u03b2] ?=)\W{0,4}?\d*[.,]?\d+ ?%?|(of )?critical"
 )
-_PERCENTAGE = re.compile(r"(?<![\d.,])(\d++(?:[.,]\d+)?)[ _]?(?:%|pct|percent(?!ile))", re.IGNORECASE)
 _PROBABILITY = re.compile(
     r"year|prob|exceed|[a-z]{4}tile|hazard|return|annual|chance|confiden|(?<![a-z])(yrs?|po?e|[an]ep|uhr?s)(?![a-z])",
     re.IGNORECASE,
 )
-_UNIT_OR_QUANTITY = re.compile(r"[a-z]+/s\S*|(?<![a-z])(p?sa|g|gal|at|for|d|h|xi|β)(?![a-z])|[\W_]", re.IGNORECASE)
+_NO_SUBJECT = re.compile(r"DAMPING|SPECTRAL|ACCELERATION|(?<![a-z])(at|for|de|d|h|\u03b2)(?![a-z])|\W")
 _HIGHEST_PERCENTAGE = 30.0  # Above this, one that stands alone is a percentile or a probability.
 
 
 def stated_dampings(text: str) -> set[float]:
     """The ratios that the text calls a damping: '5% damped', 'damping 0.02' or 'ζ = 7%'."""
-    found = set()
-    for before, percent, after, sign in _STATED.findall(text):
-        value = number(before or after)
-        found.add(from_percent(value) if percent or sign or value >= 0.5 else value)
-    return found
+    stated = (each for line in text.splitlines() for each in damping_statements(Line(0, line)))
+    return {each.value for each in stated if each.value is not None and each.weight > Weight.ASIDE}
 
 
 def possible_damping(heading: str) -> float | None:
     """The ratio that a heading such as '2%', 'SA 5% (g)' or '0.02' means, if its table is one of dampings."""
     if is_number(heading):
         return number(heading) if 0 < number(heading) <= from_percent(_HIGHEST_PERCENTAGE) else None
-    found = [number(text) for text in _PERCENTAGE.findall(heading)]
+    found = [number("".join(texts)) for texts in _PERCENTAGE.findall(plain(heading))]
     if len(found) != 1 or found[0] > _HIGHEST_PERCENTAGE or names_probability(heading):
         return None
     return None if re.search(r"\d", subject_of(heading)) else from_percent(found[0])
 
 
-def from_percent(percentage: float) -> float:
-    """The ratio, equal to the one that a user would type."""
-    return round(percentage / 100, 12)
-
-
-def without_damping(heading: str) -> str:
-    """What is left for a unit to be read from: 'Sa 5% g' is in g, and not in %g."""
-    return "" if is_number(heading) else _PERCENTAGE.sub(" ", _STATED.sub(" ", heading))
-
-
 def subject_of(heading: str) -> str:
-    """Its words but for the damping, the quantity and the unit: 'vertical' for 'Vertical Sa (g), 5% damping'."""
-    return _UNIT_OR_QUANTITY.sub("", unicodedata.normalize("NFKC", without_damping(heading))).lower()
+    """Its words but for the damping, the quantity and the unit: 'VERTICAL' for 'Vertical Sa (g), 5% damping'."""
+    if is_number(heading):
+        return ""
+    return _NO_SUBJECT.sub("", SPELLING.sub(" ", _PERCENTAGE.sub(" ", _STATED.sub(" ", plain(heading)))))
 
 
 def names_damping(text: str) -> bool:
-    return bool(re.search(_NAME, text, re.IGNORECASE))
+    return any("DAMPING" in plain(line) for line in text.splitlines())
 
 
 def heads_dampings(heading: str) -> bool:
     """Whether the cells under this heading are dampings."""
-    return bool(re.fullmatch(rf"(?:{_NAME})[ _]*[(\[]?(%|pct|percent|ratio|-)?[)\]]?", heading, re.IGNORECASE))
+    return bool(re.fullmatch(r"DAMPING( ratio)? ?[(\[]?(%|ratio|-)?[)\]]?", plain(heading)))
 
 
 def names_probability(text: str) -> bool:

@@ -9,7 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from synth.errors import InputError, muted_warnings, warn
-from synth.files.tables import dampings, units
+from synth.files.headers.accelerations import acceleration_statements
+from synth.files.headers.damping import from_percent
+from synth.files.headers.kinds import axis_unit
+from synth.files.headers.places import Subject
+from synth.files.headers.statement import Line, Topic, Weight
+from synth.files.headers.weighing import on_topic
+from synth.files.tables import dampings
 from synth.files.tables.blocks import Block
 from synth.files.tables.table import Choice, Column, Table, blocks_of, choices_of, choose, table_of
 
@@ -59,7 +65,7 @@ def _by_rows(table: Table) -> list[Table]:
     values = table.others[heading]
     is_percent = bool(re.search(r"%|pct|percent", heading)) or values.max() >= 1
     members = [
-        replace(table.of_rows(values == value), damping=dampings.from_percent(value) if is_percent else value)
+        replace(table.of_rows(values == value), damping=from_percent(value) if is_percent else value)
         for value in np.unique(values[values > 0]).tolist()  # No job can ask for an undamped spectrum.
     ]
     if not members or (len(members) > 1 and not _overlap(members)):
@@ -130,7 +136,7 @@ def _are_dampings(members: list[Table], may_assume: bool) -> bool:
 
 def _at_the_shortest_period(members: list[Table]) -> tuple[float, float]:
     """That period in s, and the highest of the spectra there over the lowest."""
-    unit = units.axis_unit(members[0].x_heading)
+    unit = axis_unit(members[0].x_heading)
     is_frequency = unit in ("hz", "rad/s")
     values = [float(member.y[member.x.argmax() if is_frequency else member.x.argmin()]) for member in members]
     if is_frequency:
@@ -141,13 +147,16 @@ def _at_the_shortest_period(members: list[Table]) -> tuple[float, float]:
 
 
 def _with_units(members: list[Table]) -> list[Table]:
-    """The tables, each headed without its damping. A unit that only some headings or the title give serves all."""
-    headings = [" ".join(dampings.without_damping(member.y_heading).split()) for member in members]
-    in_title = re.findall(r"[(\[].*?[)\]]|\bin \S+", members[0].title)
-    named = {unit for text in headings if (unit := units.acceleration_unit(text))}
-    named = named or {unit for text in in_title if (unit := units.acceleration_unit(text))}
-    shared = f" ({min(named)})" if len(named) == 1 else ""
+    """The tables, with a unit that only some of their headings give in every heading."""
+    stated = [
+        on_topic(acceleration_statements(Line(0, ""), Subject.SPECTRUM, member.y_heading), Topic.UNIT, Weight.MENTION)
+        for member in members
+    ]
+    named = {each.value for own in stated for each in own}
+    if len(named) != 1 or None in named:
+        return members
+    shared = named.pop()
     return [
-        replace(member, y_heading=heading if units.acceleration_unit(heading) else f"{heading}{shared}".strip())
-        for member, heading in zip(members, headings, strict=True)
+        member if own else replace(member, y_heading=f"{member.y_heading} ({shared})")
+        for member, own in zip(members, stated, strict=True)
     ]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from synth.base import limits
 from synth.base.inputs import note_input
+from synth.base.words import known_letters
 from synth.errors import InputError
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -16,6 +17,8 @@ _NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([ed][+-]?\d+)?", re.IGNOREC
 _COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|%|!|//|\$)""")
 _TRAILING_COMMENT = re.compile(r"(?<=[\d\s,;])#(?![A-Z]).*")
 _COMMENT_AFTER_NAMES = re.compile(r"(?<=[\d\s,;])(?!(?<=[^\d\s]\s)#\s?\d)#(?![A-Z]).*")
+_CODE_PAGES = "cp1252", "cp1254", "gb18030", "cp932", "cp1251", "big5", "euc_jp", "koi8_r", "cp866", "cp850"
+_ENDS, _SAMPLED_LINES = 2**15, 30  # the bytes at each end of a file, and the lines in them, that show its code page
 _SEPARATORS = "\t;,| "
 _WITH_UNIT = re.compile(_NUMBER.pattern + r" ?[a-z%/^²2]{0,6}", re.IGNORECASE)
 _LOOK_ALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
@@ -61,7 +64,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(raw: bytes, path: Path) -> str:
-    """Text in UTF-8, UTF-16 or a Windows code page."""
+    """Text in UTF-8, UTF-16 or a code page. NULs that pad its end are dropped."""
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif raw[1:40:2].count(0) > len(raw[:40]) // 3:
@@ -73,12 +76,20 @@ def decode(raw: bytes, path: Path) -> str:
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError:
-        text = raw.decode("cp1252", "replace")
+        text = raw.decode(_code_page(raw), "replace")
+    text = text.rstrip("\0\r\n\x1a ") + "\n" if "\0" in text else text
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Save it as plain text or CSV.")
     if max(text.count("\n"), 0 if "\n" in text else text.count("\r")) > limits.TEXT_LINES:
         raise InputError(f"{path} has over {limits.TEXT_LINES:,} lines, the limit for a text file. Keep a part of it.")
     return text
+
+
+def _code_page(raw: bytes) -> str:
+    """The one in which most of a header's known words appear. A few words among numbers are too few for statistics."""
+    ends = raw[:_ENDS] + b"\n" + raw[_ENDS:][-_ENDS:]
+    sample = [line for line in ends.splitlines() if not line.isascii()][:_SAMPLED_LINES]
+    return max(_CODE_PAGES, key=lambda page: sum(known_letters(line.decode(page, "replace")) for line in sample))
 
 
 def read_text(path: Path) -> str:

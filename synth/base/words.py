@@ -1,0 +1,67 @@
+"""Put a header's text, in any language of `data/header_words.csv`, into one plain vocabulary."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+
+from synth.base.resources import coefficients
+
+WIDTH = 1000
+"""No header says anything past this column, and a search of a longer line could take long."""
+_LETTER = "a-z\u0430-\u044f"  # Latin and Cyrillic, whose words stand between spaces
+_SUPERSCRIPTS = re.compile("[\u207b\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+")
+_SIGNS = str.maketrans(
+    "\u2212\u2013\u2014\u00d7\u00b7\u22c5\u2219\u2044\u2215\u3010\u3011\u3014\u3015{}\u3001\u3002\u2019\u0131_",
+    "---****//[][][],;'i ",
+)
+
+
+def folded(text: str) -> str:
+    """In lower case, with no accents, and with ASCII's forms of digits, brackets and signs."""
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", text)  # SampleRate
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", _SUPERSCRIPTS.sub(r"^\g<0>", text))
+        text = "".join(letter for letter in text if not "\u0300" <= letter <= "\u036f")
+    return text.lower().translate(_SIGNS).replace("**", "^")
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """`folded`, with each known word's meaning in its place: 'Zeitschritt: 0,02 Sek' is 'STEP : 0,02 s'.
+
+    Concepts are in capitals, so no word of the text can be taken for one.
+    """
+    pattern, meanings = _vocabulary()
+    translated = pattern.sub(lambda word: meanings[(word.lastindex or 1) - 1], folded(text[:WIDTH]))
+    return " ".join(translated.replace('"', " ").split())
+
+
+def known_letters(text: str) -> int:
+    """How many letters beyond ASCII lie in known words. Text that is decoded wrongly has none, or few."""
+    pattern, _ = _vocabulary()
+    words = re.findall(r"[^\W\d_]+", text[:WIDTH])
+    return sum(
+        min(len(found[0]), sum(not letter.isascii() for letter in word))
+        for word in words
+        if not word.isascii()
+        for found in pattern.finditer(folded(word))
+        if len(found[0]) > 1 and (found[0] == folded(word) or not found[0].isascii())
+    )
+
+
+@cache
+def _vocabulary() -> tuple[re.Pattern[str], list[str]]:
+    """A pattern for any word, the longest first, and the meaning for each of its groups."""
+    entries = [
+        (folded(word), row["meaning"]) for row in coefficients("header_words") for word in row["words"].split("|")
+    ]
+    entries.sort(key=lambda entry: -len(entry[0].replace("*", "")))
+    spaced = [entry for entry in entries if re.match(f"[*{_LETTER}]", entry[0])]
+    unspaced = [entry for entry in entries if entry not in spaced]
+    either = ["|".join(f"{_pattern_of(word)}()" for word, _ in group) for group in (spaced, unspaced)]
+    pattern = rf"(?<![{_LETTER}])(?=[{_LETTER}])(?:{either[0]})(?![{_LETTER}])|(?=[^ -.0-~])(?:{either[1]})"
+    return re.compile(pattern), [f" {meaning} " if meaning.isupper() else meaning for _, meaning in spaced + unspaced]
+
+
+def _pattern_of(word: str) -> str:
+    return re.escape(word).replace(r"\ ", r"[ .-]{0,2}").replace(r"\*", f"[{_LETTER}]{{0,20}}")

@@ -1,0 +1,101 @@
+"""The words around a unit or a number, which show whether it is about the file's own data."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from synth.files.headers.statement import Weight
+
+NUMBER = r"(?:\d+[.,]\d+|\d+\.?|\.\d+)(?:[ed][+-]?\d{1,3})?"
+NEW_NUMBER = r"(?<![a-z\d.^])"
+"""What lies before a number that is no part of a word or of another number."""
+_CLAUSE_END = r"[,;|()\[\]]|\. "
+_SENTENCE_END = r"[;|]|\. "
+
+
+class Subject(StrEnum):
+    """What a file holds. Its value is the concepts that name that in plain text."""
+
+    RECORD = "RECORD"
+    SPECTRUM = "SPECTRUM|SPECTRAL"
+
+    @property
+    def own(self) -> str:
+        return f"ACCELERATION|DATA|{self}"
+
+    @property
+    def foreign(self) -> str:
+        return "|".join(["OTHER", *(other for other in Subject if other is not self)])
+
+
+@dataclass(frozen=True)
+class Place:
+    """One match in a line of `base.words.plain` text, with the text from the match before it to the one after."""
+
+    found: re.Match[str]
+    before: str
+    after: str
+
+    @property
+    def label(self) -> str:
+        """The last clause before it that has words: 'UNIT :' in 'UNIT : g', and 'ACCELERATION' in 'ACCELERATION (g)'."""
+        return _last_part(self.before, _CLAUSE_END)
+
+    @property
+    def sentence(self) -> str:
+        """Its sentence so far, with any earlier matches."""
+        return _last_part(self.found.string[: self.found.start()], _SENTENCE_END)
+
+    @property
+    def rest_of_sentence(self) -> str:
+        return re.split(_SENTENCE_END, self.found.string[self.found.end() :], maxsplit=1)[0]
+
+
+def places(pattern: re.Pattern[str], text: str) -> Iterator[Place]:
+    matches = list(pattern.finditer(text))
+    for index, found in enumerate(matches):
+        start = matches[index - 1].end() if index else 0
+        end = matches[index + 1].start() if index + 1 < len(matches) else len(text)
+        yield Place(found, text[start : found.start()], text[found.end() : end])
+
+
+def last_clause(text: str) -> str:
+    return re.split(_CLAUSE_END, text)[-1]
+
+
+def _last_part(text: str, separator: str) -> str:
+    return next((part.strip() for part in reversed(re.split(separator, text)) if re.search(r"\w", part)), "")
+
+
+def last_noun(text: str, subject: Subject) -> str:
+    """The last concept in `text` that names the file's data or something else, or ''."""
+    return "".join(re.findall(rf"\b(?:{subject.own}|{subject.foreign})\b", text)[-1:])
+
+
+def most_weight(place: Place, label: str, subject: Subject) -> Weight:
+    """The most that a statement under this `label` can weigh. One about the past, or another thing, is an aside."""
+    is_change = bool(re.search("CHANGED|RESAMPLED", place.sentence))
+    if is_change and re.search(r"\b(to|into)\b(?!.*\bfrom\b)", label) and "INSTRUCTION" not in label:
+        return Weight.DECLARATION
+    if re.search(r"INSTRUCTION|\b(from|not|instead of|rather than)( the| an?| in)?\W*$", label):
+        return Weight.ASIDE
+    if is_change and re.search(r"\bfrom\b|CHANGED de\W*$", label):
+        return Weight.ASIDE
+    if re.fullmatch(subject.foreign, last_noun(label, subject)):
+        return Weight.ASIDE
+    if _is_about_the_past(label):
+        # A file may call itself an original accelerogram.
+        names_itself = re.match(r"\W*FORMER (?:ACCELERATION|SPECTRAL)", label) and label.count("FORMER") == 1
+        return Weight.MENTION if names_itself else Weight.ASIDE
+    remark = re.match(r"[^,;|]*", place.after)
+    is_last = place.found.string.endswith(place.after)
+    if is_last and remark and re.search(r"FORMER[^\d:=]*$", remark[0]):
+        return Weight.MENTION
+    if _is_about_the_past(place.sentence) or re.search(r"INSTRUCTION|^\W*OTHER[^,]*:", place.sentence):
+        return Weight.MENTION
+    return Weight.DECLARATION
+
+
+def _is_about_the_past(text: str) -> bool:
+    return bool(re.search(r"FORMER(?!.*(CURRENT|CHANGED|RESAMPLED))", text))

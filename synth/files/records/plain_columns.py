@@ -1,0 +1,113 @@
+"""Tell what the columns of plain text hold: times, accelerations, or one series wrapped over the lines."""
+
+import re
+from collections.abc import Collection
+from typing import Literal
+
+import numpy as np
+
+from synth.base.arrays import Floats
+from synth.base.words import plain
+from synth.errors import InputError, warn
+from synth.files.headers.kinds import axis_unit
+from synth.files.headers.units import unit_named
+from synth.files.tables.blocks import regroup
+from synth.files.tables.text import Row, is_number
+
+TextLayout = Literal["columns", "wrapped"]
+_OTHER_COLUMN = r"VELOCITY|DISPLACEMENT|(?<![a-z])(vel|dis)|(?<![a-z])(c?m|mm|in)(/s)?\s*([)\]]|$)"
+_SHORT_HEADING = re.compile(r"[^:=,;()\[\]]{0,24}[(\[].*[)\]]|[^\s:=]+")
+_MOSTLY = 0.9
+
+
+def headings_of(above: list[Row], width: int) -> tuple[list[str], list[Row]]:
+    """One heading a column, '' if it has none, and the rows that hold them. A row of units belongs to the names over it."""
+    named = [
+        cells
+        for row in above[-2:]
+        if len(cells := regroup(row.cells, width)) == width and not any(map(is_number, cells))
+    ]
+    if not named or named[-1] != regroup(above[-1].cells, width):
+        return [""] * width, []
+    used = 2 if len(named) == 2 and width > 1 and all(map(_is_only_a_unit, named[1])) else 1
+    cells = [" ".join(parts) for parts in zip(*named[-used:], strict=True)]
+    if width == 1 and not _SHORT_HEADING.fullmatch(cells[0]):
+        return [""], []
+    has_values = any(
+        re.search(r"[:=]", re.sub(r"[(\[].*[)\]]", "", cell)) and not cell.endswith((")", "]")) for cell in cells
+    )
+    if len(set(cells)) < width or has_values:
+        return [""] * width, []
+    return cells, above[-used:]
+
+
+def _is_only_a_unit(cell: str) -> bool:
+    return bool(re.fullmatch(r"[(\[]?(m?s|-|%?g|gal|([cm]?m|in|ft)(/\S+)?)[)\]]?", plain(cell)))
+
+
+def holds_pairs(values: Floats, width: int) -> bool:
+    """Whether each line has several pairs of a time and a value."""
+    return width > 2 and width % 2 == len(values) % 2 == 0 and _rises(values[::2]) and not _rises(values[1::2])
+
+
+def _rises(values: Floats) -> bool:
+    return bool((np.diff(values) > 0).mean() > _MOSTLY)
+
+
+def _counts_rows(values: Floats) -> bool:
+    return bool((np.diff(values) == 1).all())
+
+
+def time_column(table: Floats, headings: list[str]) -> int | None:
+    """The index of the column of times. Those printed with too few digits stand still between their rises."""
+    steps = np.diff(table, axis=0)
+    rising = [
+        at
+        for at in range(table.shape[1])
+        if _rises(table[:, at]) or (steps[:, at].min() >= 0 < (steps[:, at] > 0).sum() - 3)
+    ]
+    named = [at for at in rising if axis_unit(headings[at]) in ("s", "ms") and not unit_named(headings[at])]
+    if rising and re.match(r"\W*(PERIOD|FREQUENCY|ANGULAR)", plain(headings[rising[0]])):
+        raise InputError(f"it is no accelerogram: it has a column '{headings[rising[0]]}'. Give the acceleration file.")
+    timed = [at for at in rising if not _counts_rows(table[:, at])]
+    return next(iter(named or timed[:1] if len(timed) < table.shape[1] else named), None)
+
+
+def layout_of(table: Floats, values: int, counts: Collection[int], headings: list[str]) -> TextLayout:
+    """A motion changes little from one sample to the next, so the data shows which way time runs."""
+    along_rows, down = (abs(np.diff(table, axis=axis)).mean() for axis in (1, 0))
+    if len(table) in counts:
+        return "columns"
+    if any(abs(count - values) <= table.shape[1] for count in counts):
+        return "wrapped"
+    if down < (1 if any(headings) else 0.4 if values > table.size else 0.6) * along_rows:
+        return "columns"
+    if along_rows < 0.8 * down or values > table.size:
+        return "wrapped"
+    raise InputError("its rows may be several channels or one. Add --layout columns or --layout wrapped.")
+
+
+def acceleration_columns(table: Floats, headings: list[str], time: int | None) -> list[int]:
+    """The indices of all but the times, the rows' numbers, and velocities and displacements."""
+    kept: list[int] = []
+    for at, heading in enumerate(headings):
+        if (time is not None and np.array_equal(table[:, at], table[:, time])) or _counts_rows(table[:, at]):
+            continue
+        if (
+            re.search(_OTHER_COLUMN, words := plain(heading))
+            and not unit_named(heading)
+            and "ACCELERATION" not in words
+        ):
+            continue
+        if not heading and at and at - 1 != time and _is_integral(table[:, at], table[:, at - 1]):
+            warn(f"column {at + 1} is the integral of column {at}, so it is no acceleration and is left out.")
+            continue
+        kept.append(at)
+    if not kept:
+        raise InputError(f"it is no accelerogram: its columns are {', '.join(headings)}. Give the acceleration file.")
+    return kept
+
+
+def _is_integral(values: Floats, rate: Floats) -> bool:
+    changes, means = np.diff(values), rate[1:] + rate[:-1]
+    return bool(changes @ means > 0.95 * np.linalg.norm(changes) * np.linalg.norm(means))

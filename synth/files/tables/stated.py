@@ -1,0 +1,107 @@
+"""What a table's headings and notes state, and how that is settled with the keys that the user gives."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from synth.errors import InputError, suggest, warn, warnings_about
+from synth.files.headers.accelerations import acceleration_statements
+from synth.files.headers.damping import damping_statements
+from synth.files.headers.gathering import statements_in
+from synth.files.headers.kinds import (
+    axis_statements,
+    direction_statements,
+    gives_axis_unit,
+    is_frequency,
+    noted_axis_statements,
+    quantity_statements,
+)
+from synth.files.headers.places import Subject
+from synth.files.headers.statement import Line, Statement, Topic, Weight
+from synth.files.headers.units import ACCELERATION_IN_G, unit_named
+from synth.files.headers.weighing import agree, settle, shown
+from synth.files.tables.table import Table
+
+
+def statements_of(table: Table) -> list[Statement]:
+    """All that its file says of it, the nearest first.
+
+    In a file with other columns or tables, the notes may be about those. So on each topic only the nearest that say
+    anything count: its headings, its title, its own notes, and then the notes at the top of the file.
+    """
+    line = Line(table.heading_line, table.y_heading)
+    headed = list(acceleration_statements(line, Subject.SPECTRUM, table.y_heading))
+    headed += damping_statements(line) if table.damping is None else [Statement(Topic.DAMPING, table.damping, line)]
+    headed += quantity_statements(line)
+    headed += _declared(direction_statements(line, Subject.SPECTRUM))
+    noted = statements_in(table.notes, Subject.SPECTRUM)
+    if table.is_alone and table.damping is None:
+        return headed + noted
+    above = max((note.number for note in table.notes if note.number < table.heading_line), default=0)
+    titled = [each for each in noted if each.line.number == above]
+    for further in titled, noted, statements_in(table.file_notes, Subject.SPECTRUM):
+        known = {each.topic for each in headed if each.weight > Weight.ASIDE}
+        headed += [each for each in further if each.topic not in known and each not in headed]
+    return headed
+
+
+def axis_of(table: Table) -> list[Statement]:
+    """The unit of its first column. Where the heading gives none, or only names the quantity, a note may."""
+    headed = axis_statements(table.x_heading, Line(table.heading_line, table.x_heading))
+    if gives_axis_unit(table.x_heading) or len(headed) > 1:
+        return headed
+    noted = [each for note in table.notes for each in noted_axis_statements(note) if each.weight > Weight.ASIDE]
+    return [each for each in noted if not headed or is_frequency(each.value) == is_frequency(headed[0].value)] or headed
+
+
+def _declared(statements: Iterable[Statement]) -> list[Statement]:
+    """A word in a column's own heading is no passing mention."""
+    return [replace(each, weight=Weight.DECLARATION) if each.weight == Weight.MENTION else each for each in statements]
+
+
+def given_unit(text: object) -> Statement | None:
+    """The key `units`, if it was given."""
+    if text is None:
+        return None
+    if not (unit := unit_named(str(text))):
+        raise InputError(f"units can't be '{text}'. {suggest(text, ACCELERATION_IN_G)}")
+    return Statement(Topic.UNIT, unit, Line(0, f"units={text}"))
+
+
+def settled(
+    table: Table, statements: list[Statement], topic: Topic, given: Statement | None, keys: str, overrides: bool = False
+) -> Statement | None:
+    """`weighing.settle` for a table, which is refused if a `given` key is at odds with its clear declaration.
+
+    `keys` shows how to give one, as 'axis=period or axis=frequency' does.
+    """
+    if given and overrides:
+        return given
+    try:
+        with warnings_about(table.path):
+            found = settle(statements, topic, given, cure(table, keys))
+    except InputError as error:
+        raise InputError(f"{table.path}: {error}") from None
+    if given and found and not agree(topic, found.value, given.value):
+        stated = f"a damping of {found.value:g}" if topic == Topic.DAMPING else f"the {topic} {shown(found)}"
+        raise InputError(
+            f"{table.path} states {stated} on {found.line}, but {given.line}. Correct one of them, or add override=true."
+        )
+    return found
+
+
+def cure(table: Table, keys: str) -> str:
+    return f"Use table:path={table.path},{keys}."
+
+
+def required_axis(table: Table, unit: str, quantity: str, model: str, overrides: bool) -> str:
+    """The unit of a first column that must hold `quantity`: `unit`, or ms in place of s. `model` is what needs it."""
+    stated = [] if overrides else axis_of(table)
+    if not stated:
+        if not overrides:
+            warn(f"{table.path}: the first column has no unit, and is taken as {quantity}.")
+        return unit
+    if wrong := next((each for each in stated if each.value not in (unit, "ms" if unit == "s" else unit)), None):
+        raise InputError(
+            f"{table.path} is headed '{wrong.line.text}' on line {wrong.line.number}. {model} needs {quantity}: convert it."
+        )
+    return str(stated[0].value)
