@@ -1,12 +1,19 @@
 """Find the tables of numbers among a file's titles, headers, comments and notes."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 
 from synth.files.headers.statement import Line
-from synth.files.tables.text import Row, is_number, number
+from synth.files.tables.cells import Sheet, line_of, shown, text_of
+from synth.files.tables.notes import divide_notes, notes_beside
+from synth.files.tables.text import Row, is_number, number, numeric_columns
 from synth.files.tables.units import acceleration_unit, names_axis
+
+_UNIT_OF_AXIS = re.compile(r"[(\[]?\s*(s|sec|seconds?|hz|rad/s)\s*[)\]]?", re.IGNORECASE)
+_MOST_HEADING_ROWS = 4
 
 
 @dataclass
@@ -17,52 +24,92 @@ class Block:
     headings: list[str]
     """One a column; '' if it has none."""
     title: str = ""
-    preamble: str = ""
-    """All the text above it."""
-    strays: list[Row] = field(default_factory=list)
-    """Rows of numbers that look like its own, but lie apart."""
     heading_line: int = 0
     """The line of its headings, or of its first row if it has none."""
     notes: list[Line] = field(default_factory=list)
-    """Its own titles and notes, above it or under it, without its headings."""
+    """Its own titles and notes, above, beside or under it, without its headings."""
     file_notes: list[Line] = field(default_factory=list)
-    """Those of the file's first table, if it is a later one."""
+    """Those of the first table of its file or sheet, if it is a later one."""
+    sheet_text: list[Line] = field(default_factory=list)
+    """All the text outside the tables of its file or sheet, with their headings."""
+    strays: list[Row] = field(default_factory=list)
+    """Rows of numbers that look like its own, but lie apart."""
+    fault: str = ""
+    """Why it can't be read, starting with the line. It matters only if this table is chosen."""
+    keeps_places: bool = False
+    """Whether an empty cell leaves the others in their columns."""
+    columns_before: int = 0
+    """How many columns the tables to its left have."""
     is_alone: bool = False
     """Whether it has the file's only column of values."""
 
+    @property
+    def preamble(self) -> str:
+        """All the text above it."""
+        return "".join(f"{line.text}\n" for line in self.sheet_text if line.number < self.rows[0].line)
 
-def find_blocks(rows: list[Row], sheet: str = "") -> list[Block]:
-    rows = [_with_zero_period(row) for row in rows]
+
+def find_blocks(sheet: Sheet) -> list[Block]:
+    """The tables that run down a sheet, one under another."""
+    whole_rows = {row.line: row for row in sheet.rows}
+    rows = [_with_zero_period(row) for row in numeric_columns(sheet.rows)]
     blocks: list[Block] = []
+    sheet_text: list[Line] = []
     above: list[Row] = []
-    preamble, strays = "", []
+    strays: list[Row] = []
+    span = (0.0, 0.0)  # of the last table's first column
     for is_data, group in groupby(zip(_data_marks(rows), rows, strict=True), lambda marked: marked[0]):
         run = [row for _, row in group]
         numeric = [row for row in run if row.is_numeric]
         if not is_data or len(numeric) < 2:
             above += run
-            strays += numeric
             continue
-        width = len(numeric[len(numeric) // 2].cells)
-        headings, used = _headings(above, width)
-        preamble += "".join(" ".join(row.cells) + "\n" for row in above)
-        run = [row for row in run if not row.is_comment]
-        if blocks and _continues(blocks[-1], numeric, width, headings):
+        headings, used = _headings_of(run, above, sheet.keeps_places)
+        text = [line_of(whole_rows[row.line]) for row in above]
+        sheet_text += text
+        titles, heading_rows = above[: len(above) - used], above[len(above) - used :]
+        notes = text[: len(titles)]
+        firsts = [number(row.cells[0]) for row in numeric]
+        lowest, highest = min(firsts), max(firsts)
+        if blocks and _is_headed_alike(blocks[-1], headings) and (span[1] <= lowest or highest <= span[0]):
             # A header repeated on a new page is no fault. Any other text inside a table is.
-            blocks[-1].rows += run if any(headings) else [row for row in above if not row.is_comment] + run
+            if any(headings):
+                strays += [row for row in above if row.is_numeric]
+            else:
+                blocks[-1].rows += [row for row in above if not row.is_comment]
+            blocks[-1].rows += run
+            blocks[-1].notes += notes
+            span = min(span[0], lowest), max(span[1], highest)
         else:
-            titles = [" ".join(row.cells).strip(" -") for row in above[: len(above) - used]]
-            notes = [Line(row.line, " ".join(row.cells)) for row in above[: len(above) - used]]
-            title, first = " ".join([sheet, *titles[-1:]]).strip(), above[-used] if used else run[0]
-            blocks.append(Block(run, headings, title, preamble, heading_line=first.line, notes=notes))
+            start = [*heading_rows, *run][0].line
+            if blocks:
+                under, notes = divide_notes(notes, blocks[-1].rows[-1].line, start)
+                blocks[-1].notes += under
+            title = text_of(titles[-1].cells).strip(" -") if titles and notes else ""
+            blocks.append(Block(run, headings, title, start, notes, sheet_text=sheet_text))
+            strays += _strays_above(above, headings)
+            span = lowest, highest
+        blocks[-1].notes += notes_beside(heading_rows[-1:] + run, whole_rows)
         above = []
+    if blocks:
+        blocks[-1].notes += [line_of(whole_rows[row.line]) for row in above]
+    strays_by_width = defaultdict(list)
+    for row in strays + [row for row in above if row.is_numeric]:
+        strays_by_width[len(row.cells)].append(row)
     for block in blocks:
-        block.strays = [row for row in strays if len(row.cells) == len(block.headings) and row not in block.rows]
+        block.strays = strays_by_width[len(block.headings)]
+        block.keeps_places = sheet.keeps_places
+    for block in blocks[1:]:
+        block.file_notes = blocks[0].notes
     return blocks
 
 
+def is_zero_period(cell: str) -> bool:
+    return cell.upper() in ("PGA", "ZPA")
+
+
 def _with_zero_period(row: Row) -> Row:
-    is_pga = row.cells[0].upper() in ("PGA", "ZPA") and all(map(is_number, row.cells[1:2]))
+    is_pga = is_zero_period(row.cells[0]) and all(map(is_number, row.cells[1:2]))
     return Row(row.line, ["0", *row.cells[1:]], row.is_comment) if is_pga and len(row.cells) > 1 else row
 
 
@@ -70,10 +117,15 @@ def _data_marks(rows: list[Row]) -> list[bool]:
     """Which rows are data, with a fault or not, as against a title or a note."""
     marks = [row.is_numeric or _is_damaged(row) for row in rows]
     for at in range(1, len(rows) - 1):
-        has_a_number = not rows[at].is_comment and any(map(is_number, rows[at].cells))
-        follows_table = marks[at - 1] or (names_axis(rows[at - 1].cells[0]) and not names_axis(rows[at].cells[0]))
-        fits = len(rows[at - 1].cells) == len(rows[at].cells) == len(rows[at + 1].cells)
-        marks[at] |= has_a_number and follows_table and marks[at + 1] and fits
+        before, row, after = rows[at - 1 : at + 2]
+        if marks[at]:
+            is_under_merged_cell = not row.cells[0] and len(before.cells) < len(row.cells) == len(after.cells)
+            marks[at] = not (is_under_merged_cell and names_axis(before.cells[0]))
+        elif marks[at + 1] and len(before.cells) == len(row.cells) == len(after.cells):
+            has_a_number = not row.is_comment and any(map(is_number, row.cells))
+            marks[at] = has_a_number and (
+                marks[at - 1] or (names_axis(before.cells[0]) and not names_axis(row.cells[0]))
+            )
     return marks
 
 
@@ -85,29 +137,72 @@ def _is_damaged(row: Row) -> bool:
     return not row.is_comment and bool(starts_like_data) and any(map(is_number, row.cells)) and words <= 1
 
 
-def _continues(block: Block, numeric: list[Row], width: int, headings: list[str]) -> bool:
-    """Whether these rows carry on the table before them, where a new table would start its first column again."""
-    if width != len(block.headings) or (any(headings) and headings != block.headings):
-        return False
-    old, new = ([number(row.cells[0]) for row in rows if row.is_numeric] for rows in (block.rows, numeric))
-    return max(old) <= min(new) or max(new) <= min(old)
+def _is_headed_alike(block: Block, headings: list[str]) -> bool:
+    return len(headings) == len(block.headings) and (not any(headings) or headings == block.headings)
 
 
-def _headings(above: list[Row], width: int) -> tuple[list[str], int]:
-    """One heading a column, and how many of the last rows they took. A row of units under the names belongs to them."""
+def _strays_above(above: list[Row], headings: list[str]) -> list[Row]:
+    """The lone rows of numbers above a table, but for its parameters: those under names of their own."""
+    parameters = set()
+    if any(map(names_axis, headings)):
+        parameters = {
+            row.line
+            for names, row in pairwise(above)
+            if row.is_numeric and len(names.cells) == len(row.cells) and not names_axis(names.cells[0])
+        }
+    return [row for row in above if row.is_numeric and row.line not in parameters]
+
+
+def _headings_of(run: list[Row], above: list[Row], keeps_places: bool) -> tuple[list[str], int]:
+    """The headings of these rows of data, and how many of the rows above they took. Some columns may end early."""
+    widths = [len(row.cells) for row in run if row.is_numeric]
+    usual, widest = widths[len(widths) // 2], max(widths)
+    is_widest_headed = keeps_places and bool(above) and len(above[-1].cells) == widest
+    return find_headings(above, widest if is_widest_headed else usual)
+
+
+def find_headings(above: list[Row], width: int) -> tuple[list[str], int]:
+    """One heading a column, and how many of the last rows they took. They may take several, as under merged cells."""
     headings, used = [""] * width, 0
     for count, row in enumerate(reversed(above), 1):
-        cells = regroup(row.cells[:width] if _is_our_header(row) else row.cells, width)
-        if not any(map(str.isalpha, "".join(cells))):
+        seen = [shown(cell) for cell in (row.cells[:width] if _is_our_header(row) else row.cells)]
+        if used and count <= used + 1 <= _MOST_HEADING_ROWS and (upper := _upper_headings(seen, headings)):
+            headings, used = _stacked(upper, headings), count
             continue
-        if len(cells) != width or (width == 2 and cells is not row.cells and not _names_a_column(cells[0])):
-            if any(headings) or not row.is_comment:
+        cells = regroup(seen, width)
+        is_lower_row = count == 1 and len(seen) == width and not seen[0] and bool(re.search(r"\d", "".join(seen)))
+        if not is_lower_row and not any(map(str.isalpha, "".join(cells))):
+            continue
+        if used and not _UNIT_OF_AXIS.fullmatch(headings[0]):
+            break
+        if len(cells) != width or (width == 2 and cells is not seen and not _names_a_column(cells[0])):
+            if used or not row.is_comment:
                 break
             continue
-        headings, used = [f"{cell} {below}".strip() for cell, below in zip(cells, headings, strict=True)], count
-        if not re.fullmatch(r"[(\[]?\s*(s|sec|seconds?|hz|rad/s)\s*[)\]]?", cells[0], re.IGNORECASE):
-            break
+        headings, used = _stacked(cells, headings), count
     return headings, used
+
+
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    return [f"{top} {bottom}".strip() for top, bottom in zip(upper, lower, strict=True)]
+
+
+def _upper_headings(cells: list[str], lower: list[str]) -> list[str]:
+    """What a row adds to each heading under it, if they need it: they lack the axis, or can't be told apart.
+
+    A merged cell is followed by empty ones, and heads their columns too. A first cell such as 'Damping' names the rest.
+    """
+    if not 1 < len(cells) <= len(lower) or not any(cells[1:]):
+        return []
+    is_axis = names_axis(cells[0])
+    gives_axis = is_axis and not lower[0]
+    are_repeated = len(set(lower[1:])) < len(lower[1:]) and not _UNIT_OF_AXIS.fullmatch(lower[0])
+    is_in_columns = len(cells) == len(lower) or not all(cells)
+    if not (gives_axis or (are_repeated and is_in_columns and len(set(cells[1:]) - {""}) > 1)):
+        return []
+    padded = cells[1:] + [""] * (len(lower) - len(cells))
+    spread: Iterator[str] = accumulate(padded, lambda left, cell: cell or left)
+    return [cells[0], *spread] if is_axis else ["", *(f"{cells[0]} {cell}".strip() for cell in spread)]
 
 
 def _is_our_header(row: Row) -> bool:

@@ -2,20 +2,24 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from synth.base.arrays import Bools, Floats, Ints
-from synth.errors import InputError
+from synth.errors import InputError, warn
 from synth.files.headers.statement import Line
 from synth.files.tables.blocks import Block
+from synth.files.tables.cells import cell_at, shown
+from synth.files.tables.columns import checked_rows, column_numbers, complete_columns
 from synth.files.tables.formats import read_blocks
-from synth.files.tables.text import Row, is_number, number
+from synth.files.tables.text import is_number, number
 from synth.files.tables.units import names_axis
 
 _MOST_LISTED = 12
 _OWN_HEADING = "psa_g"  # Our commands print it beside other columns.
+_PEER_TARGET = re.compile(r"target psa\b", re.IGNORECASE)  # PEER's search results pad it with zeros.
 
 Column = str | int | float | None
 """How a user chooses one: by words, or by number."""
@@ -51,6 +55,19 @@ class Table:
         others = {heading: values[kept] for heading, values in self.others.items()}
         return replace(self, x=self.x[kept], y=self.y[kept], lines=self.lines[kept], others=others)
 
+    def without_zero_tail(self, is_frequency: bool) -> "Table":
+        """A spectrum without the zeros at its long-period end, which mean that it stops there. Other zeros stay."""
+        given = self.x[self.y > 0]
+        if len(given) < 2:
+            return self
+        is_beyond = self.x < given.min() if is_frequency else self.x > given.max()
+        if is_beyond.any() and not _PEER_TARGET.match(self.y_heading):
+            warn(
+                f"{self.path}, line {self.lines[is_beyond][0]}: the zeros at the spectrum's "
+                f"{'low-frequency' if is_frequency else 'long-period'} end are left out."
+            )
+        return self.of_rows(~is_beyond)
+
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {problem}")
 
@@ -64,53 +81,44 @@ def blocks_of(path: Path) -> list[Block]:
     blocks = read_blocks(path)
     if not blocks:
         raise InputError(f"{path} has no table. It needs two columns of numbers and at least two rows.")
-    for block in blocks[1:]:
-        block.file_notes = blocks[0].notes
     blocks[0].is_alone = len(choices_of(blocks)) == 1
     return blocks
 
 
 def table_of(path: Path, block: Block, chosen: int) -> Table:
     """The axis and the column with the index `chosen`, once their numbers are checked."""
-    axis = _axis_column(block)
-    for row in block.rows:
-        check_row(path, row, len(block.headings))
-    if block.strays:
-        raise InputError(
-            f"{path}, line {block.strays[0].line}: text cuts this row off from its table. Start that text with #."
-        )
-    _check_decimal_marks(path, block.rows)
-    values, headings = np.array([[number(cell) for cell in row.cells] for row in block.rows]).T, block.headings
-    lines, others = np.array([row.line for row in block.rows]), dict(zip(map(str.lower, headings), values, strict=True))
+    axis, headings = _axis_column(block), block.headings
+    rows = checked_rows(path, block, axis, chosen)
+    columns = {at: column_numbers(rows, at, block) for at in complete_columns(rows)}
     table = Table(
-        path, values[axis], values[chosen], headings[axis], headings[chosen], lines, block.title, block.preamble,
-        others, block.heading_line or block.rows[0].line, block.notes, block.file_notes, block.is_alone,
-    )  # fmt: skip
+        path=path,
+        x=columns[axis],
+        y=columns[chosen],
+        x_heading=headings[axis],
+        y_heading=headings[chosen],
+        lines=np.array([row.line for row in rows]),
+        title=block.title,
+        preamble=block.preamble,
+        others={headings[at].lower(): values for at, values in columns.items()},
+        heading_line=block.heading_line,
+        notes=block.notes + _lone_values(block, set(columns)),
+        file_notes=block.file_notes,
+        is_alone=block.is_alone,
+    )
     for values in (table.x, table.y):
         if len(wrong := np.flatnonzero(~np.isfinite(values) | (values < 0))):
             raise table.error(wrong[0], f"{values[wrong[0]]:g} is negative or too large. Correct it.")
     return table
 
 
-def check_row(path: Path, row: Row, width: int) -> None:
-    where = f"{path}, line {row.line}"
-    for cell in row.cells:
-        if cell and not is_number(cell):
-            raise InputError(f"{where}: '{cell[:40]}' is not a number. Correct it, or start the line with #.")
-    if len(row.cells) != width or not all(row.cells):
-        found = sum(map(bool, row.cells))
-        raise InputError(f"{where}: the other rows have {width} values, and this one {found}. Correct or delete it.")
-
-
-def _check_decimal_marks(path: Path, body: list[Row]) -> None:
-    """1,234 beside 0.5 may be a thousand or one."""
-    for column in zip(*([(row.line, cell) for cell in row.cells] for row in body), strict=True):
-        ambiguous = next(((line, cell) for line, cell in column if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell)), None)
-        if ambiguous and any("." in cell for row in body for cell in row.cells):
-            raise InputError(
-                f"{path}, line {ambiguous[0]}: '{ambiguous[1]}' has a comma where other numbers have a point. "
-                "Use one decimal mark and no thousands separator."
-            )
+def _lone_values(block: Block, complete: set[int]) -> list[Line]:
+    """A note for each column that is filled on its first row alone, as one of dampings may be."""
+    first, second = block.rows[0], block.rows[:2][-1]
+    return [
+        Line(first.line, f"{block.headings[at]} {shown(cell)}")
+        for at, cell in enumerate(first.cells)
+        if cell and at not in complete and not cell_at(second, at)
+    ]
 
 
 def _axis_column(block: Block) -> int:
@@ -131,13 +139,15 @@ def choices_of(blocks: list[Block]) -> list[Choice]:
 
 
 def choose(path: Path, blocks: list[Block], column: Column) -> Choice:
-    """In one table a choice's number is its column's. Among several, the choices are counted from 1."""
+    """In one table, or several side by side, a choice's number is its column's. Otherwise they count from 1."""
     choices = choices_of(blocks)
     if column is None and len(choices) == 1:
         return choices[0]
     wanted = str(_OWN_HEADING if column is None else column).strip().lower()
     wanted = f"{number(wanted):g}" if is_number(wanted) else wanted
-    counts = [at + 1 for _, at in choices] if len(blocks) == 1 else list(range(1, len(choices) + 1))
+    counts = [block.columns_before + at + 1 for block, at in choices]
+    if any(left.columns_before >= right.columns_before for left, right in pairwise(blocks)):
+        counts = list(range(1, len(choices) + 1))
     labels = [_label(block, at, len(blocks) > 1) for block, at in choices]
     for matches in (
         [str(count) == wanted for count in counts],

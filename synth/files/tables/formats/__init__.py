@@ -1,0 +1,83 @@
+"""Turn each kind of file into blocks of rows: text, workbooks, and other programs' own layouts."""
+
+from itertools import pairwise
+from pathlib import Path
+
+from synth.errors import InputError
+from synth.files.headers.statement import Line
+from synth.files.tables.blocks import Block, find_blocks
+from synth.files.tables.cells import Sheet
+from synth.files.tables.formats import (
+    along_rows,
+    esm,
+    etabs,
+    itaca,
+    openquake,
+    pairs,
+    rspmatch,
+    sap2000,
+    side_by_side,
+    usgs,
+    workbooks,
+)
+from synth.files.tables.text import Row, decode, read_bytes, split_lines, split_rows
+
+_LAYOUTS = (
+    openquake.read,
+    rspmatch.read,
+    sap2000.read_table,
+    itaca.read,
+    along_rows.read,
+    pairs.read,
+    side_by_side.read,
+    find_blocks,
+)
+"""Each gives no blocks for a sheet that is not in its layout."""
+
+
+def read_blocks(path: Path) -> list[Block]:
+    raw = read_bytes(path)
+    if workbooks.is_workbook(raw):
+        return [block for name, sheet in workbooks.sheets_of(raw, path).items() for block in _named(sheet, name)]
+    text = decode(raw, path)
+    if usgs.is_json(text):
+        return usgs.read(text, path)
+    lines = split_lines(text)
+    blocks = etabs.read(lines) or sap2000.read_model(lines) or esm.read(lines) or _blocks_in(_sheet_of(text, lines))
+    if not blocks and text.lstrip().startswith("<"):
+        kind = "XML" if text.lstrip().startswith("<?xml") else "a web page (HTML)"
+        raise InputError(f"{path} is {kind}, whatever its name. Save its table as CSV or xlsx from a spreadsheet.")
+    return blocks
+
+
+def _blocks_in(sheet: Sheet) -> list[Block]:
+    return next((blocks for read in _LAYOUTS if (blocks := read(sheet))), [])
+
+
+def _named(sheet: Sheet, name: str) -> list[Block]:
+    """The tables of a workbook's sheet, with its name in their titles and notes."""
+    blocks = _blocks_in(sheet)
+    for block in blocks:
+        block.title = f"{name} {block.title}".strip()
+        block.notes = [Line(0, f"the sheet '{name}'"), *block.notes]
+    return blocks
+
+
+def _sheet_of(text: str, lines: list[str]) -> Sheet:
+    """A text file's rows. Where tabs taken as blanks leave rows of unequal lengths, each tab ends a cell."""
+    rows = split_rows(text)
+    numeric = [row for row in rows if row.is_numeric]
+    if any(all(_is_cut_at(mark, row, lines) for row in numeric) for mark in "\t;,|"):
+        return Sheet(rows, keeps_places=True)
+    is_ragged = any(
+        lower.is_numeric and "\t" in lines[upper.line - 1] and len(upper.cells) != len(lower.cells)
+        for upper, lower in pairwise(rows)
+        if lower.line == upper.line + 1 and upper.cells[-1][-1].isdigit() and not upper.is_comment
+    )
+    if is_ragged and all("\t" in lines[row.line - 1] for row in numeric):
+        return Sheet(split_rows(text, "\t"), keeps_places=True)
+    return Sheet(rows, keeps_places=False)
+
+
+def _is_cut_at(mark: str, row: Row, lines: list[str]) -> bool:
+    return lines[row.line - 1].rstrip(f"{mark} ").count(mark) == len(row.cells) - 1
