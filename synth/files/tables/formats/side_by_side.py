@@ -13,7 +13,7 @@ from synth.files.tables.formats.order import direction
 from synth.files.tables.text import Row, is_number, number
 from synth.files.tables.units import acceleration_unit, names_axis
 
-_HEADING_ROWS = 3  # A heading may have this many cells of text, one under another.
+_LONGEST_HEADING = 40  # characters; longer text is prose
 _ROUNDING = 0.1  # of a printed period times its frequency
 
 _Column = dict[int, str]
@@ -85,18 +85,18 @@ def _in_columns(rows: list[Row]) -> list[Row]:
 def _strip_at(column: _Column) -> _Strip | None:
     """A strip with no columns yet, if this one has numbers under the heading of an axis."""
     runs: list[tuple[int, _Column]] = []
-    texts: list[int] = []
     lines = set()
+    text_line = 0  # of the cell above, if that is text
     is_in_run = False
     for line, cell in column.items():
         if not (is_number(cell) or is_zero_period(cell)):
-            texts.append(line)
+            text_line = line
             continue
-        if texts:
-            headed = [above for above in texts[-_HEADING_ROWS:] if names_axis(column[above])]
-            is_in_run = bool(headed)
-            runs += [(headed[-1], {})] if headed else []
-            texts = []
+        if text_line:
+            is_in_run = len(column[text_line]) <= _LONGEST_HEADING and names_axis(column[text_line])
+            if is_in_run:
+                runs.append((text_line, {}))
+            text_line = 0
         if is_in_run:
             runs[-1][1][line] = cell if is_number(cell) else "0"
         if runs:
