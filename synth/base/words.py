@@ -37,16 +37,8 @@ def plain(text: str) -> str:
 
 
 def known_letters(text: str) -> int:
-    """How many letters beyond ASCII lie in known words. Text that is decoded wrongly has none, or few."""
-    pattern, _ = _vocabulary()
-    words = re.findall(r"[^\W\d_]+", text[:WIDTH])
-    return sum(
-        min(len(found[0]), sum(not letter.isascii() for letter in word))
-        for word in words
-        if not word.isascii()
-        for found in pattern.finditer(folded(word))
-        if len(found[0]) > 1 and (found[0] == folded(word) or not found[0].isascii())
-    )
+    """How many of its letters lie in known words. Text that is decoded wrongly has fewer."""
+    return sum(len(word[0]) for word in _vocabulary()[0].finditer(folded(text[:WIDTH])))
 
 
 @cache

@@ -91,7 +91,7 @@ def _statements_at(
     is_peak = "PEAK" in label and not is_heading
     is_bracketed = place.before.rstrip().endswith(("(", "["))
     is_labelled = "UNIT" in label and not is_peak
-    if is_heading and (is_bracketed or not re.search(r"[:=]|CHANGED|INSTRUCTION", place.sentence)):
+    if is_heading and (is_bracketed or not re.search(r"[:=]|CHANGED|INSTRUCTION|\b(not|from|in)\b", place.sentence)):
         most = Weight.DECLARATION
     follows = (
         None if is_labelled or is_heading else re.match(rf"[)\] ]*[:=,][ :=,]*(?:\(\D*\) ?)?[-+]?{NUMBER}", place.after)
@@ -120,10 +120,13 @@ def _statements_at(
 def _is_a_factor(place: Place, subject: Subject, is_labelled: bool, is_heading: bool) -> bool:
     """Whether the number before a unit is part of it, as in 'Acceleration (0.1 gal)', and not a level of shaking."""
     size = place.found["size"]
-    if is_labelled and re.search(rf"UNIT\W*((of|is|are|in|the|for|{subject.own})\W*)*$", place.before):
+    if is_labelled and re.search(
+        rf"UNIT(\W+(of|is|are|in|the|for|{subject.own})){{0,6}}\W*$|UNIT[^:=]{{0,30}}[:=][ ,(\[]*$", place.before
+    ):
         return True
     is_in_place = re.search(
-        rf"(\bin|(ACCELERATION|SPECTRAL|DATA) ?[(\[,/]{'|[([]' if is_heading else ''}) ?$", place.before
+        rf"(\bin|CHANGED.*\b(from|to)|(ACCELERATION|SPECTRAL|DATA) ?[(\[,/]{'|[([]' if is_heading else ''}) ?$",
+        place.before,
     )
     is_round = factor_of(size) > 0 and math.log10(factor_of(size)) % 1 == 0
     return bool(is_in_place and (is_round or place.found["times"]))

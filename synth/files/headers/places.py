@@ -78,7 +78,9 @@ def most_weight(place: Place, label: str, subject: Subject) -> Weight:
     is_change = bool(re.search("CHANGED|RESAMPLED", place.sentence))
     if is_change and re.search(r"\b(to|into)\b(?!.*\bfrom\b)", label) and "INSTRUCTION" not in label:
         return Weight.DECLARATION
-    if re.search(r"INSTRUCTION|\b(from|not|instead of|rather than)( the| an?| in)?\W*$", label):
+    if "INSTRUCTION" in last_clause(place.sentence) or re.search(
+        r"INSTRUCTION|\b(from|not|instead of|rather than)( the| an?| in)?\W*$", label
+    ):
         return Weight.ASIDE
     if is_change and re.search(r"\bfrom\b|CHANGED de\W*$", label):
         return Weight.ASIDE

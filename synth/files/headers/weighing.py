@@ -45,7 +45,9 @@ def settle(statements: Iterable[Statement], topic: Topic, given: Statement | Non
         if rivals and not any(agree(topic, each.value, best.value) for each in rivals):
             if given:
                 return given
-            warn(f"{rivals[0].line} gives {shown(rivals[0])}, but {best.line} {shown(best)}, which is used. If not: {cure}")
+            warn(
+                f"{rivals[0].line} gives {shown(rivals[0])}, but {best.line} {shown(best)}, which is used. If not: {cure}"
+            )
         return best
     if given or not weightiest:
         return given

@@ -33,12 +33,16 @@ def headings_of(above: list[Row], width: int) -> tuple[list[str], list[Row]]:
     cells = [" ".join(parts) for parts in zip(*named[-used:], strict=True)]
     if width == 1 and not _SHORT_HEADING.fullmatch(cells[0]):
         return [""], []
-    has_values = any(
-        re.search(r"[:=]", re.sub(r"[(\[].*[)\]]", "", cell)) and not cell.endswith((")", "]")) for cell in cells
-    )
-    if len(set(cells)) < width or has_values:
+    if len(set(cells)) < width or any(map(_is_prose, cells)):
         return [""] * width, []
     return cells, above[-used:]
+
+
+def _is_prose(cell: str) -> bool:
+    """Whether it is part of a note that happens to have as many commas as the table."""
+    name = plain(re.sub(r"[(\[].*[)\]]", "", cell))
+    is_assignment = re.search("[:=]", name) and not cell.endswith((")", "]"))
+    return bool(is_assignment or re.search(r"UNIT|STEP|RATE|COUNT|CHANGED.* (from|to) |^not ", name))
 
 
 def _is_only_a_unit(cell: str) -> bool:

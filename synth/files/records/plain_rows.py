@@ -39,7 +39,7 @@ def data_rows(lines: list[str]) -> tuple[list[Row], list[Row]]:
         and (first + 1 not in numeric[:50] and first < numeric[-1] and first < 30)
     ):
         first = next(at for at in numeric if at > first)  # A lone number among the titles.
-    damaged = r"(?!\d{30})[-+.,\d]\S*|nan|-?inf|n/a|#\S+"  # So many digits are a ruler, and no sample.
+    damaged = r"(?!\d{30}|[-+.,]\D\D)[-+.,\d]\S*|nan|-?inf|n/a|#\S+"  # So many digits are a ruler, and no sample.
     last = max(
         at
         for at, row in enumerate(rows)

@@ -12,6 +12,7 @@ from synth.files.headers.kinds import (
     direction_statements,
     gives_axis_unit,
     is_frequency,
+    names_axis,
     noted_axis_statements,
     quantity_statements,
 )
@@ -33,7 +34,9 @@ def statements_of(table: Table) -> list[Statement]:
     headed += damping_statements(line) if table.damping is None else [Statement(Topic.DAMPING, table.damping, line)]
     headed += quantity_statements(line)
     headed += _declared(direction_statements(line, Subject.SPECTRUM))
-    noted = statements_in(table.notes, Subject.SPECTRUM)
+    # A note right above a table with no headings passes for them, if it has as many commas as the table.
+    first_heading = [] if names_axis(table.x_heading) else [Line(table.heading_line, table.x_heading)]
+    noted = statements_in(table.notes + first_heading, Subject.SPECTRUM)
     if table.is_alone and table.damping is None:
         return headed + noted
     above = max((note.number for note in table.notes if note.number < table.heading_line), default=0)

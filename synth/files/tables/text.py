@@ -5,6 +5,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from synth.base import limits
@@ -115,8 +116,10 @@ def split_rows(text: str, separators: str = _SEPARATORS, has_names: bool = False
 
     def score(mark: str) -> tuple[int, ...]:
         rows = [_row(0, line.lstrip(mark), mark, trailing) for line in sample]
+        numeric = sum(row.is_numeric for row in rows)
         return (
-            sum(row.is_numeric for row in rows),
+            numeric,
+            bool(numeric) and mark != " ",  # Where both serve the numbers, spaces would cut the headings up.
             sum(map(_holds_numbers, rows)),
             sum(len(row.cells) > 1 for row in rows),
         )
@@ -145,11 +148,23 @@ def _holds_numbers(row: Row) -> bool:
     return not row.is_comment and sum(map(is_number, row.cells)) > 1
 
 
+def _first_numbers(row: Row) -> tuple[int, ...]:
+    """The places of its first two numbers."""
+    return tuple(islice((at for at, cell in enumerate(row.cells) if is_number(cell)), 2))
+
+
 def numeric_columns(rows: list[Row]) -> list[Row]:
     """Drop a spreadsheet's margin and columns of notes: those where no row of data has a number."""
-    data = [row for row in rows if _holds_numbers(row)]
-    widths = Counter(len(row.cells) for row in data)
-    data = [row for row in data if widths[len(row.cells)] > len(data) / 50]  # Prose may hold numbers too.
+    holding = [(row, _first_numbers(row)) for row in rows if _holds_numbers(row)]
+    # Prose may hold numbers too, but seldom in the same places as other lines do.
+    places, widths = Counter(first for _, first in holding), Counter(len(row.cells) for row, _ in holding)
+    lone_numbers = sum(len(row.cells) == 1 and is_number(row.cells[0]) for row in rows)
+    fewest = max(2, max(places.values(), default=0) / 4, lone_numbers / 2)
+    data = [
+        row
+        for row, first in holding
+        if (places[first] >= fewest or row.is_numeric) and widths[len(row.cells)] > len(holding) / 50
+    ]
     used = {at for row in data for at, cell in enumerate(row.cells) if _WITH_UNIT.fullmatch(cell)}
     unused = set(range(max((len(row.cells) for row in data), default=0))) - used
     kept = ([cell for at, cell in enumerate(row.cells) if at not in unused] for row in rows)
