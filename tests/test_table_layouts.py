@@ -252,6 +252,33 @@ def test_a_second_axis_is_told_from_a_second_spectrum():
     assert points(path, "B") == [(0, 2), (0.3, 2), (0.7, 2), (3, 2)]
 
 
+@pytest.mark.parametrize("headings", [[], [["X", "Y"]], [["T (s)", "Sa (g)"]]])
+def test_a_second_spectrum_never_takes_the_first_one_s_periods(headings):
+    first = [*headings, *POINTS[:4]]
+    assert points(saved(text(beside(first, [], [*headings, *OTHER_POINTS]))), 4) == OTHER_POINTS
+    with pytest.raises(synth.InputError, match="'x' is not a number"):
+        read_table(saved(text(beside(first, [], [*headings, *OTHER_POINTS[:2], ["x", 1], *OTHER_POINTS[2:]]))), 4)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        beside(SPECTRUM, [], [["Damping"], ["2%"]]),
+        beside(SPECTRUM, [["Damping"], [0.02]]),
+        beside([["ag", 0.3], ["Damping", "2%"], ["TB (s)", 0.15]], [], SPECTRUM),
+        [["Ss", "Damping (%)"], [1.5, 2], [], *SPECTRUM],
+        [["T (s)", *PERIODS], ["Sa (g)", *PSA], ["Damping", *[0.02] * 7]],
+    ],
+)
+def test_a_damping_among_the_parameters_is_the_spectrum_s(rows):
+    found = target(saved(text(rows)))
+    assert (found.psa, found.damping) == (tuple(PSA), 0.02)
+
+
+def test_percentages_in_a_text_file():
+    assert points(saved("T (s),Sa (%g)\n0,40%\n1,7.5%\n")) == [(0, 40), (1, 7.5)]
+
+
 @pytest.mark.parametrize("heading", ["Sa (%g)", "Sa (g)", "Sa (g), 2% damping"])
 def test_a_cell_that_shows_a_percentage_is_read_in_its_heading_s_unit(heading):
     rows = [["Damping (%)", 0.02], [None, "T (s)", heading], *([None, *point] for point in POINTS)]
@@ -317,6 +344,7 @@ def test_what_can_t_be_read_is_refused_by_its_cause(content, cause):
         text([["Site 4"], ["Period (s)", *PERIODS], ["Sa", *PSA]], " "),
         text([[None, "T", "s", "PGA", *PERIODS[1:]], [None, "Sa", "g", *PSA]], "\t"),
         text([[None, *PERIODS], ["Design", *PSA]]),
+        text([["# T (s)", *PERIODS, None, "by EC8"], ["f (Hz)", 99, 20, 6.7, 2, 1, 0.5, 0.25], ["Sa", *PSA]]),
         text([sum(POINTS, ())], " "),
         text([["Period (s) Sa (g)"], *(sum(POINTS[at : at + 2], ()) for at in range(0, 7, 2))], " "),
         text([["T", "Sa"] * 3, *(sum(POINTS[at : at + 3], ()) for at in range(0, 7, 3))]),

@@ -1,16 +1,18 @@
 """Find the tables of numbers among a file's titles, headers, comments and notes."""
 
 import re
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby, pairwise
 
+from synth.files.headers.kinds import names_axis
 from synth.files.headers.statement import Line
+from synth.files.headers.units import acceleration_unit
 from synth.files.tables.cells import Sheet, line_of, shown, text_of
-from synth.files.tables.notes import divide_notes, notes_beside
+from synth.files.tables.notes import divide_notes, lone_dampings, notes_beside
 from synth.files.tables.text import Row, is_number, number, numeric_columns
-from synth.files.tables.units import acceleration_unit, names_axis
 
 _UNIT_OF_AXIS = re.compile(r"[(\[]?\s*(s|sec|seconds?|hz|rad/s)\s*[)\]]?", re.IGNORECASE)
 _MOST_HEADING_ROWS = 4
@@ -93,6 +95,9 @@ def find_blocks(sheet: Sheet) -> list[Block]:
         above = []
     if blocks:
         blocks[-1].notes += [line_of(whole_rows[row.line]) for row in above]
+        ends = [block.rows[-1].line for block in blocks[:-1]]
+        for note in lone_dampings(sheet.rows):
+            blocks[bisect_left(ends, note.number)].notes.append(note)
     strays_by_width = defaultdict(list)
     for row in strays + [row for row in above if row.is_numeric]:
         strays_by_width[len(row.cells)].append(row)
@@ -197,7 +202,8 @@ def _upper_headings(cells: list[str], lower: list[str]) -> list[str]:
     is_axis = names_axis(cells[0])
     gives_axis = is_axis and not lower[0]
     are_repeated = len(set(lower[1:])) < len(lower[1:]) and not _UNIT_OF_AXIS.fullmatch(lower[0])
-    is_in_columns = len(cells) == len(lower) or not all(cells)
+    are_alike = len({any(map(str.isdigit, cell)) for cell in cells[1:]}) == 1  # A title's clauses seldom are.
+    is_in_columns = not all(cells) or (len(cells) == len(lower) and (is_axis or are_alike))
     if not (gives_axis or (are_repeated and is_in_columns and len(set(cells[1:]) - {""}) > 1)):
         return []
     padded = cells[1:] + [""] * (len(lower) - len(cells))

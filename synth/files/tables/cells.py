@@ -1,10 +1,11 @@
 """A sheet's cells, and those of a workbook that show something other than the number that they hold."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from synth.files.headers.statement import Line
-from synth.files.tables.text import Row, number
+from synth.files.tables.text import Row, is_number, number
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,18 @@ class Percentage(str):
 
 class Uncalculated(str):
     """A number that stands in for a formula whose result the workbook does not store."""
+
+
+def with_percentages(row: Row) -> Row:
+    """A row of data as a workbook would hold it, if it has cells such as '75%'."""
+    if not any(cell.endswith("%") for cell in row.cells) or not is_number(next(filter(None, row.cells))):
+        return row
+    digits = [cell[:-1].rstrip() if cell.endswith("%") else "" for cell in row.cells]
+    cells = [
+        Percentage(f"{number(text) / 100:.14g}") if is_number(text) and math.isfinite(number(text)) else cell
+        for text, cell in zip(digits, row.cells, strict=True)
+    ]
+    return Row(row.line, cells, row.is_comment) if all(map(is_number, filter(None, cells))) else row
 
 
 def shown(cell: str) -> str:

@@ -8,10 +8,11 @@ import numpy as np
 
 from synth.base.arrays import Floats
 from synth.errors import InputError, warn
+from synth.files.headers.units import acceleration_unit
 from synth.files.tables.blocks import Block
 from synth.files.tables.cells import Percentage, Uncalculated, cell_at, shown
+from synth.files.tables.dampings import heads_dampings
 from synth.files.tables.text import Row, is_number, number
-from synth.files.tables.units import acceleration_unit
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")
 _PERCENT = re.compile(r"(\d ?_?)?(?:%|pct|per ?cent(?!ile))", re.IGNORECASE)
@@ -22,7 +23,7 @@ def checked_rows(path: Path, block: Block, axis: int, chosen: int) -> list[Row]:
     if block.fault:
         raise InputError(f"{path}, {block.fault}")
     width = len(block.headings)
-    may_be_short = block.keeps_places and width > 2 and _has_no_gaps(block.rows)
+    may_be_short = block.keeps_places and width > 2 and _has_no_gaps(block)
     rows = [row for row in block.rows if not may_be_short or cell_at(row, chosen)] or block.rows
     for row in rows:
         _check_formulas(path, row, (axis, chosen))
@@ -76,13 +77,16 @@ def _is_in_percent(heading: str, block: Block) -> bool:
     return not acceleration_unit(heading) and any(acceleration_unit(note.text) == "%g" for note in block.notes)
 
 
-def _has_no_gaps(rows: list[Row]) -> bool:
-    """Whether each column's empty cells are all at its ends."""
+def _has_no_gaps(block: Block) -> bool:
+    """Whether each column's empty cells are all at its ends. One of dampings must be full, or have a single value."""
     filled = defaultdict(list)
-    for index, row in enumerate(rows):
+    for index, row in enumerate(block.rows):
         for column, cell in enumerate(row.cells):
             if cell:
                 filled[column].append(index)
+    for column, heading in enumerate(block.headings):
+        if 1 < len(filled.get(column, ())) < len(block.rows) and heads_dampings(heading):
+            return False
     return all(indices[-1] - indices[0] == len(indices) - 1 for indices in filled.values())
 
 

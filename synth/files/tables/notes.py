@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
+from collections.abc import Container
 
 from synth.files.headers.statement import Line
-from synth.files.tables.cells import text_of
-from synth.files.tables.text import Row
+from synth.files.tables.cells import cell_at, text_of
+from synth.files.tables.dampings import heads_dampings
+from synth.files.tables.text import Row, is_number
 
 _FOOTNOTE = re.compile(r"(?:notes?|nota|n\.?b|remarks?|source)\b|\*\s?\w", re.IGNORECASE)
 
@@ -28,6 +30,24 @@ def divide_notes(between: list[Line], table_end: int, next_start: int) -> tuple[
             break
         count = end
     return between[:count], between[count:]
+
+
+def lone_dampings(rows: list[Row], skipped_columns: Container[int] = ()) -> list[Line]:
+    """A note for each damping that stands alone under its name, as among a workbook's parameters."""
+    notes = []
+    for names, values, below in zip(rows, rows[1:], [*rows[2:], Row(0, [])], strict=False):
+        if names.is_numeric:
+            continue
+        for column, (name, value) in enumerate(zip(names.cells, values.cells, strict=False)):
+            if column in skipped_columns or not _is_value(value) or _is_value(name) or not heads_dampings(name):
+                continue
+            if not _is_value(cell_at(below, column)):
+                notes.append(Line(values.line, text_of([name, value])))
+    return notes
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell.removesuffix("%").rstrip())
 
 
 def notes_beside(rows: list[Row], whole_rows: dict[int, Row]) -> list[Line]:

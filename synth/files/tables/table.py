@@ -9,13 +9,12 @@ import numpy as np
 
 from synth.base.arrays import Bools, Floats, Ints
 from synth.errors import InputError, warn
+from synth.files.headers.kinds import names_axis
 from synth.files.headers.statement import Line
 from synth.files.tables.blocks import Block
-from synth.files.tables.cells import cell_at, shown
 from synth.files.tables.columns import checked_rows, column_numbers, complete_columns
 from synth.files.tables.formats import read_blocks
 from synth.files.tables.text import is_number, number
-from synth.files.tables.units import names_axis
 
 _MOST_LISTED = 12
 _OWN_HEADING = "psa_g"  # Our commands print it beside other columns.
@@ -101,7 +100,7 @@ def table_of(path: Path, block: Block, chosen: int) -> Table:
         preamble=block.preamble,
         others={headings[at].lower(): values for at, values in columns.items()},
         heading_line=block.heading_line,
-        notes=block.notes + _lone_values(block, set(columns)),
+        notes=block.notes,
         file_notes=block.file_notes,
         is_alone=block.is_alone,
     )
@@ -109,16 +108,6 @@ def table_of(path: Path, block: Block, chosen: int) -> Table:
         if len(wrong := np.flatnonzero(~np.isfinite(values) | (values < 0))):
             raise table.error(wrong[0], f"{values[wrong[0]]:g} is negative or too large. Correct it.")
     return table
-
-
-def _lone_values(block: Block, complete: set[int]) -> list[Line]:
-    """A note for each column that is filled on its first row alone, as one of dampings may be."""
-    first, second = block.rows[0], block.rows[:2][-1]
-    return [
-        Line(first.line, f"{block.headings[at]} {shown(cell)}")
-        for at, cell in enumerate(first.cells)
-        if cell and at not in complete and not cell_at(second, at)
-    ]
 
 
 def _axis_column(block: Block) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 from synth.errors import InputError
 from synth.files.headers.statement import Line
 from synth.files.tables.blocks import Block, find_blocks
-from synth.files.tables.cells import Sheet
+from synth.files.tables.cells import Sheet, with_percentages
 from synth.files.tables.formats import (
     along_rows,
     esm,
@@ -20,7 +20,7 @@ from synth.files.tables.formats import (
     usgs,
     workbooks,
 )
-from synth.files.tables.text import Row, decode, read_bytes, split_lines, split_rows
+from synth.files.tables.text import Row, decode, is_number, read_bytes, split_lines, split_rows
 
 _LAYOUTS = (
     openquake.read,
@@ -65,17 +65,17 @@ def _named(sheet: Sheet, name: str) -> list[Block]:
 
 def _sheet_of(text: str, lines: list[str]) -> Sheet:
     """A text file's rows. Where tabs taken as blanks leave rows of unequal lengths, each tab ends a cell."""
-    rows = split_rows(text)
-    numeric = [row for row in rows if row.is_numeric]
+    rows = [with_percentages(row) for row in split_rows(text)]
+    numeric = [row for row in rows if row.is_numeric] or [row for row in rows if sum(map(is_number, row.cells)) > 1]
     if any(all(_is_cut_at(mark, row, lines) for row in numeric) for mark in "\t;,|"):
         return Sheet(rows, keeps_places=True)
     is_ragged = any(
         lower.is_numeric and "\t" in lines[upper.line - 1] and len(upper.cells) != len(lower.cells)
         for upper, lower in pairwise(rows)
-        if lower.line == upper.line + 1 and upper.cells[-1][-1].isdigit() and not upper.is_comment
+        if lower.line == upper.line + 1 and upper.cells[-1][-1:].isdigit() and not upper.is_comment
     )
     if is_ragged and all("\t" in lines[row.line - 1] for row in numeric):
-        return Sheet(split_rows(text, "\t"), keeps_places=True)
+        return Sheet([with_percentages(row) for row in split_rows(text, "\t")], keeps_places=True)
     return Sheet(rows, keeps_places=False)
 
 

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+from synth.files.headers.kinds import names_axis
 from synth.files.headers.statement import Line
 from synth.files.tables.blocks import Block, find_headings, is_zero_period
 from synth.files.tables.cells import Sheet, line_of, text_of
+from synth.files.tables.dampings import heads_dampings
 from synth.files.tables.formats.order import direction
 from synth.files.tables.notes import divide_notes
 from synth.files.tables.text import Row, is_number, number
-from synth.files.tables.units import names_axis
 
 _FEWEST_POINTS = 3
 _FEWEST_UNLABELLED = 5
@@ -36,11 +37,16 @@ def read(sheet: Sheet) -> list[Block]:
     """A block for each spectrum. A sheet that also has a table in columns has none: such rows are its settings."""
     groups: list[list[_Series]] = []
     texts: list[list[Row]] = [[]]  # above each group, and under the last
+    dampings: dict[int, Line] = {}  # by group
     for row in sheet.rows:
         series = _series(row)
         is_under = bool(groups) and not texts[-1]
-        if series and is_under and not _is_labelled_axis(series):
+        if series and is_under and heads_dampings(series.label) and len(set(series.cells)) == 1:
+            dampings[len(groups) - 1] = Line(row.line, text_of([series.label, series.cells[0]]))
+        elif series and is_under and not _is_labelled_axis(series):
             groups[-1].append(_aligned(series, groups[-1][0]))
+        elif series and is_under and len(groups[-1]) == 1 and _is_labelled_axis(groups[-1][0]):
+            continue  # A row of frequencies under one of periods.
         elif series:
             groups.append([series])
             texts.append([])
@@ -59,6 +65,8 @@ def read(sheet: Sheet) -> list[Block]:
         under, notes[at] = divide_notes(notes[at], groups[at - 1][-1].row.line, groups[at][0].row.line)
         notes[at - 1] += under
     notes[-2] += notes[-1]
+    for at, damping in dampings.items():
+        notes[at].append(damping)
     blocks = []
     for at, (axis, *spectra) in enumerate(groups):
         title = next((line.text for line in reversed(notes[at]) if line.number < axis.row.line), "")
@@ -70,12 +78,22 @@ def read(sheet: Sheet) -> list[Block]:
 
 
 def _series(row: Row) -> _Series | None:
-    start = len(row.cells)
-    while start and is_number(row.cells[start - 1]):
+    """The row as a label and numbers, if it is that. A remark after an empty cell is left off."""
+    cells = list(row.cells)
+    if len(cells) > _FEWEST_POINTS and not cells[-2] and not is_number(cells[-1]):
+        cells.pop()
+        while cells and not cells[-1]:
+            cells.pop()
+    start = len(cells)
+    while start and is_number(cells[start - 1]):
         start -= 1
-    if start > 1 and is_zero_period(row.cells[start - 1]):
-        row, start = Row(row.line, [*row.cells[: start - 1], "0", *row.cells[start:]], row.is_comment), start - 1
-    return _Series(row, start) if len(row.cells) - start >= _FEWEST_POINTS and not row.is_comment else None
+    if start > 1 and is_zero_period(cells[start - 1]):
+        start -= 1
+        cells[start] = "0"
+    if len(cells) - start < _FEWEST_POINTS:
+        return None
+    series = _Series(Row(row.line, cells), start)
+    return series if not row.is_comment or _is_labelled_axis(series) else None
 
 
 def _aligned(series: _Series, axis: _Series) -> _Series:

@@ -3,15 +3,16 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
+from synth.files.headers.kinds import names_axis
 from synth.files.headers.statement import Line
+from synth.files.headers.units import acceleration_unit
 from synth.files.tables.blocks import Block, find_blocks, is_zero_period, regroup
 from synth.files.tables.cells import Sheet, text_of
 from synth.files.tables.formats.order import direction
+from synth.files.tables.notes import lone_dampings
 from synth.files.tables.text import Row, is_number, number
-from synth.files.tables.units import acceleration_unit, names_axis
 
 _LONGEST_HEADING = 40  # characters; longer text is prose
 _ROUNDING = 0.1  # of a printed period times its frequency
@@ -24,6 +25,8 @@ _Column = dict[int, str]
 class _Strip:
     """A column of periods, and the columns that go with it."""
 
+    axis: int
+    """The index of that column."""
     heading_line: int
     heading: str
     periods: _Column
@@ -33,10 +36,6 @@ class _Strip:
     columns: list[int] = field(default_factory=list)
     has_values: bool = False
     is_acceleration: bool = False
-
-    @cached_property
-    def is_in_order(self) -> bool:
-        return direction(list(self.periods.values())) != 0
 
 
 def read(sheet: Sheet) -> list[Block]:
@@ -51,18 +50,19 @@ def read(sheet: Sheet) -> list[Block]:
     strips = _spectra_among(_strips(dict(sorted(columns.items()))))
     if not strips or (len(strips) == 1 and not _has_side_table(strips[0], columns)):
         return []
-    own_rows, side_notes = _cut(rows, strips)
+    owners = {at: index for index, strip in enumerate(strips) for at in strip.columns}
+    own_rows, side_notes = _cut(rows, strips, owners)
     blocks: list[Block] = []
     columns_before = 0
     for strip, strip_rows in zip(strips, own_rows, strict=True):
         for block in find_blocks(Sheet(strip_rows, sheet.keeps_places)):
             block.columns_before = columns_before
-            if len(strips) > 1 and not block.title:
-                block.title = block.headings[-1] if len(block.headings) == 2 else ""
+            if len(strips) > 1 and len(block.headings) == 2:
+                block.title = f"{block.title[:40]} {block.headings[1]}".strip()
             blocks.append(block)
         columns_before += len(strip.columns)
     if blocks:
-        blocks[0].notes += side_notes
+        blocks[0].notes += side_notes + lone_dampings(rows, skipped_columns=set(owners))
     for block in blocks[1:]:
         block.file_notes = blocks[0].notes
     return blocks
@@ -82,7 +82,7 @@ def _in_columns(rows: list[Row]) -> list[Row]:
     ]
 
 
-def _strip_at(column: _Column) -> _Strip | None:
+def _strip_at(axis: int, column: _Column, is_unnamed_axis: bool) -> _Strip | None:
     """A strip with no columns yet, if this one has numbers under the heading of an axis."""
     runs: list[tuple[int, _Column]] = []
     lines = set()
@@ -92,8 +92,9 @@ def _strip_at(column: _Column) -> _Strip | None:
         if not (is_number(cell) or is_zero_period(cell)):
             text_line = line
             continue
-        if text_line:
-            is_in_run = len(column[text_line]) <= _LONGEST_HEADING and names_axis(column[text_line])
+        if text_line or not runs:
+            heading = column.get(text_line, "")
+            is_in_run = is_unnamed_axis or (0 < len(heading) <= _LONGEST_HEADING and names_axis(heading))
             if is_in_run:
                 runs.append((text_line, {}))
             text_line = 0
@@ -101,16 +102,33 @@ def _strip_at(column: _Column) -> _Strip | None:
             runs[-1][1][line] = cell if is_number(cell) else "0"
         if runs:
             lines.add(line)
-    heading_line, periods = max(runs, key=lambda run: len(run[1]), default=(0, {}))
-    return _Strip(heading_line, column[heading_line], periods, lines) if len(periods) > 1 else None
+    if len(lines) < 2:
+        return None
+    heading_line, periods = max(runs, key=lambda run: len(run[1]))
+    return _Strip(axis, heading_line, column.get(heading_line, ""), periods, lines)
+
+
+def _unnamed_axes(columns: dict[int, _Column]) -> set[int]:
+    """The columns that rise under the same heading as the first. With no heading, each must follow a blank column."""
+    headings = {}
+    for at, column in columns.items():
+        above = list(takewhile(lambda cell: not is_number(cell), column.values()))
+        if direction([cell for cell in column.values() if is_number(cell)]) > 0 and at + 1 in columns:
+            headings[at] = above[-1] if above else ""
+    first = next(iter(columns))
+    if first not in headings or names_axis(headings[first]):
+        return set()
+    axes = {at for at, text in headings.items() if (text == headings[first] if text else at - 1 not in columns)}
+    return axes if len(axes) > 1 else set()
 
 
 def _strips(columns: dict[int, _Column]) -> list[_Strip]:
     strips: list[_Strip] = []
     taken: set[int] = set()
+    unnamed_axes = _unnamed_axes(columns)
     for at, column in columns.items():
-        candidate = _strip_at(column)
-        if candidate and (not strips or _starts_a_table(candidate, column, strips[-1], at)):
+        candidate = _strip_at(at, column, at in unnamed_axes)
+        if candidate and (not strips or _starts_a_table(candidate, column, strips[-1])):
             strips.append(candidate)
             first = at
             while first - 1 in columns and first - 1 not in taken and _fills(columns[first - 1], candidate):
@@ -126,31 +144,30 @@ def _strips(columns: dict[int, _Column]) -> list[_Strip]:
         taken.add(at)
         heading = " ".join(column.get(strip.heading_line + shift, "") for shift in (-1, 0, 1))
         strip.is_acceleration |= acceleration_unit(heading) is not None
-    return _with_values_first(strips, columns)
+    return _with_values_first(strips)
 
 
-def _with_values_first(strips: list[_Strip], columns: dict[int, _Column]) -> list[_Strip]:
+def _with_values_first(strips: list[_Strip]) -> list[_Strip]:
     """If the last periods have no values after them, and the first have some before, all values precede their own."""
-    if len(strips) < 2 or strips[-1].has_values:
+    if len(strips) < 2 or strips[-1].has_values or strips[0].axis == strips[0].columns[0]:
         return strips
-    axes = [next(at for at in each.columns if columns[at].get(each.heading_line) == each.heading) for each in strips]
-    if axes[0] == strips[0].columns[0] or len({strip.heading for strip in strips}) > 1:
-        return strips
-    for (left, right), axis in zip(pairwise(strips), axes, strict=False):
-        right.columns = [at for at in left.columns if at > axis] + right.columns
-        left.columns = [at for at in left.columns if at <= axis]
-        right.has_values = True
+    if len({strip.heading for strip in strips}) == 1:
+        for left, right in pairwise(strips):
+            right.columns = [at for at in left.columns if at > left.axis] + right.columns
+            left.columns = [at for at in left.columns if at <= left.axis]
+            right.has_values = True
     return strips
 
 
-def _starts_a_table(candidate: _Strip, column: _Column, strip: _Strip, at: int) -> bool:
+def _starts_a_table(candidate: _Strip, column: _Column, strip: _Strip) -> bool:
     """Whether these periods are a new table's, and neither values of the one on their left nor its second axis."""
     shared = [line for line in candidate.periods if line in strip.periods]
     if not shared:
         return not any(line in strip.lines and is_number(cell) for line, cell in column.items())
-    if not candidate.is_in_order:
+    is_bare_letter = len(candidate.heading) == 1 and candidate.heading != strip.heading  # S and F head values too.
+    if is_bare_letter and not direction(list(candidate.periods.values())):
         return False
-    is_next_to_axis = not strip.has_values and strip.columns[-1] == at - 1
+    is_next_to_axis = not strip.has_values and strip.columns[-1] == candidate.axis - 1
     if is_next_to_axis and len(shared) == len(strip.periods) == len(candidate.periods):
         return False
     products = [number(candidate.periods[line]) * number(strip.periods[line]) for line in shared]
@@ -181,11 +198,11 @@ def _spectra_among(strips: list[_Strip]) -> list[_Strip]:
     strips = [strip for strip in strips if strip.has_values]
     if not strips:
         return []
-    longest = max(strips, key=lambda strip: len(strip.periods))
+    longest = max(len(strip.lines) for strip in strips)
     return [
         strip
         for strip in strips
-        if strip.is_acceleration or strip.heading == longest.heading or 2 * len(strip.periods) > len(longest.periods)
+        if strip.is_acceleration or 2 * len(strip.lines) > longest or min(map(number, strip.periods.values())) < 1
     ]
 
 
@@ -200,12 +217,11 @@ def _has_side_table(strip: _Strip, columns: dict[int, _Column]) -> bool:
     )
 
 
-def _cut(rows: list[Row], strips: list[_Strip]) -> tuple[list[list[Row]], list[Line]]:
-    """The rows of each strip, and as notes the text outside them all.
+def _cut(rows: list[Row], strips: list[_Strip], owners: dict[int, int]) -> tuple[list[list[Row]], list[Line]]:
+    """The rows of each strip, and as notes the text outside them all. `owners` gives each column's strip.
 
     A note such as 'Damping, 2%' may start in a margin and end over a strip, so the notes keep such a line whole.
     """
-    owners = {at: index for index, strip in enumerate(strips) for at in strip.columns}
     own_rows: list[list[Row]] = [[] for _ in strips]
     notes = []
     for row in rows:

@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from synth.errors import InputError
+from synth.files.headers.kinds import names_axis
 from synth.files.headers.statement import Line
+from synth.files.headers.units import acceleration_unit
 from synth.files.tables.blocks import Block
 from synth.files.tables.text import Row, is_number, number
-from synth.files.tables.units import acceleration_unit, names_axis
 
 _BARE_AXIS = re.compile(r"xs?|x_?values", re.IGNORECASE)
 _VALUES = re.compile(r"ys?|y_?values|ordinates?|values?|p?sas?|(spectral_?)?accel\w*", re.IGNORECASE)
