@@ -13,6 +13,7 @@ from synth.files.records.reading import Reading
 from synth.recipes.grouping import grouped, whole_records
 from synth.recipes.inputs import Inputs
 from synth.recipes.origin import azimuth_of
+from synth.recipes.verticals import warn_of_unknown_verticals
 from tests import invented
 from tests.support import may_warn, shared
 
@@ -74,11 +75,11 @@ def test_a_catalogue_groups_channels_and_names_the_vertical():
     assert [found[0].origin.azimuth, found[2].origin.azimuth] == [0, 270]
 
 
-@may_warn("make no whole record")
 def test_a_vertical_that_may_be_taken_for_a_horizontal_is_warned_of():
     Path("list.csv").write_text("file,event,station\na,E,Dam\nb,E,Dam\nc,E,Dam\n")
-    with pytest.warns(synth.SynthWarning, match="one may be its vertical"):
-        whole_records(entries(bare("a", "b", "c"), "list.csv", **BARE), 2)
+    found = entries(bare("a", "b", "c"), "list.csv", **BARE)
+    with pytest.warns(synth.SynthWarning, match="none of a, b, c is known to be the vertical"):
+        warn_of_unknown_verticals(found, found[:2])
 
 
 @pytest.mark.parametrize("find", [grouped, whole_records])

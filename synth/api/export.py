@@ -12,7 +12,7 @@ from synth.base.outputs import as_cell
 from synth.base.progress import progress_bar
 from synth.base.stopping import safe_point
 from synth.errors import InputError, suggest, warn, writing
-from synth.files.exports.folder import INDEX, ExportFolder
+from synth.files.exports.folder import INDEX, INDEX_COLUMNS, ExportFolder
 from synth.files.exports.formats import FORMATS, Series
 from synth.files.exports.opensees import snippets
 from synth.files.hdf5.components import fault_axis_of, supports_of
@@ -29,19 +29,6 @@ _UNITS = {  # each in g, g s or g s2, with the default first
     "displacement": {name: size / GRAVITY for name, size in _METRES.items()},
 }
 _PEER_SUFFIXES = {"acceleration": ".AT2", "velocity": ".VT2", "displacement": ".DT2"}
-_INDEX_COLUMNS = (
-    "file",
-    "record",
-    "component",
-    "station_m",
-    "quantity",
-    "units",
-    "dt_s",
-    "npts",
-    "peak",
-    "matched",
-    "source",
-)
 
 
 @guarding_inputs()
@@ -80,7 +67,7 @@ def export(
             with writing(folder), (destination.drafts / INDEX).open("w", encoding="utf-8", newline="") as file:
                 index = csv.writer(file)
                 in_a_plane = "station_y" in ensemble
-                index.writerow([*_INDEX_COLUMNS, "station_y_m"] if in_a_plane else _INDEX_COLUMNS)
+                index.writerow([*INDEX_COLUMNS, "station_y_m"] if in_a_plane else INDEX_COLUMNS)
                 for stored in progress_bar(progress, sum(map(len, spans)), iterable=records_read):
                     safe_point()
                     record = int(stored["record"])

@@ -14,10 +14,12 @@ from synth.base.arrays import Floats
 from synth.errors import InputError
 from synth.files.hdf5.components import horizontals, supports_of
 from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
+from synth.files.records.folders import is_folder
 from synth.recipes.grouping import grouped, listed, warn_of_unequal_lengths, whole_records
 from synth.recipes.library import Entry, Library
 from synth.recipes.one_step import OnOneStep
 from synth.recipes.origin import Origin
+from synth.recipes.verticals import blaming_unknown_verticals, warn_of_unknown_verticals
 
 _NO_PAIR = "--rotd needs both horizontals of a record"
 
@@ -68,8 +70,10 @@ def _stored_pairs(sources: Sources, file: str) -> Iterator[Pair]:
 
 def _recorded_pairs(sources: Sources, files: list[str]) -> Iterator[Pair]:
     with closing(Library()) as library:
-        has_folder = any(Path(file).expanduser().is_dir() for file in files)
-        groups = _paired(sources.gathered(library, files), has_folder)
+        has_folder = any(is_folder(Path(file).expanduser()) for file in files)
+        with blaming_unknown_verticals(entries := sources.gathered(library, files)):
+            groups = _paired(entries, has_folder)
+        warn_of_unknown_verticals(entries, (entry for group in groups for entry in group))
         warn_of_unequal_lengths(groups)
         for index, group in enumerate(groups):
             together = OnOneStep.of(library, [group])

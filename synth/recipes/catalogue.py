@@ -11,6 +11,8 @@ from itertools import takewhile
 from pathlib import Path, PureWindowsPath
 
 from synth.errors import InputError, suggest, warn
+from synth.files.records.archives import openable
+from synth.files.records.folders import is_file, is_same_file
 from synth.files.records.settling import Supplied
 from synth.files.tables.named import NamedTable
 from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
@@ -60,7 +62,10 @@ class Catalogue:
     """Its files are numbered in the order in which it names them. PEER's has three a row."""
 
     def __init__(self, path: Path) -> None:
-        self.table = table = NamedTable.read(path, f"{_FILE}|{_PEER_HORIZONTALS[0]}", block=_PEER_HORIZONTALS[0])
+        self.path = path
+        self.table = table = NamedTable.read(
+            openable(path), f"{_FILE}|{_PEER_HORIZONTALS[0]}", block=_PEER_HORIZONTALS[0]
+        )
         self.columns = {key: at for key in _HEADINGS if (at := self._find(key)) is not None}
         is_peer_s = table.find(_FILE) is None
         self.file_columns = list(map(table.column, (*_PEER_HORIZONTALS, _PEER_VERTICAL) if is_peer_s else [_FILE]))
@@ -89,7 +94,7 @@ class Catalogue:
     def number_of(self, own: Path) -> int | None:
         """That of the file whose path leads to `own`, or else ends most like it. None if there is none."""
         candidates = self._numbers_by_name.get(_parts(own)[:1], [])
-        scores = {number: _likeness(self._files[number], own, self.table.path.parent) for number in candidates}
+        scores = {number: _likeness(self._files[number], own, self.path.parent) for number in candidates}
         if not (highest := max(scores.values(), default=0)):
             return None
         number, *rivals = (number for number, score in scores.items() if score == highest)
@@ -99,7 +104,7 @@ class Catalogue:
                 raise self.error(rival, f"this row and line {line} both fit {own}. Keep one, or add their folders.")
         if (other := self._owners.setdefault(number, own)).resolve() != own.resolve():
             raise self.error(number, f"it fits both {other} and {own}. Give each a row, with its folder.")
-        if highest == 1 and len(_parts(self._files[number])) > 1 and os.path.isfile(own):
+        if highest == 1 and len(_parts(self._files[number])) > 1 and is_file(own):
             warn(f"{self.table.path}, line {line}: {self._files[number]} is taken to be {own}, by its name alone.")
         return number
 
@@ -165,9 +170,9 @@ def _likeness(file: str, own: Path, folder: Path) -> float:
     another, from there or from a folder above the record.
     """
     relative, theirs, ours = file.replace("\\", "/"), _parts(file), _parts(own.absolute())
-    if os.path.isfile(folder / relative) and os.path.isfile(own) and own.samefile(folder / relative):
+    if is_same_file(own, folder / relative):
         return math.inf
     shared = sum(1 for _ in takewhile(bool, map(operator.eq, theirs, ours)))
-    if shared < len(theirs) and any(os.path.isfile(start / relative) for start in (folder, *own.absolute().parents)):
+    if shared < len(theirs) and any(is_file(start / relative) for start in (folder, *own.absolute().parents)):
         return 0
     return shared

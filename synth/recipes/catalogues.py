@@ -2,14 +2,24 @@
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from synth.errors import InputError, no_effect, warn
-from synth.files.records.reading import catalogues_in
+from synth.files.records.folders import files_beside, is_catalogue, is_same_file
 from synth.recipes.catalogue import Catalogue, Listing
 
 UNLISTED = -1
+
+
+def listings_near(file: Path) -> Iterator[tuple[Path, Listing]]:
+    """Each catalogue that lists a `file` from its own folder or one of the two above, with what it says of it."""
+    for place in (file, *list(file.absolute().parents)[:2]):
+        for path in filter(is_catalogue, files_beside(place, ".csv")):
+            with suppress(InputError):
+                if (number := (catalogue := Catalogue(path)).number_of(file)) is not None:
+                    yield path, catalogue.listing(number)
 
 
 class Catalogues:
@@ -21,15 +31,15 @@ class Catalogues:
 
     @property
     def paths(self) -> list[Path]:
-        return [catalogue.table.path for catalogue in self._catalogues]
+        return [catalogue.path for catalogue in self._catalogues]
 
     def holds(self, path: Path) -> bool:
         """Whether this file is one of them."""
-        return any(path.samefile(known) for known in self.paths)
+        return any(is_same_file(path, known) for known in self.paths)
 
-    def look_in(self, folder: Path) -> None:
-        """Add those in `folder` and below it. Each serves the files under its own folder."""
-        for path in catalogues_in(folder):
+    def look_among(self, files: Iterable[Path]) -> None:
+        """Add those among a folder's `files`, the deepest first. Each serves the files under its own folder."""
+        for path in sorted(filter(is_catalogue, files), key=lambda file: -len(file.parts)):
             if self.holds(path):
                 continue
             try:
@@ -43,7 +53,7 @@ class Catalogues:
         """Its number in the first catalogue that lists it, or else UNLISTED."""
         first = 0
         for index, catalogue in enumerate(self._catalogues):
-            folder = os.path.abspath(catalogue.table.path.parent)
+            folder = os.path.abspath(catalogue.path.parent)
             serves = index < self._given or Path(os.path.abspath(file)).is_relative_to(folder)
             if serves and (number := catalogue.number_of(file)) is not None:
                 return first + number

@@ -13,6 +13,7 @@ from synth.recipes.library import Entry, Library
 from synth.recipes.scalings import Choice, ToARule, ToTheMean, ToTheScatter
 from synth.recipes.scenario_factors import adjustments
 from synth.recipes.screening import Screening
+from synth.recipes.verticals import blaming_unknown_verticals, warn_of_unknown_verticals
 from synth.standards.scaling import SCALING_RULES
 from synth.synthesis.originals import misfits
 from synth.synthesis.seeds import slowest_period
@@ -51,8 +52,17 @@ def _records(job: Job, library: Library) -> list[Group]:
     assert job.target
     found = library.entries()
     if job.components:
-        return whole_records(found, job.components) or refuse_no_records(found, job.components)
-    usable = [entry for entry in found if (job.target.is_vertical or not entry.is_vertical) and not entry.is_silent]
+        with blaming_unknown_verticals(found):
+            groups = whole_records(found, job.components) or refuse_no_records(found, job.components)
+    else:
+        groups = _single_channels(found, job.target.is_vertical)
+    if not job.target.is_vertical:
+        warn_of_unknown_verticals(found, (entry for group in groups for entry in group[:2]))
+    return groups
+
+
+def _single_channels(found: list[Entry], takes_verticals: bool) -> list[Group]:
+    usable = [entry for entry in found if (takes_verticals or not entry.is_vertical) and not entry.is_silent]
     if len(usable) < len(found):
         warn(f"{len(found) - len(usable)} vertical or empty channels are left out.")
     return [[entry] for entry in usable]

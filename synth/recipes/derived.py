@@ -20,6 +20,7 @@ from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.recipes.one_step import OnOneStep
 from synth.recipes.provenance import Ground, Recordings
+from synth.recipes.verticals import warn_of_unknown_verticals
 from synth.response.floors import Floor
 from synth.response.soil.column import Column
 from synth.response.soil.profile import Profile
@@ -114,6 +115,7 @@ def _of_recordings(recordings: Recordings, inputs: Inputs) -> _Below:
             horizontals.append(entry)
     if not horizontals:
         raise InputError("there is no horizontal motion. Add --motion FILE.")
+    warn_of_unknown_verticals(library.entries(), horizontals)
     motions = OnOneStep.of(library, [[entry] for entry in horizontals])
     labels = np.array([entry.label.encode() for entry in horizontals])
 

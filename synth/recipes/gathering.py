@@ -10,12 +10,14 @@ from pathlib import Path, PureWindowsPath
 
 from synth.errors import InputError, muted_warnings, warn
 from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
-from synth.files.records.reading import FILE_OPTIONS, Reading, RecordSource, records_in
-from synth.files.tables.text import read_bytes
+from synth.files.records.binary import binary_format
+from synth.files.records.folders import files_in, is_folder, read_file
+from synth.files.records.reading import FILE_OPTIONS, Reading, RecordSource, records_among
+from synth.files.records.stationxml import is_stationxml_file
 from synth.measures.record import Record
 from synth.recipes import headers
 from synth.recipes.catalogue import Listing
-from synth.recipes.catalogues import UNLISTED, Catalogues
+from synth.recipes.catalogues import UNLISTED, Catalogues, listings_near
 from synth.recipes.library import Known, Library, digest_of
 from synth.recipes.provenance import Recordings
 from synth.recipes.selections import criteria_of, digest_of_ensemble, selected_channels
@@ -35,11 +37,11 @@ def gather(
     paths: list[str] = []
     digests, objects, numbers, selected_by = [], [], [], None
     for source in sources:
-        is_folder = not isinstance(source, Record) and Path(source).expanduser().is_dir()
+        in_folder = not isinstance(source, Record) and is_folder(Path(source).expanduser())
         count = len(paths)
         for part in _parts_of(source, catalogues):
             path = part.path if isinstance(part, Record) else part
-            is_selection = isinstance(part, Path) and not is_folder and is_ensemble(part)
+            is_selection = isinstance(part, Path) and not in_folder and is_ensemble(part)
             number = UNLISTED if is_selection else catalogues.number_of(path or Path(part.name))
             listing = catalogues.listing(number)
             try:
@@ -47,12 +49,13 @@ def gather(
                     digest, channels = _selection(part, reading)
                     selected_by = criteria_of(part)
                 else:
-                    records = _unprocessed(part, reading, None if is_folder else named, listing)
+                    records = _unprocessed(part, reading, None if in_folder else named, listing)
                     digest, channels = digest_of(records), [_described(record, listing) for record in records]
                 channels = _processed(channels, reading)
             except InputError as error:
-                if not is_folder:
-                    raise
+                if not in_folder:
+                    cure = _catalogue_as_cure(part, reading) if isinstance(part, Path) and not listing else ""
+                    raise InputError(f"{error}{cure}") from None
                 warn(f"skipped {error}")
                 continue
             for channel in channels:
@@ -88,6 +91,7 @@ def gather_again(
 ) -> None:
     """Add just what `gather` did, from the `given` records or from any of the `places` where a path may now be."""
     reading = Reading(**recordings.reading)
+    readings = _with_each_stationxml(reading, places)
     named = NamedMotion(**recordings.shake91) if recordings.shake91 else None
     given_by_digest, objects = {digest_of([record]): record for record in given}, set(recordings.objects)
     for index, (path, digest) in enumerate(zip(recordings.paths, recordings.digests, strict=True)):
@@ -95,7 +99,8 @@ def gather_again(
         if digest in given_by_digest:
             found = [_described(_as_named(given_by_digest[digest], path), listing)]
         else:
-            found = _first_with(digest, path, places(path), reading, named, listing)
+            attempts = (_first_with(digest, path, places(path), each, named, listing) for each in readings)
+            found = next(filter(None, attempts), [])
         if not found and index in objects:
             searched = "file or given record" if given else "file"
             raise InputError(
@@ -103,9 +108,25 @@ def gather_again(
                 "Give it again, with the same processing: synth.generate(job, inputs=records)."
             )
         if not found:
-            raise lost_input(path, places(path))
+            raise _lost_recording(path, list(places(path)), reading)
         for channel in _processed(found, reading):
             library.add(*channel)
+
+
+def _with_each_stationxml(reading: Reading, places: Callable[[str], Iterable[Path]]) -> list[Reading]:
+    """The `reading` with each file that may be its StationXML. The records' digests tell which one is right."""
+    found = filter(is_stationxml_file, places(reading.stationxml)) if reading.stationxml else ()
+    return [reading.model_copy(update={"stationxml": str(place)}) for place in found] or [reading]
+
+
+def _lost_recording(path: str, tried: list[Path], reading: Reading) -> InputError:
+    """The digest of a record in counts covers its sensitivity, so the fault may lie with its StationXML."""
+    error = lost_input(path, tried)
+    with suppress(InputError):
+        if tried and binary_format(read_file(tried[0])):
+            stationxml = reading.stationxml or "any StationXML file beside it"
+            return InputError(f"{error} If it is as it was, then {stationxml} has changed, come or gone.")
+    return error
 
 
 def _as_named(record: Record, path: str) -> Record:
@@ -134,18 +155,29 @@ def lost_input(path: str, tried: Iterable[Path]) -> InputError:
 
 
 def digest_of_file(path: Path) -> str:
-    return hashlib.sha256(read_bytes(path)).hexdigest()[:16]
+    return hashlib.sha256(read_file(path)).hexdigest()[:16]
 
 
 def _parts_of(source: RecordSource, catalogues: Catalogues) -> Iterator[Record | Path]:
     """A record or a file as it is, or the files of a folder, whose catalogues join the others."""
     if isinstance(source, Record):
         yield source
-    elif (path := Path(source).expanduser()).is_dir():
-        catalogues.look_in(path)
-        yield from (file for file in records_in(path) if not catalogues.holds(file))
+    elif is_folder(path := Path(source).expanduser()):
+        catalogues.look_among(files := files_in(path))
+        yield from (file for file in records_among(files) if not catalogues.holds(file))
     else:
         yield path
+
+
+def _catalogue_as_cure(file: Path, reading: Reading) -> str:
+    """A sentence for the refusal of a `file`, if a catalogue near it has the time step or the unit that it lacks."""
+    with muted_warnings():
+        for catalogue, listing in listings_near(file):
+            if listing.sampling.dt or listing.sampling.unit:
+                with suppress(InputError):
+                    reading.read(file, listing.sampling)
+                    return f" Its row in {catalogue} says that: add --catalogue {catalogue}, or name that folder."
+    return ""
 
 
 def _first_with(

@@ -119,11 +119,6 @@ def _by_origin(entries: list[Entry], components: int) -> tuple[list[Group], list
     for known in channels.values():
         pairs = _pairs([entry for entry in known if not entry.is_vertical])
         verticals = [entry for entry in known if entry.is_vertical]
-        if components == 2 and len(known) == 3 and not verticals and pairs and any(map(_is_in_doubt, pairs[0])):
-            warn(
-                f"{listed(pairs[0])} are taken as the horizontals of their record by their order alone, and one may "
-                f"be its vertical. Check that, or give {_CURE}."
-            )
         if components == 3:
             groups += [[*pair, vertical] for pair, vertical in zip(pairs, verticals, strict=False)]
         elif pairs:

@@ -8,6 +8,7 @@ from pathlib import Path, PureWindowsPath
 from synth.base.inputs import note_input
 from synth.errors import InputError
 from synth.files.hdf5.ensemble import EnsembleFile
+from synth.files.records.folders import is_file, is_folder
 from synth.files.records.reading import Reading, RecordSource
 from synth.measures.record import Record
 from synth.recipes.catalogues import Catalogues
@@ -26,8 +27,8 @@ def listed(sources: RecordSource | Iterable[RecordSource] | None) -> Iterable[Re
 class Inputs(ExitStack):
     """Use it in a `with` block.
 
-    A stored job's input is looked for where it was, among the `given` records, files and folders, and under the
-    `folders`. Only what has the job's digest is taken, wherever it is.
+    A stored job's input is looked for where it was, among the `given` records, files, folders and archives, and
+    under the `folders`. Only what has the job's digest is taken, wherever it is.
     """
 
     def __init__(self, given: Iterable[RecordSource] = (), folders: Sequence[Path] = (Path(),)) -> None:
@@ -35,10 +36,10 @@ class Inputs(ExitStack):
         given = list(given)
         self._records = [source for source in given if isinstance(source, Record)]
         paths = [Path(source).expanduser() for source in given if not isinstance(source, Record)]
-        if missing := next((path for path in paths if not path.exists()), None):
+        if missing := next((path for path in paths if not (path.exists() or is_file(path))), None):
             raise InputError(f"--inputs names {missing}, which is not there. Check the name.")
-        self._files = [path for path in paths if path.is_file()]
-        self._folders = [*(path for path in paths if path.is_dir()), *folders]
+        self._files = [path for path in paths if is_file(path) and not is_folder(path)]
+        self._folders = [*filter(is_folder, paths), *folders]
         self._libraries: dict[tuple[str, ...], Library] = {}
         self._ensembles: dict[str, EnsembleFile] = {}
 
@@ -107,4 +108,4 @@ class Inputs(ExitStack):
         moved = (folder.joinpath(*parts[first:]) for folder in self._folders for first in range(1, len(parts)))
         given = sorted(self._files, key=lambda file: file.name not in parts[-1:])
         note_input(path)  # Even a changed input is the user's, and no output may replace it.
-        return (place for place in (Path(path), *moved, *given) if os.path.isfile(place))
+        return (place for place in (Path(path), *moved, *given) if is_file(place))

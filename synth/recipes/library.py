@@ -12,7 +12,9 @@ import numpy as np
 
 from synth.base.arrays import Floats
 from synth.errors import writing
+from synth.files.records.binary import WAVEFORM_FORMATS
 from synth.files.records.channel import CONVERTED_TITLE, HIGH_PASS
+from synth.measures.direction import DIRECTION
 from synth.measures.record import COARSEST_DT, Record
 from synth.recipes.origin import Origin
 
@@ -143,8 +145,10 @@ def digest_of(records: Iterable[Record]) -> str:
     """Of what these channels hold, whatever their files are called."""
     digest = hashlib.sha256()
     for record in records:
-        # Stored jobs have digests without these keys.
-        left_out = HIGH_PASS, CONVERTED_TITLE, COARSEST_DT
+        # Stored jobs have digests without these keys. A waveform's direction may come from another file, so it counts.
+        left_out = [HIGH_PASS, CONVERTED_TITLE, COARSEST_DT]
+        if record.header.get("format") not in WAVEFORM_FORMATS:
+            left_out.append(DIRECTION)
         header = {key: text for key, text in record.header.items() if key not in left_out}
         digest.update(json.dumps([record.channel, float(record.dt), header, record.steps]).encode())
         digest.update(record.acceleration.astype("<f8").tobytes())

@@ -22,6 +22,7 @@ from synth.recipes.match_defaults import completed_match
 from synth.recipes.one_step import OnOneStep
 from synth.recipes.recorded import contents_of, suite_of
 from synth.recipes.seed_survey import SeedSurvey
+from synth.recipes.verticals import blaming_unknown_verticals, warn_of_unknown_verticals
 from synth.standards.scaling import SCALING_RULES
 from synth.synthesis.adjustment import Adjustment
 from synth.synthesis.constraints.constraint import constraints_on
@@ -97,7 +98,10 @@ def _seeds(job: Job, inputs: Inputs, shortest_duration: float | None) -> OnOneSt
     """The job's recordings as whole records. `shortest_duration`, in s, is a standard's."""
     assert job.recordings and job.periods and job.target
     library, periods = inputs.library(job.recordings), period_values(job.periods, min(job.dampings))
-    groups = grouped(library.entries(), job.components or 1)
+    with blaming_unknown_verticals(entries := library.entries()):
+        groups = grouped(entries, job.components or 1)
+    if not job.target.is_vertical:
+        warn_of_unknown_verticals(entries, (entry for group in groups for entry in group[:2]))
     if job.fit != "each" and len(groups) == 1:
         raise InputError(f"--fit {job.fit} matches the mean of several records, and this is one. Leave it out.")
     duration = seed_checks.padded_duration(groups, periods[-1], shortest_duration)

@@ -1,32 +1,22 @@
-"""`synth.bias`: how simulated spectra compare with recorded ones."""
+"""How simulated spectra compare with recorded ones."""
 
 import os
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from synth.base.arrays import Floats
-from synth.base.specs.spec import as_list
 from synth.errors import InputError
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import verified_blocks
-from synth.files.records.reading import RecordSource, read_records
+from synth.measures.record import Record
 from synth.measures.spectra import response_spectrum
 
 
-def bias(
-    records: RecordSource | Iterable[RecordSource],
-    simulated: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
-    **reading: Any,
+def bias_of(
+    recordings: Sequence[Record], are_vertical: Sequence[bool], paths: list[str | os.PathLike[str]]
 ) -> dict[str, Floats]:
-    """The mean of ln(recorded / simulated) at each period, its standard error, and the residuals' scatter.
-
-    `simulated` is one ensemble for all the recorded channels, or one for each, in order. Each counts by its geometric
-    mean, at its own periods and damping. `reading` has the options of `read_records`. Returns the columns of
-    `synth bias`: a positive bias means that the simulations are too weak.
-    """
-    recordings, paths = read_records(records, **reading), as_list(simulated)
+    """The columns of `synth bias`, against the ensembles at `paths`: one for all the `recordings`, or one for each."""
     if len(recordings) < 2 or len(paths) not in (1, len(recordings)):
         raise InputError(
             f"there are {len(recordings)} recorded channels and {len(paths)} ensembles. "
@@ -36,11 +26,13 @@ def bias(
         periods, damping = first.period, first.damping
     medians: dict[tuple[object, bool], Floats] = {}
     residuals = []
-    for record, path in zip(recordings, paths * (len(recordings) // len(paths)), strict=True):
+    for record, is_vertical, path in zip(
+        recordings, are_vertical, paths * (len(recordings) // len(paths)), strict=True
+    ):
         if not record.acceleration.any():
             raise InputError(f"{record.label} is zero throughout. Leave it out.")
-        if (key := (path, record.is_vertical)) not in medians:
-            medians[key] = _ln_median(path, record.is_vertical, periods, damping)
+        if (key := (path, is_vertical)) not in medians:
+            medians[key] = _ln_median(path, is_vertical, periods, damping)
         residuals.append(np.log(response_spectrum(record.acceleration, record.dt, periods, damping)) - medians[key])
     sigma = np.std(residuals, axis=0, ddof=1)
     return {

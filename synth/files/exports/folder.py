@@ -22,7 +22,20 @@ from synth.files.exports.formats import FORMATS
 from synth.files.exports.opensees import SNIPPET_NAMES, is_snippet
 
 INDEX = "index.csv"
-_SERIES_NAME = re.compile(r"r\d+_(S\d+_)?(H1|H2|V)\.\w+")
+INDEX_COLUMNS = (
+    "file",
+    "record",
+    "component",
+    "station_m",
+    "quantity",
+    "units",
+    "dt_s",
+    "npts",
+    "peak",
+    "matched",
+    "source",
+)
+SERIES_NAME = re.compile(r"r\d+_(S\d+_)?(H1|H2|V)\.\w+")
 _LEADING_ZEROS = re.compile(r"(?<=^r)0+(?=\d)")
 _LOADED_SUFFIX = FORMATS["opensees"].suffix
 
@@ -80,7 +93,7 @@ class ExportFolder:
         """
         with writing(self.path):
             series = [name for name in os.listdir(self.drafts) if name != INDEX]
-            earlier = {name for name in os.listdir(self.path) if _SERIES_NAME.fullmatch(name)} - set(series)
+            earlier = {name for name in os.listdir(self.path) if SERIES_NAME.fullmatch(name)} - set(series)
             outdated = self._outdated_snippets(snippets) if suffix == _LOADED_SUFFIX else []
             misread = sorted({*self._misread(earlier, snippets), *self._superseded(earlier, series)})
             self.check([INDEX, *snippets, *outdated, *misread, *series])

@@ -1,11 +1,10 @@
 """Read recorded motions, whatever their format."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import field_validator, model_validator
@@ -14,12 +13,20 @@ from synth.base.specs import Validated, parameter
 from synth.base.specs.spec import as_list
 from synth.base.stopping import safe_point
 from synth.errors import InputError, no_effect, suggest, warn, warnings_about
+from synth.files.headers.statement import Line
+from synth.files.records import solvers
 from synth.files.records.agencies import READERS
-from synth.files.records.binary import binary_format, read_binary
+from synth.files.records.archives import ZIP_SIGNATURES
+from synth.files.records.binary import Waveform, binary_format, read_waveforms
 from synth.files.records.channel import Channel
+from synth.files.records.counts import by_given_sensitivity
+from synth.files.records.folders import files_in, is_catalogue, is_flatfile, is_folder, read_file
+from synth.files.records.own_exports import is_part_of_an_export, with_its_index, with_our_title
 from synth.files.records.plain import TextLayout, read_plain
 from synth.files.records.settling import Supplied, record_of
-from synth.files.tables.text import decode, read_bytes, split_lines
+from synth.files.records.stationxml import is_stationxml, is_stationxml_file
+from synth.files.records.waveforms import Calibration, accelerograms
+from synth.files.tables.text import decode, split_lines
 from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
 from synth.measures.processing import Step
 from synth.measures.record import Record
@@ -34,24 +41,18 @@ _OTHER_SUFFIXES = {
 RecordSource = Record | str | os.PathLike[str]
 FILE_OPTIONS = "dt", "units", "override", "stationxml", "sensitivity", "layout"
 """The options that say how a file's numbers become a record. A Record or an ensemble has no use for them."""
-_CATALOGUE = re.compile(r"catalog(ue)?\.csv|.*_SearchResults\.csv", re.IGNORECASE)
-_FLATFILE = re.compile(r".*flatfile.*\.csv", re.IGNORECASE)
+Labelled = TypeVar("Labelled", Channel, Waveform)
 
 
-def catalogues_in(folder: Path) -> list[Path]:
-    """The files in `folder` and below it that are named as catalogues are, the deepest first."""
-    found = [file for file in _files_in(folder) if _CATALOGUE.fullmatch(file.name)]
-    return sorted(found, key=lambda file: -len(file.parts))
+def records_among(files: Iterable[Path]) -> list[Path]:
+    """The files of a folder, bar those that only describe records: catalogues, flatfiles, StationXML and the like."""
+    return [file for file in files if not _only_describes(file)]
 
 
-def records_in(folder: Path) -> list[Path]:
-    """The files in `folder` and below it, bar catalogues and flatfiles."""
-    tables = _CATALOGUE, _FLATFILE
-    return [file for file in _files_in(folder) if not any(table.fullmatch(file.name) for table in tables)]
-
-
-def _files_in(folder: Path) -> list[Path]:
-    return sorted(each for each in folder.rglob("[!.]*") if each.is_file())
+def _only_describes(file: Path) -> bool:
+    if file.name.lower().endswith("xml"):
+        return is_stationxml_file(file)
+    return is_catalogue(file) or is_flatfile(file) or is_part_of_an_export(file)
 
 
 class Reading(Validated):
@@ -118,23 +119,26 @@ class Reading(Validated):
         Counts have been divided by their sensitivity. Nothing else is settled: --dt and --units play no part.
         """
         safe_point()
-        raw = read_bytes(path)
-        text = None if binary_format(raw) else decode(raw, path)
+        raw = read_file(path)
+        if format_name := binary_format(raw):
+            with _about(path):
+                return format_name.lower(), self._of_waveforms(path, raw, format_name)
+        _refuse_other_kind_of_file(path, raw)
+        text = decode(raw, path)
         with _about(path):
-            format_name, channels = self._channels(path, raw, text)
-            return format_name, self._chosen(channels)
+            return self._of_text(path, text)
 
     def gather(self, sources: RecordSource | Iterable[RecordSource]) -> Iterator[Record]:
-        """The channels of records, files and folders. In a folder, a file that doesn't read is reported and skipped."""
+        """The channels of records, files, folders and archives. In those two, a file that doesn't read is skipped."""
         for source in [sources] if isinstance(sources, Record | str | os.PathLike) else sources:
             if isinstance(source, Record):
                 self.warn_unused((*FILE_OPTIONS, "channel"), "a Record is already read")
                 yield source.process(*self.process)
-            elif not (path := Path(source).expanduser()).is_dir():
+            elif not is_folder(path := Path(source).expanduser()):
                 yield from self.read(path)
             else:
                 count = 0
-                for file in records_in(path):
+                for file in records_among(files_in(path)):
                     try:
                         yield from self.read(file)
                         count += 1
@@ -149,33 +153,68 @@ class Reading(Validated):
             if getattr(self, key):
                 no_effect(self._label(key), reason)
 
-    def _channels(self, path: Path, raw: bytes, text: str | None) -> tuple[str, list[Channel]]:
-        if text is None:
-            self.warn_unused(["layout"], "the file is not plain text")
-            return (name := binary_format(raw) or "").lower(), read_binary(raw, name)
-        lines = split_lines(text)
-        for name, reader in READERS.items():
+    def _of_waveforms(self, path: Path, raw: bytes, format_name: str) -> list[Channel]:
+        self.warn_unused(["layout"], "the file is not plain text")
+        if is_unit_forced := bool(self.override and self.units):
+            self.warn_unused(["stationxml"], "--override forces --units on the numbers as they are")
+        stationxml = Path(self.stationxml) if self.stationxml and not is_unit_forced else None
+        waveforms = self._chosen(read_waveforms(raw, format_name))
+        return accelerograms(waveforms, Calibration(path, stationxml, self.sensitivity, is_unit_forced))
+
+    def _of_text(self, path: Path, text: str) -> tuple[str, list[Channel]]:
+        self.warn_unused(["stationxml"], "the file is not miniSEED or SAC. For counts, give --sensitivity")
+        format_name, channels = self._in_its_format(path, split_lines(text))
+        channels = self._chosen(with_its_index(path, channels))
+        if self.sensitivity:
+            channels = [by_given_sensitivity(channel, self.sensitivity) for channel in channels]
+        return format_name, channels
+
+    def _in_its_format(self, path: Path, lines: list[str]) -> tuple[str, list[Channel]]:
+        for name, reader in (READERS | solvers.READERS).items():
             if channels := reader(lines):
                 self.warn_unused(["layout"], f"the format {name} has its own")
                 return name, channels
         if quantity := _OTHER_SUFFIXES.get(path.suffix.lower()):
             raise InputError(f"it is no accelerogram: its name says {quantity}. Give the acceleration file.")
-        return "text", read_plain(lines, self.layout)
+        return "text", [with_our_title(each, [Line.of(lines, 0)]) for each in read_plain(lines, self.layout)]
 
-    def _chosen(self, channels: list[Channel]) -> list[Channel]:
+    def _chosen(self, channels: list[Labelled]) -> list[Labelled]:
+        """The one that --channel names: by its whole label, by the label's last part, or by its number."""
         if self.channel is None:
             return channels
-        named = [
-            each
-            for each in channels
-            if self.channel.lower() in (each.label.lower(), each.label.lower().partition(":")[2])
-        ]
-        numbered = [each for at, each in enumerate(channels, 1) if str(at) == self.channel]
+        wanted = self.channel.lower()
+        named = [each for each in channels if wanted in _names_of(each)]
+        numbered = [each for at, each in enumerate(channels, 1) if str(at) == wanted]
         if not (named or numbered):
-            raise InputError(
-                f"it has no channel '{self.channel}'. Choose from {', '.join(each.label for each in channels)}."
-            )
+            raise InputError(f"it has no channel '{self.channel}'. Choose from {_listed(channels)}.")
+        if len(named) > 1 and isinstance(named[0], Waveform):
+            raise InputError(f"it has {len(named)} channels '{self.channel}'. Choose from {_listed(named)}.")
+        if len(named) > 1:
+            warn(f"--channel {self.channel} fits {_listed(named)}, and takes the first. Give its number for another.")
         return (named or numbered)[:1]
+
+
+def _names_of(channel: Channel | Waveform) -> set[str]:
+    """In lower case: 2:UP is also up, and a waveform has every ending of its NETWORK.STATION.LOCATION.CODE."""
+    label = channel.label.lower()
+    if isinstance(channel, Channel):
+        return {label, label.partition(":")[2]}
+    parts = channel.trace.id.lower().split(".")
+    return {label, *(".".join(parts[first:]) for first in range(len(parts)))}
+
+
+def _listed(channels: list[Labelled]) -> str:
+    return ", ".join(each.label for each in channels)
+
+
+def _refuse_other_kind_of_file(path: Path, raw: bytes) -> None:
+    if is_stationxml(raw):
+        raise InputError(f"{path} is StationXML, and no record. Name the record, and add --stationxml {path}.")
+    if raw.startswith(ZIP_SIGNATURES):
+        if is_folder(path):
+            example = next(iter(records_among(files_in(path))), path / "FILE")
+            raise InputError(f"{path} is an archive. Name one of its files, as in {example}.")
+        raise InputError(f"{path} is a workbook or another packed file, and no record. Save the record as CSV.")
 
 
 @contextmanager
@@ -189,7 +228,7 @@ def _about(path: Path) -> Iterator[None]:
 
 
 def read_records(sources: RecordSource | Iterable[RecordSource], **options: Any) -> list[Record]:
-    """Every channel of these files and folders. `options` are those of `read_record`."""
+    """Every channel of these files, folders and zip archives. `options` are those of `read_record`."""
     return list(Reading(**options).gather(sources))
 
 
