@@ -62,7 +62,10 @@ def _sensor_and_minute(entry: Entry) -> str:
 
 def _cure(record: list[Entry]) -> str:
     if len({entry.path for entry in record}) > 1:
-        return "Name only the horizontals' files, or mark the vertical UP in the component column of a catalogue.csv."
+        return (
+            "Name only the horizontals' files, or mark the vertical UP in the component column of a --catalogue, or "
+            "of a catalogue.csv in a folder that you name."
+        )
     if json.loads(record[0].header).get("format") == "mseed":
         return "Choose a horizontal with --channel, or give the channels' dips with --stationxml."
     return "Choose a horizontal with --channel, or label the vertical UP in the file."
