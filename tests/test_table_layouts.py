@@ -328,9 +328,11 @@ def archive(name):
         ('FUNCTION "RS"  TIMEVAL "0 1  1 1"\nFUNCTION "RS"  TIMEVAL "2 1  3"', "line 2"),
         ("Period (s),0,1,2,3\nSa (g),1,2,1\n", "line 2 has 3 values, and line 1 has 4"),
         ("Period (s),0,1,2,3\nSa (g),1,2,x,1\n", "line 2: 'x' is not a number"),
+        ("Period (s),n/a,1,2,3\nSa (g),1,2,2,1\n", "line 2 has 4 values, and line 1 has 3"),
+        ("T (s),Sa (g),,T (s),Sa (g)\n0,1 g,,0,1\n1,2 g,,2,1\n", "2 columns to choose from"),
         ("lon,lat,PGA,SA(0.1),SA(1)\n1,2,0.3,0.5\n", "line 2 has fewer values"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_what_can_t_be_read_is_refused_by_its_cause(content, cause):
     with pytest.raises(synth.InputError, match=cause):

@@ -1,5 +1,6 @@
 """Turn each kind of file into blocks of rows: text, workbooks, and other programs' own layouts."""
 
+import re
 from itertools import pairwise
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from synth.files.tables.formats import (
 )
 from synth.files.tables.text import Row, decode, is_number, read_bytes, split_lines, split_rows
 
+_QUOTED = re.compile(r'"[^"]*+"')
 _LAYOUTS = (
     openquake.read,
     rspmatch.read,
@@ -80,4 +82,5 @@ def _sheet_of(text: str, lines: list[str]) -> Sheet:
 
 
 def _is_cut_at(mark: str, row: Row, lines: list[str]) -> bool:
-    return lines[row.line - 1].rstrip(f"{mark} ").count(mark) == len(row.cells) - 1
+    unquoted = _QUOTED.sub("x", lines[row.line - 1].replace('""', ""))
+    return unquoted.rstrip(f"{mark} ").count(mark) == len(row.cells) - 1

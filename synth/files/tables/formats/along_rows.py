@@ -97,9 +97,9 @@ def _series(row: Row) -> _Series | None:
 
 
 def _aligned(series: _Series, axis: _Series) -> _Series:
-    """A label may end in a number, or be one. It then stands under the label of the periods."""
-    is_under_label = len(series.row.cells) == len(axis.row.cells) and series.start < axis.start
-    return _Series(series.row, axis.start) if is_under_label else series
+    """A label may be a number. It then stands under the label of the periods."""
+    is_under_label = len(series.row.cells) == len(axis.row.cells) and series.start == axis.start - 1
+    return _Series(series.row, axis.start) if is_under_label and not series.label else series
 
 
 def _is_labelled_axis(series: _Series) -> bool:

@@ -1,6 +1,7 @@
 """Tables that share their rows: spectra with a column of periods each, or one among a workbook's side tables."""
 
 import math
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise, takewhile
@@ -15,6 +16,7 @@ from synth.files.tables.notes import lone_dampings
 from synth.files.tables.text import Row, is_number, number
 
 _LONGEST_HEADING = 40  # characters; longer text is prose
+_WITH_UNIT = re.compile(r"(\d++(?:[.,]\d++)?) ?(?:s|sec|hz|g)", re.IGNORECASE)  # It is a fault, but of its own table.
 _ROUNDING = 0.1  # of a printed period times its frequency
 
 _Column = dict[int, str]
@@ -46,7 +48,7 @@ def read(sheet: Sheet) -> list[Block]:
     for row in rows:
         for at, cell in enumerate(row.cells):
             if cell:
-                columns[at][row.line] = cell
+                columns[at][row.line] = found[1] if (found := _WITH_UNIT.fullmatch(cell)) else cell
     strips = _spectra_among(_strips(dict(sorted(columns.items()))))
     if not strips or (len(strips) == 1 and not _has_side_table(strips[0], columns)):
         return []
@@ -55,7 +57,7 @@ def read(sheet: Sheet) -> list[Block]:
     blocks: list[Block] = []
     columns_before = 0
     for strip, strip_rows in zip(strips, own_rows, strict=True):
-        for block in find_blocks(Sheet(strip_rows, sheet.keeps_places)):
+        for block in find_blocks(Sheet(strip_rows, sheet.keeps_places)) or _faulty(strip, strip_rows):
             block.columns_before = columns_before
             if len(strips) > 1 and len(block.headings) == 2:
                 block.title = f"{block.title[:40]} {block.headings[1]}".strip()
@@ -66,6 +68,12 @@ def read(sheet: Sheet) -> list[Block]:
     for block in blocks[1:]:
         block.file_notes = blocks[0].notes
     return blocks
+
+
+def _faulty(strip: _Strip, rows: list[Row]) -> list[Block]:
+    """A spectrum with too few sound rows to be found. It stays a choice, so that another is not taken unasked."""
+    body = [row for row in rows if row.line in strip.lines]
+    return [Block(body, [strip.heading, ""], heading_line=strip.heading_line)] if strip.is_acceleration else []
 
 
 def _in_columns(rows: list[Row]) -> list[Row]:
