@@ -125,9 +125,11 @@ def _is_a_factor(place: Place, subject: Subject, is_labelled: bool, is_heading: 
     ):
         return True
     is_in_place = re.search(
-        rf"(\bin|CHANGED.*\b(from|to)|(ACCELERATION|SPECTRAL|DATA) ?[(\[,/]{'|[([]' if is_heading else ''}) ?$",
+        rf"(\bin|(ACCELERATION|SPECTRAL|DATA) ?[(\[,/]{'|[([]' if is_heading else ''}) ?$",
         place.before,
     )
+    if "CHANGED" in place.sentence and re.search(r"\bfrom\b", place.sentence):
+        is_in_place = is_in_place or re.search(r"\b(from|to) $", place.before)
     is_round = factor_of(size) > 0 and math.log10(factor_of(size)) % 1 == 0
     return bool(is_in_place and (is_round or place.found["times"]))
 
