@@ -21,6 +21,7 @@ from synth.cli import (
     files,
     generate,
     hazard,
+    inspection,
     listings,
     match,
     records,
@@ -45,6 +46,7 @@ app = App(
 for command in (
     generate.generate,
     check.check,
+    inspection.inspect,
     records.measure,
     spectrum.spectrum,
     match.match,

@@ -9,7 +9,8 @@ from pydantic import model_validator
 
 from synth.base.arrays import Floats, Ints
 from synth.base.specs import parameter
-from synth.errors import InputError, warn
+from synth.errors import InputError, muted_warnings, warn
+from synth.files.headers.kinds import is_frequency
 from synth.files.headers.units import ACCELERATION_IN_G
 from synth.files.tables import spectrum
 from synth.files.tables.curve import Curve, log_log
@@ -57,6 +58,12 @@ class TargetTable(Curve, Family, FixedDampingTarget):
         if len(tables) == 1:
             return cls._from_table(tables[0], fields)
         return as_one_table(path, [cls._from_table(table, fields | {"damping": None}) for table in tables], fields)
+
+    @classmethod
+    def _from_table(cls, table: Table, fields: dict[str, Any]) -> dict[str, Any]:
+        with muted_warnings():  # Converting the table gives them.
+            axis = spectrum.axis(table, fields).value
+        return super()._from_table(table.without_zero_tail(is_frequency(axis)), fields)
 
     @classmethod
     def _convert(cls, table: Table, fields: dict[str, Any]) -> tuple[Floats, Floats]:

@@ -58,7 +58,7 @@ def leading_strays(values: Floats) -> int:
     """How many of the first three values are far above those that follow, as a header's bare numbers would be."""
     if len(values) < 30:
         return 0
-    is_stray = abs(values[:3]) > 20 * abs(values[3:13]).max()
+    is_stray = abs(values[:3]) > 5 * abs(values[3:13]).max()
     count = int(is_stray.cumprod().sum())
     return count if count and abs(values[:count]).max() >= abs(values[count:]).max() > 0 else 0
 
@@ -70,8 +70,8 @@ def axis_by_shape(x: Floats, y: Floats) -> str | None:
     from next to nothing, and ends level. No frequency is 0.
     """
     x, first = np.unique(x, return_index=True)
-    y = y[first]
-    if len(x) < 4 or y.min() <= 0:
+    x, y = x[y[first] > 0], y[first][y[first] > 0]
+    if len(x) < 4:
         return None
     tail = np.log(y[-1] / y[-2]) / np.log(x[-1] / x[-2])
     if x[y.argmax()] < _LATEST_PEAK and ((x[0] == 0 and tail < -0.5) or (tail < -1.5 and y[-1] < 0.02 * y[0])):

@@ -172,10 +172,11 @@ def _direction(path: Path, channel: Channel) -> Statement | None:
         return verticals[0]
     if top and not verticals:
         return top[0]
-    if is_vertical_name(path.name):
+    if is_named := is_vertical_name(path.name):
         return Statement(Topic.DIRECTION, "vertical", Line(0, "the file's name"), Weight.MENTION)
-    if verticals:
-        warn(f"{verticals[0].line} speaks of the vertical, but the direction is unclear, and is taken as horizontal.")
+    if verticals or is_named is None:
+        hint = verticals[0].line if verticals else "its name"
+        warn(f"{hint} may mean the vertical, but it is taken as horizontal. If it is vertical, end its name in -UP.")
     return None
 
 

@@ -45,5 +45,5 @@ def timed_channel(times: Floats, channel: Channel, first_line: Line) -> Channel:
     spacing = f"{len(times)} samples, {gaps.min():.3g} to {gaps.max():.3g} s apart"
     warn(f"it is unevenly sampled ({spacing}), and is resampled along straight lines at {step:g} s.")
     kept = [each for each in channel.statements if each.topic not in (Topic.STEP, Topic.COUNT)]
-    statements = [*kept, Statement(Topic.STEP, step, first_line, Weight.MEASUREMENT)]
+    statements = [*kept, Statement(Topic.STEP, step, Line(0, "its resampling"), Weight.MEASUREMENT)]
     return Channel(values, channel.label, statements=statements, header=channel.header | {UNEVEN: spacing})

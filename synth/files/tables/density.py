@@ -34,13 +34,13 @@ def one_sided_densities(table: Table, keys: Mapping[str, Any]) -> Floats:
 def density_unit(table: Table, keys: Mapping[str, Any]) -> Statement:
     """The unit of acceleration whose square, per Hz, the table holds."""
     given = given_unit(keys.get("units") or None)
-    found = settled(table, list(_unit_statements(table)), Topic.UNIT, given, _KEYS, keys.get("override", False))
+    found = settled(table, list(unit_statements(table)), Topic.UNIT, given, _KEYS, keys.get("override", False))
     if found is None:
         warn(f"{table.path}: the values have no unit, and are taken as one-sided g2/Hz.")
     return found or Statement(Topic.UNIT, Unit("g", 1.0), Line(0, "an assumption"))
 
 
-def _unit_statements(table: Table) -> Iterator[Statement]:
+def unit_statements(table: Table) -> Iterator[Statement]:
     """Each density's unit is read as its root. In a heading, any other unit is not understood."""
     heading = Line(table.heading_line, table.y_heading)
     lines = {line.number: line for line in (*table.notes, heading)}
