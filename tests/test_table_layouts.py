@@ -244,6 +244,11 @@ def test_spectra_side_by_side_have_their_own_periods_and_titles(mark, blank):
     assert notes(read_table(path, 2)) == [(1, "Rare"), (2, "Damping 2%")]
 
 
+def test_a_wider_list_of_records_above_the_spectrum_is_no_choice():
+    records = [["Event", "Year", "Station", "Lowest frequency (Hz)", "Factor"], *[["A", 1994, "B", 0.1, 2]] * 2]
+    assert points(saved(text([*records, [], *SPECTRUM]))) == POINTS
+
+
 def test_a_second_axis_is_told_from_a_second_spectrum():
     rows = beside([["T1 (s)", "A (g)"], *POINTS[:4]], [["Period (s)", "B (g)"], *OTHER_POINTS])
     assert points(saved(text(rows, " ")), "B") == OTHER_POINTS

@@ -206,11 +206,13 @@ def _spectra_among(strips: list[_Strip]) -> list[_Strip]:
     strips = [strip for strip in strips if strip.has_values]
     if not strips:
         return []
-    longest = max(len(strip.lines) for strip in strips)
+    longest = max((strip.lines for strip in strips), key=len)
     return [
         strip
         for strip in strips
-        if strip.is_acceleration or 2 * len(strip.lines) > longest or min(map(number, strip.periods.values())) < 1
+        if strip.is_acceleration
+        or 2 * len(strip.lines) > len(longest)
+        or (min(map(number, strip.periods.values())) < 1 and not longest.isdisjoint(strip.lines))
     ]
 
 
