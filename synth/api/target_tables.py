@@ -15,6 +15,7 @@ Columns = dict[str, Floats]
 
 _HAZARD_LEVELS = np.geomspace(1e-4, 10, 51)  # g
 _HAZARD_DAMPING = 0.05
+_USUAL_DAMPING = 0.05  # A table that states none is read as one for this.
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class TargetSpectrum:
 def target_table(spec: str, periods: str | None = None, damping: str | None = None) -> TargetSpectrum:
     """A target's pseudo-acceleration, and its sigma if it has one. The periods default to those that a job matches.
 
-    Several dampings, with commas between, give the rows of each in turn, and a column that tells them apart.
+    Several dampings, with commas between, give the rows of each in turn. Any but a lone 5% is stated in a column.
     """
     job = Job.load(target=spec, periods=periods, damping=damping)
     target = job.target
@@ -40,7 +41,7 @@ def target_table(spec: str, periods: str | None = None, damping: str | None = No
     }
     if (sigma := target.sigma(values)) is not None:
         columns["sigma_ln"] = np.tile(sigma, len(ratios))
-    if len(ratios) > 1:
+    if len(ratios) > 1 or ratios[0] != _USUAL_DAMPING:
         columns["damping"] = np.repeat(ratios, len(values))
     if not job.dampings and len(target.tabulated_dampings) > 1:
         every = ",".join(f"{ratio:g}" for ratio in sorted(target.tabulated_dampings))

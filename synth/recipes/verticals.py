@@ -1,6 +1,7 @@
 """Find the records whose vertical is unknown, and so may be taken for a horizontal."""
 
 import json
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -55,9 +56,9 @@ def _without_a_vertical(entries: Sequence[Entry]) -> list[list[Entry]]:
 def _sensor_and_minute(entry: Entry) -> str:
     """What the miniSEED or SAC files of one record share, such as 'XX.STA..HN 2020-01-01T00:00', or else ''."""
     header = json.loads(entry.header)
-    if header.get("format") not in WAVEFORM_FORMATS or not header["id"].split(".")[1]:
-        return ""
-    return f"{header['id'][:-1]} {header['start'][:16]}"
+    if header.get("format") not in WAVEFORM_FORMATS or not re.match(r"[^.]*\.\w", header.get("id", "")):
+        return ""  # It names no station.
+    return f"{header['id'][:-1]} {header.get('start', '')[:16]}"
 
 
 def _cure(record: list[Entry]) -> str:
