@@ -1,7 +1,7 @@
 """Fuzz one group of hand-written parsers with atheris: python -m tests.fuzzing GROUP [SECONDS]
 
-It starts from the samples, and stops at the first hang, or exception other than `InputError`. It then leaves that input in
-the current folder.
+It starts from the samples, and stops at the first hang, or exception other than `InputError`. It then leaves that input
+in the current folder.
 """
 
 import os
@@ -18,8 +18,8 @@ with atheris.instrument_imports(include=["synth"]):
     from synth.base.periods import parse_periods
     from synth.base.resources import coefficients
     from synth.base.specs import syntax
+    from synth.files.headers.axes import axis_statements
     from synth.files.headers.gathering import statements_in
-    from synth.files.headers.kinds import axis_statements
     from synth.files.headers.places import Subject
     from synth.files.headers.statement import Line
     from synth.files.tables.toml import parse_toml

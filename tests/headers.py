@@ -1,6 +1,6 @@
 """Generate headers in many wordings and languages, with decoys, over one record and one target."""
 
-# ruff: noqa: RUF001
+# ruff: noqa: RUF001, E501
 import random
 from dataclasses import dataclass
 

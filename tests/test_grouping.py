@@ -167,7 +167,7 @@ def test_a_bare_column_reads_as_it_does_under_a_comment(line):
     lines = [line.format(value) for value in invented.motion(0, samples=50)]
     (alone,), (commented,) = read_plain([*lines, ""], None), read_plain(["# a note", *lines], None)
     assert list(alone.values) == list(commented.values) == list(map(float, lines))
-    assert (alone.label, alone.dt, alone.unit, alone.header) == ("1", None, None, {})
+    assert (alone.label, alone.statements, alone.header) == ("1", [], {})
 
 
 @may_warn("make no whole record")

@@ -7,8 +7,8 @@ import pytest
 
 import synth
 from synth.files.exports.formats import FORMATS, Series
+from synth.files.headers.units import ACCELERATION_IN_G
 from synth.files.records.solvers import READERS
-from synth.files.tables.units import ACCELERATION_IN_G
 from tests.invented import motion
 from tests.kinds import FIXTURES
 from tests.support import may_warn

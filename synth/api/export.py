@@ -18,7 +18,7 @@ from synth.files.exports.opensees import snippets
 from synth.files.hdf5.components import fault_axis_of, supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verified import Rows, verified_records
-from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
+from synth.files.headers.units import ACCELERATION_IN_G, acceleration_unit
 from synth.measures.history import integral
 from synth.reports.problems import warn_of_breaches_taken
 

@@ -13,7 +13,7 @@ import numpy as np
 from synth.base.specs import Spec, syntax
 from synth.base.words import plain
 from synth.errors import InputError, muted_warnings, suggest
-from synth.files.headers.kinds import is_frequency
+from synth.files.headers.axes import is_frequency
 from synth.files.headers.statement import Statement, Topic, Weight
 from synth.files.headers.weighing import on_topic, shown
 from synth.files.records.channel import PROCESSING, UNEVEN, Channel
@@ -30,7 +30,7 @@ from synth.targets import Target
 
 KINDS = "record", "target", "psd", "envelope"
 _STANDINGS = {Weight.ASIDE: "about something else", Weight.MENTION: "a mention"}
-_SHOWN_TOPICS = Topic.UNIT, Topic.STEP, Topic.COUNT, Topic.PEAK, Topic.AXIS, Topic.DAMPING, Topic.DIRECTION
+_SHOWN_TOPICS = [topic for topic in Topic if topic != Topic.QUANTITY]
 
 
 @dataclass(frozen=True)

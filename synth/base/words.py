@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 from synth.base.resources import coefficients
 
-WIDTH = 1000
+HEADER_WIDTH = 1000
 """No header says anything past this column, and a search of a longer line could take long."""
 _LETTER = "a-z\u0430-\u044f"  # Latin and Cyrillic, whose words stand between spaces
 _SUPERSCRIPTS = re.compile("[\u207b\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+")
@@ -20,7 +20,7 @@ def folded(text: str) -> str:
     """In lower case, with no accents, and with ASCII's forms of digits, brackets and signs."""
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", text)  # SampleRate
     if not text.isascii():
-        text = unicodedata.normalize("NFKD", _SUPERSCRIPTS.sub(r"^\g<0>", text))
+        text = unicodedata.normalize("NFKD", _SUPERSCRIPTS.sub(r"^\g<0>", text.replace("\u00bd", " 1/2")))
         text = "".join(letter for letter in text if not "\u0300" <= letter <= "\u036f")
     return text.lower().translate(_SIGNS).replace("**", "^")
 
@@ -32,13 +32,13 @@ def plain(text: str) -> str:
     Concepts are in capitals, so no word of the text can be taken for one.
     """
     pattern, meanings = _vocabulary()
-    translated = pattern.sub(lambda word: meanings[(word.lastindex or 1) - 1], folded(text[:WIDTH]))
+    translated = pattern.sub(lambda word: meanings[(word.lastindex or 1) - 1], folded(text[:HEADER_WIDTH]))
     return " ".join(translated.replace('"', " ").split())
 
 
 def known_letters(text: str) -> int:
     """How many of its letters lie in known words. Text that is decoded wrongly has fewer."""
-    return sum(len(word[0]) for word in _vocabulary()[0].finditer(folded(text[:WIDTH])))
+    return sum(len(word[0]) for word in _vocabulary()[0].finditer(folded(text[:HEADER_WIDTH])))
 
 
 @cache

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from synth.base.words import plain
 
 DIRECTION = "direction"
-"""The key in a record's header that says "vertical", where its file or its name shows that and its label doesn't."""
+"""The key in a record's header of "vertical" or "horizontal", where its file shows that and its label doesn't."""
 _SEED_CODE = r"[a-z]{2}z(?:[ ._-]?\d\d)?"  # with or without its location
 _WORD = r"VERTICAL|up|u-?d\d?|dwn?|down|ver|vrt|vt|v|z|az|[behs][ghln]z\d{0,2}"
 _NAME_ENDING = re.compile(r"(?:^|[\W_])(?:UP|DOWN|(?i:u-?d\d?|dwn|vrt|[behs][ghln]z))$|.[\W_][VZz]$|[A-Z\d]DWN$")
@@ -19,7 +19,7 @@ def is_vertical_label(label: str) -> bool:
     words = plain(label)
     if "HORIZONTAL" in words:
         return False
-    is_whole = re.fullmatch(rf"(\d+ ?: ?)?(u|{_SEED_CODE})", words) or label.strip().lower() == "accz"
+    is_whole = re.fullmatch(rf"(\d+ ?: ?)?(u|{_SEED_CODE})", words)
     return bool(is_whole or re.search(rf"(?<![a-z])({_WORD})(?![a-z\d/])", words))
 
 

@@ -56,8 +56,8 @@ class Record:
 
     @property
     def is_vertical(self) -> bool:
-        """By its label, or by what its file stated or was named."""
-        return is_vertical_label(self.channel) or self.header.get(DIRECTION) == "vertical"
+        """By what its file stated or was named, or else by its label."""
+        return is_vertical_label(self.header.get(DIRECTION, self.channel))
 
     @property
     def time(self) -> Floats:

@@ -8,8 +8,9 @@ from pathlib import PurePath
 
 from synth.files.records.channel import CONVERTED_TITLE, DECIMAL, HIGH_PASS, PROCESSING, first_number, labelled
 from synth.files.tables.text import number
+from synth.measures.direction import is_vertical_label
 from synth.measures.record import Record
-from synth.recipes.origin import USABLE_OVER_CORNER, Origin, azimuth_of, is_vertical_label, mechanism_of
+from synth.recipes.origin import USABLE_OVER_CORNER, Origin, azimuth_of, mechanism_of
 
 Header = Mapping[str, str]
 
@@ -43,7 +44,7 @@ def after_filters(origin: Origin, record: Record) -> Origin:
 
 def is_vertical(record: Record) -> bool:
     """By its label, or else by its header or its file's name."""
-    return record.is_vertical or is_vertical_label(_direction(record))
+    return record.is_vertical or (record.channel == "1" and is_vertical_label(_direction(record)))
 
 
 def sequence_number(record: Record) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from synth.base.arrays import Floats
 from synth.errors import writing
 from synth.files.records.binary import WAVEFORM_FORMATS
-from synth.files.records.channel import CONVERTED_TITLE, HIGH_PASS
+from synth.files.records.channel import CONVERTED_TITLE, HIGH_PASS, PROCESSING
 from synth.measures.direction import DIRECTION
 from synth.measures.record import COARSEST_DT, Record
 from synth.recipes.origin import Origin
@@ -146,7 +146,7 @@ def digest_of(records: Iterable[Record]) -> str:
     digest = hashlib.sha256()
     for record in records:
         # Stored jobs have digests without these keys. A waveform's direction may come from another file, so it counts.
-        left_out = [HIGH_PASS, CONVERTED_TITLE, COARSEST_DT]
+        left_out = [HIGH_PASS, CONVERTED_TITLE, COARSEST_DT, PROCESSING]
         if record.header.get("format") not in WAVEFORM_FORMATS:
             left_out.append(DIRECTION)
         header = {key: text for key, text in record.header.items() if key not in left_out}

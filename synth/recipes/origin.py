@@ -11,7 +11,6 @@ MECHANISMS = "strike-slip", "reverse", "oblique", "normal", "normal-oblique"
 
 _COMPASS = {"N": 0, "NS": 0, "NORTH": 0, "E": 90, "EW": 90, "EAST": 90}
 _COMPASS |= {"S": 180, "SN": 180, "SOUTH": 180, "W": 270, "WE": 270, "WEST": 270}
-_VERTICAL = r"UP|DWN|DOWN|U-?D|V|VER(T(ICAL)?)?|Z|[BEHS][GHLN]Z"
 _MECHANISMS = {"ss": "strike-slip", "nf": "normal", "tf": "reverse", "thrust": "reverse", "reverse-oblique": "oblique"}
 _NO_MECHANISM = "u", "unknown", "unspecified"
 
@@ -59,11 +58,6 @@ def azimuth_of(label: str) -> float:
     if coded := re.fullmatch(r"[BEHS][GHLN]([NE])|(NS|EW)[12]", label):  # SEED's codes, and KiK-net's
         label = coded[1] or coded[2]
     return float(_COMPASS.get(label, math.nan))
-
-
-def is_vertical_label(label: str) -> bool:
-    """Whether a direction such as UP, DWN, V or Z is the vertical."""
-    return bool(re.fullmatch(_VERTICAL, label.strip(), re.IGNORECASE))
 
 
 def mechanism_of(words: str) -> str:

@@ -10,7 +10,7 @@ from pydantic import model_validator
 from synth.base.arrays import Floats, Ints
 from synth.base.specs import parameter
 from synth.errors import InputError, muted_warnings, warn
-from synth.files.headers.kinds import is_frequency
+from synth.files.headers.axes import is_frequency
 from synth.files.headers.units import ACCELERATION_IN_G
 from synth.files.tables import spectrum
 from synth.files.tables.curve import Curve, log_log

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from synth.base.words import plain
-from synth.files.headers.places import NEW_NUMBER, NUMBER, Place, Subject, last_clause, most_weight, places
+from synth.files.headers.places import NEW_NUMBER, NUMBER, Place, Subject, last_clause, last_noun, most_weight, places
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.tables.text import number
 
@@ -16,11 +16,12 @@ _VALUES = re.compile(
     rf"(?:(?:, {_ONE}){{0,20}},? (?:and|or|&) {_ONE}|(?:(?:, |/){_ONE}){{2,20}})?"
 )
 _LABEL = re.compile(
-    r"DAMPING(?P<gap>(?:DAMPING|DATA|SPECTRUM|FORMER|CURRENT|CHANGED|CORRECTION|OTHER|[^A-Z;,|]){0,45}[ ,;|:=]*)$"
+    r"DAMPING(?P<gap>(?:DAMPING|DATA|SPECTRUM|FORMER|CURRENT|CHANGED|CORRECTION|OTHER|USE|[^A-Z;,|]){0,45}[ ,;|:=]*)$"
 )
 _SYMBOL = re.compile(r"(?<![a-z])(?P<name>[dh\u03b2]|beta)(?P<gap> ?(?:[(\[]%[)\]])? ?[=:] ?)$")
-_TRAILING = re.compile(r"[ )-]*(?:(?:of|critical|viscous|equivalent|de|di|du|d'|OTHER)[ -]*){0,4}DAMPING")
+_TRAILING = re.compile(r"[ )-]*(?:(?:of|critical|viscous|equivalent|de|del|di|du|d'|l'|OTHER|USE)[ -]*){0,4}DAMPING")
 _OTHER_UNIT = re.compile(r" ?-?(g|s|hz|k?m|years?|yrs?|in \d|in ?$)(?![a-z])")
+_OTHER_WORD = re.compile(r"\b(?!(ratio|of|is|de|di|orani)\b)[a-z]+ *$")  # Damping as in clause 3
 _LOWEST_PERCENTAGE = 0.5  # A bare number from here up is a percentage.
 _HIGHEST_BARE_SYMBOL = 0.1  # Eurocode 8's beta = 0.2 is a lower bound.
 
@@ -32,7 +33,10 @@ def from_percent(percentage: float) -> float:
 
 def damping_statements(line: Line) -> Iterator[Statement]:
     """The ratios that it calls a damping: '5% damped', 'Damping (%): 2', 'h = 0.02' or 'Dämpfung 2%'."""
-    text = re.sub(rf"\b({'|'.join(_SPELT)})(?=[ -]?%)[ -]?", lambda word: str(_SPELT[word[1]]), plain(line.text))
+    text = _in_digits(plain(line.text))
+    if re.search(r"DECREMENT\D{0,30}\d|DAMPING\D{0,20}\d[\d.,]* ?(\u2030|per mil)|(\u2030|per mille) DAMPING", text):
+        yield Statement(Topic.DAMPING, None, line)
+        return
     is_taken, is_found = False, False
     for place in places(_VALUES, text):
         follows_own_word = is_taken and place.before.count("DAMPING") == 1
@@ -52,6 +56,12 @@ def damping_statements(line: Line) -> Iterator[Statement]:
         yield Statement(Topic.DAMPING, None, line)
 
 
+def _in_digits(text: str) -> str:
+    """With 2 % for 'two %', and 2.5 % for '2 1/2 %'."""
+    text = re.sub(rf"\b({'|'.join(_SPELT)})[ -]?(?=%)", lambda word: str(_SPELT[word[1]]), text)
+    return re.sub(r"(?:(?<![\d.,])(\d+)[ -])?(?<!\d)1/2 ?(?=%)", lambda half: f"{half[1] or 0}.5", text)
+
+
 def _trailing_word(place: Place) -> str:
     """The words up to 'damping' after a number that they belong to, as in '5% of critical damping', or ''."""
     found = _TRAILING.match(place.after)
@@ -65,13 +75,15 @@ def _trailing_word(place: Place) -> str:
 
 
 def _statements_at(place: Place, line: Line, labelled: re.Match[str] | None, trailing: str) -> Iterator[Statement]:
-    label = last_clause(place.before[: labelled.start()]) + labelled[0] if labelled else place.label
+    label = last_clause(place.before[: labelled.start()]) + labelled[0] if labelled else last_clause(place.before)
     if labelled and re.search(r"CORRECTION(?!.*DAMPING)", label):
         return
     is_percent = "%" in place.found[0] or (labelled is not None and "%" in labelled["gap"])
-    # What is said of the motion is said of its spectrum, and so only other things count as foreign.
-    label = label.replace("RECORD", "DATA")
-    weight = Weight.ASIDE if "OTHER" in trailing else most_weight(place, label, Subject.SPECTRUM)
+    # What is said of the motion or of the structure is most likely said of the spectrum.
+    own_label = re.sub("RECORD|USE" if labelled else "RECORD|USE|OTHER", "DATA", label)
+    weight = Weight.ASIDE if "OTHER" in trailing else most_weight(place, own_label, Subject.SPECTRUM)
+    if labelled and last_noun(label, Subject.SPECTRUM) == "USE":
+        weight = min(weight, Weight.MENTION)
     if re.match(r"( DAMPING)? to $", place.after) and "CHANGED" in place.sentence:
         weight = Weight.ASIDE
     for text in re.findall(NUMBER, place.found[0]):
@@ -81,8 +93,7 @@ def _statements_at(place: Place, line: Line, labelled: re.Match[str] | None, tra
                 continue
             if not is_percent and labelled["name"] != "h":
                 weight = min(weight, Weight.MENTION)
-        elif labelled and not is_percent and value >= _LOWEST_PERCENTAGE and re.search(r"[a-z] *$", labelled["gap"]):
-            if not re.search(r"\b(ratio|of|is|de|di|orani)\b *$", labelled["gap"]):
-                continue  # 'Damping as in clause 3'
+        elif labelled and not is_percent and value >= _LOWEST_PERCENTAGE and _OTHER_WORD.search(labelled["gap"]):
+            continue
         ratio = from_percent(value) if is_percent or value >= _LOWEST_PERCENTAGE else value
         yield Statement(Topic.DAMPING, ratio if ratio < 1 else None, line, weight)

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 
 from synth.files.headers.accelerations import acceleration_statements
+from synth.files.headers.axes import noted_axis_statements
 from synth.files.headers.damping import damping_statements
-from synth.files.headers.kinds import direction_statements, noted_axis_statements, quantity_statements
+from synth.files.headers.directions import direction_statements
 from synth.files.headers.places import Subject
+from synth.files.headers.quantities import quantity_statements
 from synth.files.headers.sampling import sampling_statements
 from synth.files.headers.statement import Line, Statement
 

@@ -26,7 +26,7 @@ class Subject(StrEnum):
 
     @property
     def foreign(self) -> str:
-        return "|".join(["OTHER", *(other for other in Subject if other is not self)])
+        return "|".join(["OTHER", "USE", *(other for other in Subject if other is not self)])
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Place:
 
     @property
     def label(self) -> str:
-        """The last clause before it that has words: 'UNIT :' in 'UNIT : g', and 'ACCELERATION' in 'ACCELERATION (g)'."""
+        """The last clause before it that has words: 'UNIT :' in 'UNIT : g', or 'SPECTRAL' in 'SPECTRAL (g)'."""
         return _last_part(self.before, _CLAUSE_END)
 
     @property
@@ -84,17 +84,21 @@ def most_weight(place: Place, label: str, subject: Subject) -> Weight:
         return Weight.ASIDE
     if is_change and re.search(r"\bfrom\b|CHANGED de\W*$", label):
         return Weight.ASIDE
+    if re.search(r"\b(for|to)\W*$", label) and re.match(r"[^,;]*INSTRUCTION", place.rest_of_sentence):
+        return Weight.ASIDE
     if re.fullmatch(subject.foreign, last_noun(label, subject)):
         return Weight.ASIDE
     if _is_about_the_past(label):
         # A file may call itself an original accelerogram.
-        names_itself = re.match(r"\W*FORMER (?:ACCELERATION|SPECTRAL)", label) and label.count("FORMER") == 1
+        names_itself = re.search(r"FORMER (?:ACCELERATION|SPECTRAL)", label) and label.count("FORMER") == 1
         return Weight.MENTION if names_itself else Weight.ASIDE
     remark = re.match(r"[^,;|]*", place.after)
     is_last = place.found.string.endswith(place.after)
     if is_last and remark and re.search(r"FORMER[^\d:=]*$", remark[0]):
         return Weight.MENTION
-    if _is_about_the_past(place.sentence) or re.search(r"INSTRUCTION|^\W*OTHER[^,]*:", place.sentence):
+    if _is_about_the_past(place.sentence) or re.search(
+        r"INSTRUCTION|^\W*OTHER[^,]*:|CHANGED.*\bfrom\b(?!.*\bto\b)", place.sentence
+    ):
         return Weight.MENTION
     return Weight.DECLARATION
 

@@ -19,6 +19,8 @@ class Topic(StrEnum):
     """Of a channel's samples."""
     PEAK = "peak"
     """A `units.Quoted` acceleration."""
+    FACTOR = "factor"
+    """A gain or a scale factor, which may or may not have been applied to the numbers."""
     DIRECTION = "direction"
     """A label, such as UP, N10E, 360 or HNE."""
     QUANTITY = "quantity"

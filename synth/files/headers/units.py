@@ -34,11 +34,13 @@ _PREFIXES = {"m": 1e-3, "milli": 1e-3, "u": 1e-6, "\u03bc": 1e-6, "micro": 1e-6}
 _SHARES = {"tenth": 0.1, "hundredth": 0.01, "thousandth": 0.001, "millionth": 1e-6}
 POWER_OF_TEN = r"10 ?\^ ?\(?[+-]?\d{1,2}\)?|10-\d{1,2}|1 ?/ ?10+(?!\d)"
 SPELLING = re.compile(
-    rf"(?:(?P<times>(?<![a-z])[x*] ?)?(?:{NEW_NUMBER}|(?<=x))(?P<size>{POWER_OF_TEN}|{NUMBER}) ?(?:[x*] ?|of (?:an? )?)?"
+    rf"(?:(?P<times>(?<![a-z])[x*] ?)?(?:{NEW_NUMBER}|(?<=x))"
+    rf"(?P<size>{POWER_OF_TEN}|{NUMBER}) ?(?:[x*] ?|of (?:an? )?)?"
     rf"|(?P<share>{'|'.join(_SHARES)})s? of (?:an? )?|(?<![a-z]))"
     rf"(?:(?P<length>[cdmnu\u03bc]?m|in|ft){_PER_SECOND_SQUARED}"
     r"|(?P<percent>%) ?(?:of |de |di |von )?g(?![a-z\d])"
-    r"|(?:(?P<prefix>milli|micro)[ -]?|(?P<letter>[mu\u03bc]))?(?P<name>gal|g)(?:'s)?(?![a-z\d^]| ?[-*.] ?s\b| s\)|/hz|/s\b))"
+    r"|(?:(?P<prefix>milli|micro)[ -]?|(?P<letter>[mu\u03bc]))?(?P<name>gal|g)(?:'s)?"
+    r"(?![a-z\d^]| ?[-*.] ?s\b| s\)|/hz|/s\b))"  # g-s is a velocity, and g2/Hz a density
     rf"(?:(?P<operator>[)\]]? ?[(\[]? ?[x*/]) ?(?P<operand>{POWER_OF_TEN}|{NUMBER}))?"
 )
 """A unit in plain text, with any number before it and any factor after it."""
@@ -60,6 +62,9 @@ class Unit:
         if not 1e-15 < factor * self.in_g < 1e3:
             return None
         return usual_unit(factor * self.in_g, _SAME) or Unit(f"{factor:g} {self.name}", factor * self.in_g)
+
+
+G = Unit("g", 1.0)
 
 
 @dataclass(frozen=True)

@@ -45,9 +45,8 @@ def settle(statements: Iterable[Statement], topic: Topic, given: Statement | Non
         if rivals and not any(agree(topic, each.value, best.value) for each in rivals):
             if given:
                 return given
-            warn(
-                f"{rivals[0].line} gives {shown(rivals[0])}, but {best.line} {shown(best)}, which is used. If not: {cure}"
-            )
+            rival = f"{rivals[0].line} gives {shown(rivals[0])}"
+            warn(f"{rival}, but {best.line} shows {shown(best)}, which is used. If that is wrong: {cure}")
         return best
     if given or not weightiest:
         return given
@@ -55,6 +54,12 @@ def settle(statements: Iterable[Statement], topic: Topic, given: Statement | Non
         raise InputError(f"{doubt} {cure}")
     warn(f"the {topic} is taken as {shown(weightiest[0])}, which {weightiest[0].line} only mentions. If not: {cure}")
     return weightiest[0]
+
+
+def tell_of_factors(statements: Iterable[Statement]) -> None:
+    """Warn of a gain or a scale factor, since a file doesn't say whether its numbers have it already."""
+    for factor in on_topic(statements, Topic.FACTOR)[:1]:
+        warn(f"{factor.line} gives a factor of {factor.value:g}, which is not applied to the numbers.")
 
 
 def passing_remark(statements: Iterable[Statement], topic: Topic) -> str:

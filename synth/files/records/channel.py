@@ -9,7 +9,6 @@ from synth.errors import InputError, warn
 from synth.files.headers.statement import Statement, Topic, Weight
 from synth.files.tables.text import number
 
-HEADER_WIDTH = 1000  # No header says anything past this column, and a search of a longer line could take long.
 DECIMAL = r"(?:\d++[.,]?\d*+|[.,]\d++)(?:[eEdD][+-]?\d++)?"
 HIGH_PASS = "high-pass corner (Hz)"
 """A header's key, for any format that states the corner in its own words."""
@@ -23,13 +22,10 @@ UNEVEN = "uneven sampling"
 
 @dataclass
 class Channel:
-    """As the file has it. None stands for what the file doesn't say."""
+    """One series, as its file has it."""
 
     values: Floats
     label: str = "1"
-    dt: float | None = None
-    unit: str | None = None
-    stated_count: int | None = None
     header: dict[str, str] = field(default_factory=dict)
     statements: list[Statement] = field(default_factory=list)
     """All that the file says of its unit, time step, count, peak and direction."""
@@ -40,7 +36,6 @@ class Channel:
     def check_stated_count(self) -> None:
         """Warn if the header gives a count, and the values have another."""
         counts = [each.value for each in self.statements if each.topic == Topic.COUNT and each.weight > Weight.MENTION]
-        counts += [] if self.stated_count is None else [self.stated_count]
         if counts and len(self.values) not in counts:
             warn(f"its header says {counts[0]} values, but it has {len(self.values)}. All of those are used.")
 
@@ -57,13 +52,6 @@ def check_count(count: int, is_exact: bool = True) -> None:
             f"it has {'' if is_exact else 'at least '}{count:,} values, but a record has 2 to {limits.SAMPLES:,}. "
             "Cut it to the strong shaking."
         )
-
-
-def refuse_other_quantity(words: str) -> None:
-    """`words` name the quantity that a file holds."""
-    other = re.search(r"veloc|displ|spectr|fourier", words, re.IGNORECASE)
-    if other and not re.search(r"acc", words[: other.start()], re.IGNORECASE):
-        raise InputError(f"it is no accelerogram: it says '{words.strip()[:60]}'. Give the acceleration file.")
 
 
 def labelled(lines: list[str], separator: str = ":") -> dict[str, str]:

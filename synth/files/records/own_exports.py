@@ -12,9 +12,10 @@ from pathlib import Path
 from synth.errors import InputError
 from synth.files.exports.folder import INDEX, INDEX_COLUMNS, SERIES_NAME
 from synth.files.exports.opensees import SNIPPET_NAMES, is_snippet
+from synth.files.headers.quantities import refuse_other_quantity
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.headers.units import declared_unit
-from synth.files.records.channel import Channel, refuse_other_quantity
+from synth.files.records.channel import Channel
 from synth.files.records.folders import is_file, read_file
 from synth.files.tables.text import is_number, number
 

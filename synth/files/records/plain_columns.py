@@ -9,7 +9,7 @@ import numpy as np
 from synth.base.arrays import Floats
 from synth.base.words import plain
 from synth.errors import InputError, warn
-from synth.files.headers.kinds import axis_unit
+from synth.files.headers.axes import names_axis
 from synth.files.headers.units import unit_named
 from synth.files.tables.blocks import regroup
 from synth.files.tables.text import Row, is_number
@@ -21,7 +21,7 @@ _MOSTLY = 0.9
 
 
 def headings_of(above: list[Row], width: int) -> tuple[list[str], list[Row]]:
-    """One heading a column, '' if it has none, and the rows that hold them. A row of units belongs to the names over it."""
+    """One heading a column, '' if it has none, and their rows. A row of units belongs to the names over it."""
     named = [
         cells
         for row in above[-2:]
@@ -70,7 +70,7 @@ def time_column(table: Floats, headings: list[str]) -> int | None:
         for at in range(table.shape[1])
         if _rises(table[:, at]) or (steps[:, at].min() >= 0 < (steps[:, at] > 0).sum() - 3)
     ]
-    named = [at for at in rising if axis_unit(headings[at]) in ("s", "ms") and not unit_named(headings[at])]
+    named = [at for at in rising if names_axis(headings[at])]
     if rising and re.match(r"\W*(PERIOD|FREQUENCY|ANGULAR)", plain(headings[rising[0]])):
         raise InputError(f"it is no accelerogram: it has a column '{headings[rising[0]]}'. Give the acceleration file.")
     timed = [at for at in rising if not _counts_rows(table[:, at])]

@@ -9,8 +9,10 @@ from synth.files.tables.text import Row, is_number, number, numeric_columns, spl
 FEWEST_ROWS = 4
 _LONG_ROW = 20  # values; a row this long may be a whole series
 _CLOCK = re.compile(
-    r"""\s*["']?(?:(?P<date>\d{4}[-/.]\d\d[-/.]\d\d|\d\d[-/.]\d\d[-/.]\d{4})[T ,;\t])?(?P<hour>\d\d?):(?P<minute>\d\d):"""
-    r"""(?P<second>\d\d(?:\.\d+|,\d+(?=["']?[;\t ]))?)(?:Z|[+-]\d\d:\d\d)?["']?(?=[,;\t| ]+["']?[-+.\d])"""
+    r"""\s*["']?(?:(?:\d{4}[-/.]\d\d[-/.]\d\d|\d\d[-/.]\d\d[-/.]\d{4})[T ,;\t])?"""
+    r"""(?P<hour>\d\d?):(?P<minute>\d\d):"""
+    r"""(?P<second>\d\d(?:\.\d+|,\d+(?=["']?[;\t ]))?)(?:Z|[+-]\d\d:\d\d)?["']?(?=[,;\t| ]+["']?[-+.\d])""",
+    re.IGNORECASE,
 )
 _DAY = 86_400  # s
 

@@ -14,6 +14,7 @@ from synth.base.specs.spec import as_list
 from synth.base.stopping import safe_point
 from synth.errors import InputError, no_effect, suggest, warn, warnings_about
 from synth.files.headers.statement import Line
+from synth.files.headers.units import ACCELERATION_IN_G, unit_named
 from synth.files.records import solvers
 from synth.files.records.agencies import READERS
 from synth.files.records.archives import ZIP_SIGNATURES
@@ -27,7 +28,6 @@ from synth.files.records.settling import Supplied, record_of
 from synth.files.records.stationxml import is_stationxml, is_stationxml_file
 from synth.files.records.waveforms import Calibration, accelerograms
 from synth.files.tables.text import decode, split_lines
-from synth.files.tables.units import ACCELERATION_IN_G, acceleration_unit
 from synth.measures.processing import Step
 from synth.measures.record import Record
 
@@ -91,9 +91,11 @@ class Reading(Validated):
     @field_validator("units")
     @classmethod
     def _check_units(cls, value: str | None) -> str | None:
-        if value is not None and not acceleration_unit(value):
+        if value is None:
+            return None
+        if not (unit := unit_named(value)):
             raise InputError(f"--units can't be '{value}'. {suggest(value, ACCELERATION_IN_G)}")
-        return value and acceleration_unit(value)
+        return unit.name
 
     @field_validator("channel", mode="before")
     @classmethod

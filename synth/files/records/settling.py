@@ -8,9 +8,10 @@ from pathlib import Path
 from synth.base import limits
 from synth.errors import InputError, no_effect, warn
 from synth.files.headers import physics
+from synth.files.headers.directions import HORIZONTAL, VERTICAL, agreed_direction, says_vertical
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.headers.units import ACCELERATION_IN_G, unit_named
-from synth.files.headers.weighing import on_topic, passing_remark, settle, shown
+from synth.files.headers.weighing import on_topic, passing_remark, settle, shown, tell_of_factors
 from synth.files.records.channel import PROCESSING, UNCORRECTED, Channel, check_count
 from synth.measures.direction import DIRECTION, is_vertical_label, is_vertical_name
 from synth.measures.record import Record
@@ -19,6 +20,7 @@ _LARGEST_PEAK = 10.0  # g; twice any that an earthquake has made
 _LONG_STEP = 0.1  # s; ten times the usual
 _OPTIONS = {Topic.STEP: "--dt", Topic.UNIT: "--units"}
 _CURES = {Topic.STEP: "--dt SECONDS", Topic.UNIT: f"--units with one of {', '.join(ACCELERATION_IN_G)}"}
+_COUNTS = " Its whole numbers may be counts, which need --sensitivity or --stationxml instead."
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,8 @@ def record_of(path: Path, format_name: str, channel: Channel, options: Supplied,
     found = settled(path, channel, options, listed)
     name = os.fsencode(path.name).decode("utf-8", "replace")
     header = {"format": format_name, "units": found.unit.value.name} | channel.header
-    if found.direction and _is_vertical(found.direction) and not is_vertical_label(channel.label):
-        header[DIRECTION] = "vertical"
+    if found.direction and says_vertical(found.direction) != is_vertical_label(channel.label):
+        header[DIRECTION] = VERTICAL if says_vertical(found.direction) else HORIZONTAL
     return Record(channel.values * found.unit.value.in_g, found.step.value, name, channel.label, header, path=path)
 
 
@@ -66,7 +68,7 @@ def settled(path: Path, channel: Channel, options: Supplied, listed: Supplied) -
         lacking = [topic for topic, found in zip(_OPTIONS, (step, unit), strict=True) if not found]
         remarks = "".join(passing_remark(channel.statements, topic) for topic in lacking)
         if not unit and physics.are_whole(channel.values):
-            remarks += " Its whole numbers may be counts, which need --sensitivity or --stationxml instead."
+            remarks += _COUNTS
         cures = " and ".join(_CURES[topic] for topic in lacking)
         raise InputError(f"it states no {' and no '.join(lacking)}. Add {cures}.{remarks}")
     unit = _checked_by_peak(
@@ -82,7 +84,9 @@ def _chosen(channel: Channel, topic: Topic, options: Supplied, listed: Supplied)
     given = options.statement(topic, _OPTIONS[topic])
     if given and options.overrides:
         return given
-    return settle(channel.statements, topic, listed.statement(topic, "the catalogue") or given, f"Add {_CURES[topic]}.")
+    are_counts = topic == Topic.UNIT and physics.are_whole(channel.values)
+    cure = f"Add {_CURES[topic]}.{_COUNTS if are_counts else ''}"
+    return settle(channel.statements, topic, listed.statement(topic, "the catalogue") or given, cure)
 
 
 def _refuse_other_quantity(channel: Channel) -> None:
@@ -93,7 +97,8 @@ def _refuse_other_quantity(channel: Channel) -> None:
         is_doubtful = (
             has_own_unit or len(others) < len(named) or (other.value == "spectrum" and channel.values.min() < 0)
         )
-        if other.weight == Weight.DECLARATION or not is_doubtful:
+        is_declared = other.weight == Weight.DECLARATION and (other.value == "spectrum" or len(others) == len(named))
+        if is_declared or not is_doubtful:
             cure = "Give it as a target, or give" if other.value == "spectrum" else "Give"
             raise InputError(f"it is no accelerogram: {other.line} says {other.value}. {cure} the acceleration file.")
     if physics.is_like_a_spectrum(channel.values):
@@ -117,7 +122,7 @@ def _checked_by_peak(channel: Channel, unit: Statement, given: Statement | None)
             f"{other}. Add --units with the right one."
         )
     if not peak <= _LARGEST_PEAK:
-        counts = " Whole numbers may be counts, which need --sensitivity." if physics.are_whole(channel.values) else ""
+        counts = _COUNTS if physics.are_whole(channel.values) else ""
         raise InputError(
             f"its peak would be {peak:.4g} g, which no earthquake has. Check the unit, {unit.value}, from {unit.line}, "
             f"and give the right one with --units.{counts}"
@@ -143,6 +148,7 @@ def _tell_of_unused(topic: Topic, used: Statement, options: Supplied, listed: Su
 
 def _tell_of_doubts(channel: Channel, step: Statement, unit: Statement) -> None:
     channel.check_stated_count()
+    tell_of_factors(channel.statements)
     if unit not in channel.statements and physics.are_whole(channel.values):
         warn(
             f"its values are whole numbers, which look like counts and not {unit.value}. If so, give --sensitivity or "
@@ -154,31 +160,22 @@ def _tell_of_doubts(channel: Channel, step: Statement, unit: Statement) -> None:
     if step.value > _LONG_STEP and step in channel.statements:
         warn(f"its time step is {shown(step)}, by {step.line}. If that is in ms, add --dt SECONDS --override.")
     if channel.header.get(PROCESSING) == UNCORRECTED:
-        warn(
-            "it is uncorrected, so its velocity and displacement may drift. Filter it, as by --process bandpass:low=0.1."
-        )
+        warn("it is uncorrected, so its velocity and displacement may drift. To filter it: --process bandpass:low=0.1")
 
 
 def _direction(path: Path, channel: Channel) -> Statement | None:
-    """What shows whether it is vertical: its label, its header, or for a lone channel its file's name."""
-    stated = on_topic(channel.statements, Topic.DIRECTION, Weight.MENTION)
-    top = [each for each in stated if each.weight == max(other.weight for other in stated)]
-    verticals = [each for each in top if _is_vertical(each)]
+    """What shows whether it is vertical: a declaration, or else its label, a mention, or a lone channel's file name."""
+    stated, doubtful_line = agreed_direction(channel.statements)
+    is_labelled = channel.label != "1"
+    if stated and stated.weight > Weight.MENTION and (says_vertical(stated) or stated.value == HORIZONTAL):
+        return stated
     if is_vertical_label(channel.label):
-        return verticals[0] if verticals else Statement(Topic.DIRECTION, channel.label, Line(0, "its label"))
-    if channel.label != "1":  # A word in a title can't overrule a label.
-        return next((each for each in verticals + top if each.weight > Weight.MENTION), None)
-    if verticals and verticals == top:
-        return verticals[0]
-    if top and not verticals:
-        return top[0]
+        return Statement(Topic.DIRECTION, channel.label, Line(0, "its label"))
+    if is_labelled or stated:
+        return stated
     if is_named := is_vertical_name(path.name):
-        return Statement(Topic.DIRECTION, "vertical", Line(0, "the file's name"), Weight.MENTION)
-    if verticals or is_named is None:
-        hint = verticals[0].line if verticals else "its name"
+        return Statement(Topic.DIRECTION, VERTICAL, Line(0, "the file's name"), Weight.MENTION)
+    if doubtful_line or is_named is None:
+        hint = doubtful_line or "its name"
         warn(f"{hint} may mean the vertical, but it is taken as horizontal. If it is vertical, end its name in -UP.")
     return None
-
-
-def _is_vertical(direction: Statement) -> bool:
-    return is_vertical_label(direction.value)

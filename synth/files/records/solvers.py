@@ -8,13 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from synth.base.arrays import Floats
+from synth.base.words import HEADER_WIDTH
 from synth.errors import InputError
 from synth.files.headers.gathering import statements_in
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.headers.units import declared_unit
 from synth.files.records.agencies.samples import samples
 from synth.files.records.agencies.section import Section
-from synth.files.records.channel import HEADER_WIDTH, Channel, check_count
+from synth.files.records.channel import Channel, check_count
 from synth.files.records.own_exports import with_our_title
 from synth.files.records.time_steps import unrounded_step
 from synth.files.records.uneven import timed_channel
@@ -89,7 +90,7 @@ def _amplitude(lines: list[str], rows: list[int], comments: list[Line], is_one_o
     if definition == "EQUALLYSPACED":
         step = Statement(Topic.STEP, parameter("FIXEDINTERVAL") * stretch, line)
         return _described(cells * factor + offset, label, comments).stating(step)
-    return _timed(cells[::2] * stretch, _described(cells[1::2] * factor + offset, label, comments), line)
+    return timed_channel(cells[::2] * stretch, _described(cells[1::2] * factor + offset, label, comments), line)
 
 
 def _curve(lines: list[str], rows: list[int], comments: list[Line], is_one_of_many: bool) -> Channel:
@@ -103,7 +104,7 @@ def _curve(lines: list[str], rows: list[int], comments: list[Line], is_one_of_ma
     cells = _cells(lines, rows[first:], 20)
     titles = [Line.of(lines, rows[1])] if keyword[1] else comments
     channel = _described((cells[1::2] + offset) * (factor or 1), identifier if is_one_of_many else "1", titles)
-    return _timed(cells[::2] * (stretch or 1), channel, line)
+    return timed_channel(cells[::2] * (stretch or 1), channel, line)
 
 
 def _fields(text: str, width: int | None) -> list[str]:
@@ -139,15 +140,6 @@ def _described(values: Floats, label: str, titles: list[Line]) -> Channel:
     titles = [Line(line.number, line.text[:HEADER_WIDTH]) for line in titles]
     header = {"title": "; ".join(line.text.strip("*$ ") for line in titles)[:HEADER_WIDTH]} if titles else {}
     return with_our_title(Channel(values, label, header=header, statements=statements_in(titles)), titles)
-
-
-def _timed(times: Floats, channel: Channel, line: Line) -> Channel:
-    timed = timed_channel(times, channel, line)
-    statements = [
-        replace(each, value=unrounded_step(each.value)) if each.weight == Weight.MEASUREMENT else each
-        for each in timed.statements
-    ]
-    return replace(timed, statements=statements)
 
 
 READERS: dict[str, Callable[[list[str]], list[Channel]]] = {

@@ -6,9 +6,10 @@ from synth.base.arrays import Floats
 from synth.errors import InputError, warn
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.records.channel import UNEVEN, Channel, check_count
+from synth.files.records.time_steps import unrounded_step
 
 _STEPS = 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001  # s
-_JITTER = 0.25  # of a step: the most by which rounding moves an even record's times
+JITTER = 0.25  # of a step: the most by which rounding moves an even record's times
 _KEPT_PEAK = 0.998
 _LONGEST_GAP = 1.0  # s
 
@@ -16,9 +17,9 @@ _LONGEST_GAP = 1.0  # s
 def even_step(times: Floats) -> float | None:
     """The step in the unit of `times`, if they are even. They may be rounded, so it comes from the whole span."""
     step = (times[-1] - times[0]) / max(len(times) - 1, 1)
-    if not (step > 0 and abs(times - times[0] - step * np.arange(len(times))).max() <= _JITTER * step):
+    if not (step > 0 and abs(times - times[0] - step * np.arange(len(times))).max() <= JITTER * step):
         return None
-    return float(f"{step:.6g}")
+    return unrounded_step(step)
 
 
 def timed_channel(times: Floats, channel: Channel, first_line: Line) -> Channel:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby, pairwise
 
-from synth.files.headers.kinds import names_axis
+from synth.files.headers.axes import names_axis
 from synth.files.headers.statement import Line
 from synth.files.headers.units import acceleration_unit
 from synth.files.tables.cells import Sheet, line_of, shown, text_of

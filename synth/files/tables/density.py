@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from synth.base.arrays import Floats
-from synth.base.words import WIDTH, folded, plain
+from synth.base.words import HEADER_WIDTH, folded, plain
 from synth.errors import InputError, warn
 from synth.files.headers.statement import Line, Statement, Topic
-from synth.files.headers.units import ACCELERATION_IN_G, Unit
+from synth.files.headers.units import ACCELERATION_IN_G, G
 from synth.files.headers.weighing import on_topic
 from synth.files.tables.stated import given_unit, settled, statements_of
 from synth.files.tables.table import Table
@@ -37,7 +37,7 @@ def density_unit(table: Table, keys: Mapping[str, Any]) -> Statement:
     found = settled(table, list(unit_statements(table)), Topic.UNIT, given, _KEYS, keys.get("override", False))
     if found is None:
         warn(f"{table.path}: the values have no unit, and are taken as one-sided g2/Hz.")
-    return found or Statement(Topic.UNIT, Unit("g", 1.0), Line(0, "an assumption"))
+    return found or Statement(Topic.UNIT, G, Line(0, "an assumption"))
 
 
 def unit_statements(table: Table) -> Iterator[Statement]:
@@ -55,7 +55,7 @@ def unit_statements(table: Table) -> Iterator[Statement]:
 
 def _as_root(text: str) -> str:
     """The text with the unit of acceleration in place of that of its density, or '' if it has no such unit."""
-    root = text = folded(text[:WIDTH])
+    root = text = folded(text[:HEADER_WIDTH])
     for square, unit in _SQUARES:
         root = re.sub(square, unit, root)
     return root if root != text else ""

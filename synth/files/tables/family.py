@@ -8,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from synth.base.words import plain
 from synth.errors import InputError, muted_warnings, warn
 from synth.files.headers.accelerations import acceleration_statements
+from synth.files.headers.axes import axis_unit
 from synth.files.headers.damping import from_percent
-from synth.files.headers.kinds import axis_unit
 from synth.files.headers.places import Subject
 from synth.files.headers.statement import Line, Topic, Weight
+from synth.files.headers.units import unit_named
 from synth.files.headers.weighing import on_topic
 from synth.files.tables import dampings
 from synth.files.tables.blocks import Block
@@ -49,7 +51,9 @@ def read_spectra(path: Path, column: Column = None) -> list[Table]:
 
 
 def _is_beside_spectra(heading: str) -> bool:
-    return heading.lower() == "sigma_ln" or dampings.heads_dampings(heading)
+    """Whether it heads a spectrum's sigma, its damping, its record's number, or its velocities or displacements."""
+    is_other_quantity = re.search("VELOCITY|DISPLACEMENT", plain(heading)) and not unit_named(heading)
+    return bool(is_other_quantity) or heading.lower() in ("sigma_ln", "record") or dampings.heads_dampings(heading)
 
 
 def _has_words(choice: Choice, words: str) -> bool:

@@ -11,16 +11,16 @@ import numpy as np
 
 from synth.base.arrays import Floats
 from synth.base.words import plain
-from synth.errors import InputError, warn
-from synth.files.headers.kinds import is_frequency
+from synth.errors import InputError, warn, warnings_about
+from synth.files.headers.axes import is_frequency
+from synth.files.headers.directions import agreed_direction, says_vertical
 from synth.files.headers.physics import axis_by_shape
 from synth.files.headers.statement import Line, Statement, Topic, Weight
-from synth.files.headers.units import ACCELERATION_IN_G, Unit
-from synth.files.headers.weighing import on_topic, passing_remark
+from synth.files.headers.units import ACCELERATION_IN_G, G
+from synth.files.headers.weighing import on_topic, passing_remark, tell_of_factors
 from synth.files.tables.stated import axis_of, cure, given_unit, settled, statements_of
 from synth.files.tables.table import Table
 from synth.files.tables.text import is_number, number
-from synth.measures.direction import is_vertical_label
 
 Keys = Mapping[str, Any]
 
@@ -33,6 +33,7 @@ _LONGEST_UNLABELLED = 20.0  # s; a column that goes further is more likely in Hz
 _LARGEST_UNLABELLED = 5.0  # g; above most design spectra, and below most of them in m/s2
 _USUAL_PEAKS = 0.003, 30.0  # g; the top is for a lightly damped floor spectrum
 _LARGEST_UNCONFIRMED = 100.0  # g
+_NORMALISED = re.compile(r"NORMALISED|/ ?(PEAK|ag|a0)")
 _BARE_PERCENTAGE = re.compile(r"(?:p?sa\W*)?(?:\(g\)\W*)?(0[.,]5|[1257]|10|20) ?%(?:\W*g\W)?", re.IGNORECASE)
 
 
@@ -78,14 +79,18 @@ def unit(table: Table, keys: Keys) -> Statement:
         if each.value
     ]
     found = settled(table, stated, Topic.UNIT, given, _UNIT_KEYS, keys.get("override") or any(is_too_large))
+    with warnings_about(table.path):
+        tell_of_factors(stated)
     if found is None:
         remark = passing_remark(stated, Topic.UNIT)
+        if _NORMALISED.search(plain(table.y_heading)):
+            remark = f" '{table.y_heading}' is a ratio to the PGA, so add scale=PGA, in g."
         if table.y[top] > _LARGEST_UNLABELLED:
             raise table.error(
                 top, f"{table.y[top]:g} has no unit and is implausible in g. {cure(table, _UNIT_KEYS)}{remark}"
             )
         warn(f"{table.path}: the values have no unit, and are taken as g.{remark}")
-        return Statement(Topic.UNIT, Unit("g", 1.0), Line(0, "an assumption"), Weight.MENTION)
+        return Statement(Topic.UNIT, G, Line(0, "an assumption"), Weight.MENTION)
     peak = table.y[top] * found.value.in_g
     doubt = f"in {found.value}, by {found.line}, the peak is {peak:.4g} g, which is most likely a wrong unit."
     if peak > _LARGEST_UNCONFIRMED and not given:
@@ -154,18 +159,20 @@ def damping(table: Table, keys: Keys) -> float | None:
 
 
 def direction(table: Table) -> Statement | None:
-    """The statement that the spectrum is vertical or horizontal, if the weightiest agree."""
-    stated = on_topic(statements_of(table), Topic.DIRECTION, Weight.MENTION)
-    top = [each for each in stated if each.weight == max(other.weight for other in stated)]
-    headed = [each for each in stated if each.line.number == table.heading_line]
-    top = headed or top
-    return top[0] if len({is_vertical_label(each.value) for each in top}) == 1 else None
+    """The statement that the spectrum is vertical or horizontal. Declarations of both are refused."""
+    stated = statements_of(table)
+    found, doubtful_line = agreed_direction(stated)
+    declared = on_topic(stated, Topic.DIRECTION, Weight.DECLARATION)
+    headed = [each for each in declared if each.line.number == table.heading_line]
+    rivals = [each for each in declared if headed and says_vertical(each) != says_vertical(headed[0])]
+    keys = cure(table, "component=vertical or component=horizontal")
+    if rivals and len({says_vertical(each) for each in declared if each not in headed}) == 1:
+        raise InputError(f"{table.path}: {headed[0].line} and {rivals[0].line} give different directions. {keys}")
+    if doubtful_line and not headed:
+        warn(f"{table.path}: {doubtful_line} may mean the vertical, but it is taken as horizontal. If not: {keys}")
+    return headed[0] if headed else found
 
 
 def is_vertical(table: Table) -> bool:
     found = direction(table)
-    if not found or not is_vertical_label(found.value):
-        return False
-    if found.weight == Weight.MENTION:
-        warn(f"{table.path}: it is taken as vertical, by {found.line}. If not: {cure(table, 'component=horizontal')}")
-    return True
+    return found is not None and says_vertical(found)

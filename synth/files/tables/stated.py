@@ -1,22 +1,22 @@
 """What a table's headings and notes state, and how that is settled with the keys that the user gives."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from functools import lru_cache
 
 from synth.errors import InputError, suggest, warn, warnings_about
 from synth.files.headers.accelerations import acceleration_statements
-from synth.files.headers.damping import damping_statements
-from synth.files.headers.gathering import statements_in
-from synth.files.headers.kinds import (
+from synth.files.headers.axes import (
     axis_statements,
-    direction_statements,
     gives_axis_unit,
     is_frequency,
     names_axis,
+    names_no_axis,
     noted_axis_statements,
-    quantity_statements,
 )
+from synth.files.headers.damping import damping_statements
+from synth.files.headers.directions import headed_direction
+from synth.files.headers.gathering import statements_in
 from synth.files.headers.places import Subject
+from synth.files.headers.quantities import quantity_statements
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.headers.units import ACCELERATION_IN_G, unit_named
 from synth.files.headers.weighing import agree, settle, shown
@@ -33,32 +33,34 @@ def statements_of(table: Table) -> list[Statement]:
     headed = list(acceleration_statements(line, Subject.SPECTRUM, table.y_heading))
     headed += damping_statements(line) if table.damping is None else [Statement(Topic.DAMPING, table.damping, line)]
     headed += quantity_statements(line)
-    headed += _declared(direction_statements(line, Subject.SPECTRUM))
+    headed += headed_direction(table.y_heading, line)
     # A note right above a table with no headings passes for them, if it has as many commas as the table.
     first_heading = [] if names_axis(table.x_heading) else [Line(table.heading_line, table.x_heading)]
-    noted = statements_in(table.notes + first_heading, Subject.SPECTRUM)
+    noted = _noted((*table.notes, *first_heading))
     if table.is_alone and table.damping is None:
         return headed + noted
     above = max((note.number for note in table.notes if note.number < table.heading_line), default=0)
     titled = [each for each in noted if each.line.number == above]
-    for further in titled, noted, statements_in(table.file_notes, Subject.SPECTRUM):
+    for further in titled, noted, _noted(tuple(table.file_notes)):
         known = {each.topic for each in headed if each.weight > Weight.ASIDE}
-        headed += [each for each in further if each.topic not in known and each not in headed]
+        headed += [each for each in further if each.topic not in known]
     return headed
 
 
 def axis_of(table: Table) -> list[Statement]:
     """The unit of its first column. Where the heading gives none, or only names the quantity, a note may."""
     headed = axis_statements(table.x_heading, Line(table.heading_line, table.x_heading))
-    if gives_axis_unit(table.x_heading) or len(headed) > 1:
+    if names_no_axis(table.x_heading):
+        return [Statement(Topic.AXIS, None, Line(table.heading_line, table.x_heading))]
+    if gives_axis_unit(table.x_heading) or len(headed) > 1 or (headed and headed[0].value is None):
         return headed
     noted = [each for note in table.notes for each in noted_axis_statements(note) if each.weight > Weight.ASIDE]
     return [each for each in noted if not headed or is_frequency(each.value) == is_frequency(headed[0].value)] or headed
 
 
-def _declared(statements: Iterable[Statement]) -> list[Statement]:
-    """A word in a column's own heading is no passing mention."""
-    return [replace(each, weight=Weight.DECLARATION) if each.weight == Weight.MENTION else each for each in statements]
+@lru_cache(maxsize=8)
+def _noted(notes: tuple[Line, ...]) -> list[Statement]:
+    return statements_in(notes, Subject.SPECTRUM)
 
 
 def given_unit(text: object) -> Statement | None:
@@ -86,9 +88,8 @@ def settled(
         raise InputError(f"{table.path}: {error}") from None
     if given and found and not agree(topic, found.value, given.value):
         stated = f"a damping of {found.value:g}" if topic == Topic.DAMPING else f"the {topic} {shown(found)}"
-        raise InputError(
-            f"{table.path} states {stated} on {found.line}, but {given.line}. Correct one of them, or add override=true."
-        )
+        problem = f"{table.path} states {stated} on {found.line}, but {given.line}."
+        raise InputError(f"{problem} Correct one of them, or add override=true.")
     return found
 
 
@@ -104,7 +105,5 @@ def required_axis(table: Table, unit: str, quantity: str, model: str, overrides:
             warn(f"{table.path}: the first column has no unit, and is taken as {quantity}.")
         return unit
     if wrong := next((each for each in stated if each.value not in (unit, "ms" if unit == "s" else unit)), None):
-        raise InputError(
-            f"{table.path} is headed '{wrong.line.text}' on line {wrong.line.number}. {model} needs {quantity}: convert it."
-        )
+        raise InputError(f"{table.path} is headed otherwise on {wrong.line}. {model} needs {quantity}: convert it.")
     return str(stated[0].value)

@@ -9,7 +9,7 @@ import numpy as np
 
 from synth.base.arrays import Bools, Floats, Ints
 from synth.errors import InputError, warn
-from synth.files.headers.kinds import names_axis
+from synth.files.headers.axes import names_axis
 from synth.files.headers.statement import Line
 from synth.files.tables.blocks import Block
 from synth.files.tables.columns import checked_rows, column_numbers, complete_columns

@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 
 from synth.errors import InputError
+from synth.files.headers.quantities import refuse_other_quantity
 from synth.files.headers.statement import Statement
 from synth.files.records.agencies.fields import (
-    SIGNED,
+    PLUS_OR_MINUS,
     direction_of,
     high_pass,
     processing,
@@ -17,7 +18,7 @@ from synth.files.records.agencies.fields import (
 )
 from synth.files.records.agencies.samples import END_MARK, line_of_number, numbers, samples
 from synth.files.records.agencies.section import HEAD, Found, Section
-from synth.files.records.channel import Channel, labelled, refuse_other_quantity
+from synth.files.records.channel import Channel, labelled
 
 _TITLE = r"\(Format v[\d.,]++ with\s++\d++ text lines"
 _OPENING = r"^\s*+(\d++)\s++(?>(.*?)pts,)(?>.*?units\s*+=)([^(,]*+).*format\s*+=\s*+\(\d*+[a-z](\d++)"
@@ -56,7 +57,7 @@ def _channel(section: Section, place: int) -> Channel:
         *stated_count(opening),
         *stated_unit(opening, 3),
         *_step(header),
-        *stated_peak(text.find(rf"^\s*+processed.*\bmax\s*+=\s*+(?P<size>{SIGNED})\s*+(?P<unit>[a-z][^\s,]*+)")),
+        *stated_peak(text.find(rf"^\s*+processed.*\bmax\s*+=\s*+(?P<size>{PLUS_OR_MINUS})\s*+(?P<unit>[a-z][^\s,]*+)")),
         *_direction(header, name),
     ]
     entries = labelled(text.lines[text.start + 2 : text.stop]) | {"title": text.lines[text.start + 1].strip()}

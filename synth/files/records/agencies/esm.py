@@ -1,5 +1,6 @@
 """The DYNA format of ESM, ITACA and AFAD: lines of 'KEY: value', and then one value a line."""
 
+from synth.files.headers.quantities import refuse_other_quantity
 from synth.files.records.agencies.fields import (
     processing,
     stated_count,
@@ -10,7 +11,7 @@ from synth.files.records.agencies.fields import (
 )
 from synth.files.records.agencies.samples import STARTS_WITH_NUMBER, samples
 from synth.files.records.agencies.section import HEAD, Section
-from synth.files.records.channel import Channel, labelled, refuse_other_quantity
+from synth.files.records.channel import Channel, labelled
 
 
 def read(lines: list[str]) -> list[Channel]:

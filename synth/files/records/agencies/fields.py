@@ -9,7 +9,7 @@ from synth.files.headers.units import declared_peak, declared_unit
 from synth.files.records.agencies.section import Found, Section
 from synth.files.records.channel import DECIMAL, HIGH_PASS, PROCESSING, UNCORRECTED, first_number
 
-SIGNED = rf"[-+]?\s*+{DECIMAL}"
+PLUS_OR_MINUS = rf"[-+]?\s*+{DECIMAL}"
 _CORNERS = (
     rf"-\d+ POLE @\s*({DECIMAL})",  # PEER
     rf"\bHP\s*=\s*({DECIMAL})",  # PEER, before NGA

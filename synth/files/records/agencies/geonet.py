@@ -5,8 +5,9 @@ from itertools import islice
 import numpy as np
 
 from synth.errors import warn
+from synth.files.headers.quantities import refuse_other_quantity
 from synth.files.records.agencies.fields import (
-    SIGNED,
+    PLUS_OR_MINUS,
     count_of,
     fixed_unit,
     high_pass,
@@ -20,7 +21,7 @@ from synth.files.records.agencies.fields import (
 from synth.files.records.agencies.samples import numbers_on, samples, unpadded
 from synth.files.records.agencies.section import HEAD, Section, single_spaced
 from synth.files.records.agencies.volumes import INTEGERS
-from synth.files.records.channel import DECIMAL, Channel, refuse_other_quantity
+from synth.files.records.channel import DECIMAL, Channel
 
 _TITLE = r"^\s*+(un)?corrected\s+accelerogram"
 _SITE = r"^\s*+site\s++(\w++)"
@@ -72,7 +73,7 @@ def _component(section: Section) -> Channel:
         fixed_unit("mm/s2", "GeoNet"),
         *count_of(counts[0], count_line),
         *(step_of(reals[_STEP], step_line) or stated_step(written_step)),
-        *stated_peak(text.find(rf"^\s*+acceleration\s*+:\s*+peak\s*+(?P<size>{SIGNED})\s*+(?P<unit>[a-z]\S*+)")),
+        *stated_peak(text.find(rf"^\s*+acceleration\s*+:\s*+peak\s*+(?P<size>{PLUS_OR_MINUS})\s*+(?P<unit>[a-z]\S*+)")),
         *stated_direction(name),
     ]
     return Channel(unpadded(values, statements), name[1], header=_entries(text), statements=statements)

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from synth.files.headers.gathering import statements_in
+from synth.files.headers.quantities import refuse_other_quantity
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.records.agencies.fields import count_of, direction_of, high_pass, positive, step_of
 from synth.files.records.agencies.samples import samples
 from synth.files.records.agencies.section import Section
-from synth.files.records.channel import DECIMAL, Channel, refuse_other_quantity
+from synth.files.records.channel import DECIMAL, Channel
 from synth.files.records.uneven import even_step, timed_channel
 
 _COUNT_AND_STEP = (

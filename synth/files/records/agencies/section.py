@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from synth.base.words import HEADER_WIDTH
 from synth.errors import InputError
 from synth.files.headers.statement import Line
-from synth.files.records.channel import HEADER_WIDTH
 
 HEAD = 200
 """The number of lines in which a format shows itself."""

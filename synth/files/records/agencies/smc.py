@@ -4,6 +4,7 @@ import re
 from itertools import islice
 
 from synth.base.arrays import Floats
+from synth.files.headers.quantities import refuse_other_quantity
 from synth.files.headers.statement import Statement
 from synth.files.records.agencies.fields import (
     count_of,
@@ -16,7 +17,7 @@ from synth.files.records.agencies.fields import (
 )
 from synth.files.records.agencies.samples import line_of_number, numbers, paired, samples
 from synth.files.records.agencies.section import Found, Section, single_spaced
-from synth.files.records.channel import CONVERTED_TITLE, HIGH_PASS, Channel, refuse_other_quantity
+from synth.files.records.channel import CONVERTED_TITLE, HIGH_PASS, Channel
 
 _TEXT_LINES, _LINES_OF_INTEGERS, _LINES_OF_REALS = 11, 6, 10
 _INTEGER_WIDTH, _REAL_WIDTH = 10, 15

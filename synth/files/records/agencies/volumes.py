@@ -10,7 +10,14 @@ from itertools import islice
 from synth.errors import InputError, warn
 from synth.files.headers.statement import Statement
 from synth.files.headers.units import declared_unit
-from synth.files.records.agencies.fields import SIGNED, spelled_out, stated_count, stated_peak, stated_step, stated_unit
+from synth.files.records.agencies.fields import (
+    PLUS_OR_MINUS,
+    spelled_out,
+    stated_count,
+    stated_peak,
+    stated_step,
+    stated_unit,
+)
 from synth.files.records.agencies.samples import END_MARK, paired, samples
 from synth.files.records.agencies.section import HEAD, Found, Section
 from synth.files.records.channel import DECIMAL, Channel
@@ -23,8 +30,8 @@ _LINES_OF_REALS = 7
 _PAIR_WIDTH = 7
 _FORTRAN_FORMAT = r"\(\s*+\d++[fe](\d++)[.,\d]*+\s*+\)?"
 _UNITS = r"\bunits\b.{0,40}?\bsec(?:ond)?s?\.?\s++(?:and|&)\s++((?:[^\s/]++(?:\s*+/\s*+)?)++)"
-_RAW_PEAK = rf"\bmax\w*+\s*+=\s*+(?P<size>{SIGNED})\s*+(?P<unit>[a-z][^\s,]*+)"
-_PEAK = rf"peak\s++acceleration\s*+=\s*+(?P<size>{SIGNED})\s*+(?P<unit>[a-z][^\s,]*+)"
+_RAW_PEAK = rf"\bmax\w*+\s*+=\s*+(?P<size>{PLUS_OR_MINUS})\s*+(?P<unit>[a-z][^\s,]*+)"
+_PEAK = rf"peak\s++acceleration\s*+=\s*+(?P<size>{PLUS_OR_MINUS})\s*+(?P<unit>[a-z][^\s,]*+)"
 
 
 def opening_of(quantity: str) -> str:

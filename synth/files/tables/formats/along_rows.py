@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from synth.files.headers.kinds import names_axis
+from synth.files.headers.axes import names_axis
 from synth.files.headers.statement import Line
 from synth.files.tables.blocks import Block, find_headings, is_zero_period
 from synth.files.tables.cells import Sheet, line_of, text_of

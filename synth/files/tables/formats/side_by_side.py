@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise, takewhile
 
-from synth.files.headers.kinds import names_axis
+from synth.files.headers.axes import names_axis
 from synth.files.headers.statement import Line
 from synth.files.headers.units import acceleration_unit
 from synth.files.tables.blocks import Block, find_blocks, is_zero_period, regroup

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from synth.errors import InputError
-from synth.files.headers.kinds import names_axis
+from synth.files.headers.axes import names_axis
 from synth.files.headers.statement import Line
 from synth.files.headers.units import acceleration_unit
 from synth.files.tables.blocks import Block
