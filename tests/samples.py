@@ -60,6 +60,11 @@ def exports():
     return {form: Path(test_read_back.written(form)).read_text() for form in test_read_back.WITH_ROOM}
 
 
+def every_sample():
+    """By name, its text and the keys to read it with. A record's are None."""
+    return {name: (text, None) for name, text in (AGENCIES | PLAIN | exports()).items()} | TABLES | PROGRAMS
+
+
 def read(content, keys=None):
     """The numbers of a record's file, or with `keys` of a target's, and the warnings that it gives."""
     Path("sample").write_bytes(content)

@@ -118,7 +118,7 @@ def test_a_declaration_yields_only_to_override():
 @pytest.mark.parametrize(
     ("header", "columns", "words"),
     [
-        ("Units: g\ndt = 0.005\nPGA = 0.4 g", [1], "line 3 .* a peak of 0.4 g, but the numbers reach 0.189 g"),
+        ("Units: g\ndt = 0.005\nPGA = 0.4 g", [1], "line 3 .* a peak of 0.4 g, but the numbers reach 0.1892 g"),
         ("Units: g\ndt = 0.005\nGain: 10", [1], "line 3 .* a factor of 10, which is not applied"),
         ("dt = 0.02\nt (s),a (g)", [None, 1], "line 1 .* 0.02 s, but the column of times .* shows 0.005 s"),
         ("Units: g\ndt = 0.005\nFor a vertical vessel", [1], "line 3 .* may mean the vertical"),

@@ -47,9 +47,8 @@ def outcome(content, keys, wanted):
 
 
 def test_no_harmless_rewriting_changes_a_result():
-    records = {name: (text, None) for name, text in (samples.AGENCIES | samples.PLAIN | samples.exports()).items()}
     outcomes = {}
-    for name, (text, keys) in (records | samples.TABLES | samples.PROGRAMS).items():
+    for name, (text, keys) in samples.every_sample().items():
         wanted, _ = samples.read(text.encode(), keys)
         outcomes |= {(name, way): outcome(rewrite(text), keys, wanted) for way, rewrite in REWRITINGS.items()}
     counts = Counter(outcomes.values())

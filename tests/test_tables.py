@@ -183,5 +183,6 @@ def test_real_files_read_and_match(make, name, keys, points):
     assert {path.name for path in shared("data/targets").iterdir()} == {name for name, *_ in REAL_FILES}
     target = Target.parse(f"table:path=[{shared('data/targets') / name}]{keys}")
     assert target.spectrum(list(points)) == pytest.approx(list(points.values()))
+    assert not target.is_vertical
     suite = make(target=target, count=3, seed=1)
     assert_judge_accepts(suite.path, upper=1.15 if suite.damping == 0.02 else 1.1, records=2)

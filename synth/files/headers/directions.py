@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from synth.base.words import plain
 from synth.files.headers.places import Place, Subject, most_weight, places
@@ -35,8 +36,11 @@ def direction_statements(line: Line, subject: Subject) -> Iterator[Statement]:
                 yield Statement(Topic.DIRECTION, label.upper().replace(" ", ""), line, weight)
     if _INCLINATION.search(text):
         yield Statement(Topic.DIRECTION, VERTICAL, line)
-    for place in places(_WORD, text):
-        yield _from_word(place, line, subject)
+    worded = [_from_word(place, line, subject) for place in places(_WORD, text)]
+    names_both = (
+        len({each.value == HORIZONTAL for each in worded if each.weight > Weight.ASIDE}) > 1 and ";" not in text
+    )
+    yield from (replace(each, weight=min(each.weight, Weight.MENTION)) if names_both else each for each in worded)
 
 
 def _from_word(place: Place, line: Line, subject: Subject) -> Statement:

@@ -24,7 +24,7 @@ def with_step(channel: Channel, times: Floats, heading: str, heading_line: Line,
     noted_units = [each.value for each in on_topic(channel.statements, Topic.AXIS, Weight.DECLARATION)]
     has_unit = gives_axis_unit(heading)
     is_in_ms = axis_unit(heading) == "ms" or (not has_unit and "ms" in noted_units)
-    seconds, place = times / (1000 if is_in_ms else 1), f"the column of times from line {rows[0].line}"
+    seconds, place = times / (1000 if is_in_ms else 1), f"the column of times (line {rows[0].line} on)"
     steps, step = np.diff(seconds), even_step(seconds)
     usual = float(np.median(steps))
 

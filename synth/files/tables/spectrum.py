@@ -33,6 +33,7 @@ _LONGEST_UNLABELLED = 20.0  # s; a column that goes further is more likely in Hz
 _LARGEST_UNLABELLED = 5.0  # g; above most design spectra, and below most of them in m/s2
 _USUAL_PEAKS = 0.003, 30.0  # g; the top is for a lightly damped floor spectrum
 _LARGEST_UNCONFIRMED = 100.0  # g
+_SYMBOL = re.compile(r"\bs[dv](?![a-z])", re.IGNORECASE)
 _NORMALISED = re.compile(r"NORMALISED|/ ?(PEAK|ag|a0)")
 _BARE_PERCENTAGE = re.compile(r"(?:p?sa\W*)?(?:\(g\)\W*)?(0[.,]5|[1257]|10|20) ?%(?:\W*g\W)?", re.IGNORECASE)
 
@@ -112,13 +113,10 @@ def _refuse_other_quantity(table: Table, stated: list[Statement], given: Stateme
     ]
     units = [each for each in on_topic(stated, Topic.UNIT, Weight.DECLARATION) if each.value]
     if named:
-        units = [
-            each
-            for each in units
-            if each.line.number == table.heading_line or re.match(r"s[dv]\b", table.y_heading, re.I)
-        ]
+        units = [each for each in units if each.line.number == table.heading_line or _SYMBOL.match(table.y_heading)]
     else:
-        named = [each for each in on_topic(stated, Topic.QUANTITY, Weight.MENTION) if "SPECTR" in plain(each.line.text)]
+        noted = on_topic(stated, Topic.QUANTITY, Weight.MENTION)
+        named = [each for each in noted if "SPECTR" in plain(each.line.text) and not _SYMBOL.search(each.line.text)]
     others = [each for each in named if each.value in ("velocity", "displacement")]
     if not others or units or any(each.value == "acceleration" for each in named):
         return

@@ -27,7 +27,8 @@ def statements_of(table: Table) -> list[Statement]:
     """All that its file says of it, the nearest first.
 
     In a file with other columns or tables, the notes may be about those. So on each topic only the nearest that say
-    anything count: its headings, its title, its own notes, and then the notes at the top of the file.
+    anything count: its headings, its title, its own notes, and then the notes at the top of the file. Only the first
+    two give a direction.
     """
     line = Line(table.heading_line, table.y_heading)
     headed = list(acceleration_statements(line, Subject.SPECTRUM, table.y_heading))
@@ -43,6 +44,7 @@ def statements_of(table: Table) -> list[Statement]:
     titled = [each for each in noted if each.line.number == above]
     for further in titled, noted, _noted(tuple(table.file_notes)):
         known = {each.topic for each in headed if each.weight > Weight.ASIDE}
+        known |= set() if further is titled else {Topic.DIRECTION}
         headed += [each for each in further if each.topic not in known]
     return headed
 

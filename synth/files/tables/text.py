@@ -5,6 +5,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -31,7 +32,7 @@ class Row:
     cells: list[str]
     is_comment: bool = False
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         return not self.is_comment and len(self.cells) > 1 and all(map(is_number, self.cells))
 
