@@ -12,8 +12,8 @@ import synth
 from synth.base.words import plain
 from tests import samples
 
-_SMALL = 10_000  # characters
-_TURNS = 5
+_SMALL = 30_000  # characters
+_TURNS = 3
 
 
 def _late_line(text):

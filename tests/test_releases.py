@@ -29,6 +29,7 @@ DIGESTS = {
     "records/0.4.0.npz": "696cc099e25b6de4",
     "records/0.5.0.npz": "6c84667248ff84f4",
     "records/0.6.0.npz": "9ca3d35148cc3c33",
+    "records/0.7.0.npz": "9ca3d35148cc3c33",
 }
 TOLERANCE = 1e-3  # of a file's largest acceleration; other instruction sets and FFTs moved them by under 1e-4
 pytestmark = may_warn("PGA (is|runs from)", "the pulse exceeds the target", "break pga")

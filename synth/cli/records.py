@@ -18,8 +18,8 @@ class Reading:
     """What files lack, and what to do with each record.
 
     Args:
-        dt: The time step in s, for files that lack it.
-        units: The unit of acceleration, for files that lack it: g, m/s2, cm/s2, ...
+        dt: The time step in s, for files that don't clearly declare it.
+        units: The unit of acceleration, for files that don't clearly declare it: g, m/s2, cm/s2, ...
         override: Let --dt and --units replace even what a file declares.
         stationxml: A StationXML file with the sensitivities, for miniSEED or SAC in counts.
         sensitivity: Counts per m/s2, for records in counts.
