@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import synth
-from synth.files.headers.statement import Topic
+from synth.files.headers.statement import Line, Topic
 from synth.files.records.agencies import READERS
+from synth.files.records.agencies.samples import numbers_on
 from synth.files.records.channel import PROCESSING, UNCORRECTED
 from synth.files.tables.text import split_lines
 from synth.recipes.headers import origin_of
@@ -205,6 +206,7 @@ def test_verticals_that_no_common_label_shows():
     assert directions(TEXTS["bhrc.V1"]) == ["L1", "vertical", "T3"]
     assert directions(smc_with("3", 0)) == directions(smc_with("", 180)) == ["vertical"]
     assert directions(smc_with("360", 0)) == ["360"]
+    assert directions(smc_with("S16E", 0)) == ["S16E"]
     assert directions(cosmos_with(400)) == ["vertical"]
     assert directions(cosmos_with(90)) == ["Other"]
     assert directions(edited("knet.NS", ("N-S", "6"))) == ["vertical"]
@@ -223,6 +225,10 @@ def test_verticals_that_no_common_label_shows():
         ("unam_asa.191", [("/V/", "/V;+/"), ("CANAL-3", "CANAL-3   CANAL-4"), ("ORIENTACION C", "Orientación, C")]),
         ("unam_asa.191", [("UNIDADES", "ACEL. MAX., C1-C6, EN LA MUESTRA : /7/8/9\nUNIDADES")]),
         ("nga_east_vertical.AT2", [(".0200 SEC", "1/50 SEC")]),
+        ("unam_asa.191", [("DATOS DE ACELERACION:", "DATOS DE ACELERACION: (Gal)"), ("NUM. TOTAL", "NUMERO TOTAL")]),
+        ("usc_volume1.s0a", [("COMP N90E  ", "COMP N 90 E")]),
+        ("renadic_pairs.v1", [("CHAN  2: V", "CHAN  2 (STA CHN 5): V"), ("CHAN  3: T", "CHAN  3  T")]),
+        ("csmip_even.V1", [("\n/&", " 0.000000\n/&")]),
         ("bhrc.V1", [("  .200000E+03", "  .000000E+00")]),
         ("geonet.V2A", [(" GNS Science", "")]),
         ("csmip_even.V1", [("UNCORRECTED ACCELEROGRAM DATA", "Uncorrected Accelerogram Data"), ("/&", "/& x")]),
@@ -246,6 +252,46 @@ def test_usc_s_times_touch_its_values_after_a_blank():
 def test_channels_that_share_a_direction_are_numbered():
     text = edited("renadic_pairs.v1", ("CHAN  3: T", "CHAN  3: L"))
     assert [record.channel for record in read(text)] == ["1:L", "2:V", "3:L"]
+
+
+def geonet(count, stated_count):
+    """One component of a V2A, whose displacements are too wide for their fields."""
+    header = "\n".join(TEXTS["geonet.V2A"].splitlines()[:26]).replace("-2000.0", "-1000.0")
+    header = header.replace("     123" * 3, f"{stated_count:8}" * 3)
+    series = (IN_GAL[:count] * 10, "{:8.1f}"), (np.full(count, 777), "{:8.2f}"), (["*" * 8] * count, "{}")
+    return f"{header}\n" + "".join(wrapped(values, 10, form) for values, form in series)
+
+
+@pytest.mark.parametrize(("count", "stated_count"), [(43, 43), (40, 40), (43, 44), (43, 41), (40, 41), (33, 48)])
+def test_geonet_s_accelerations_end_before_its_velocities(count, stated_count):
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        (record,) = read(geonet(count, stated_count))
+    assert bool(said) == (count != stated_count)
+    np.testing.assert_allclose(record.acceleration, IN_GAL[:count] / 100 / G, atol=1e-5)
+
+
+@SAYS_WHAT_IT_IS
+def test_a_channel_of_volume_1_with_no_direction_says_so():
+    with pytest.warns(synth.SynthWarning, match="channel 2 has no line"):
+        assert [record.channel for record in read(edited("renadic_pairs.v1", ("CHAN  2: V", "")))] == ["L", "2", "T"]
+
+
+@SAYS_WHAT_IT_IS
+def test_a_pair_of_zeros_is_padding_even_if_it_is_counted():
+    text = edited("usc_volume1.s0a", ("   0.840 -0.000", "   0.840 -0.000  0.000  0.000"), ("=    161", "=    162"))
+    with pytest.warns(synth.SynthWarning, match="says 162 values, but it has 161"):
+        assert_is(read(text), "usc_volume1.s0a")
+
+
+def test_a_number_that_is_wider_than_its_field_is_not_cut():
+    assert numbers_on(Line(1, " -123.456789"), 10) == [-123.456789]
+    assert numbers_on(Line(1, "  10013200"), 5) == [100, 13200]
+
+
+def test_asa_s_headings_place_the_vertical_by_any_name():
+    with pytest.warns(synth.SynthWarning, match="another order"):
+        assert_is(read(edited("unam_asa.191", ("/V/N00E/N90E", "/LONG/TRAN/VERT"))), "unam_asa.191")
 
 
 def test_asa_s_headings_name_its_columns_and_extra_rows_are_kept():
@@ -280,8 +326,9 @@ def test_an_at2_with_running_numbers_keeps_its_step():
         (edited("cwb.dat", ("; E(+)", "")), "names 3 columns, but there are 4"),
         (edited("cwb.dat", ("     0.363     0.105", "")), "line 13: the first row has 4 values"),
         (edited("at2_unit_higher_up.at2", ("Invented record", "Velocity time series")), "no accelerogram"),
+        (edited("smc_uneven.smc", ("1 UNCORRECTED ACCELEROGRAM", "*")), "line 1: it doesn't say what"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_faults_are_named(text, problem):
     with pytest.raises(synth.InputError, match=problem):

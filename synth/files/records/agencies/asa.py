@@ -10,10 +10,13 @@ from synth.files.records.agencies.fields import count_of, direction_of, known, p
 from synth.files.records.agencies.samples import STARTS_WITH_NUMBER, columns
 from synth.files.records.agencies.section import HEAD, Section
 from synth.files.records.channel import DECIMAL, Channel
+from synth.measures.direction import is_vertical_label
 
-_O = r"\S{1,2}"  # with or without its accent, in any encoding
+_VOWEL = r"\S{1,2}"  # with or without its accent, in any encoding
+_OPENING = rf"^\s*+datos\s+de\s+aceleraci{_VOWEL}n\s*+:?\s*+(\([^()]*+\)\W*+)?$"
 _RULE = r"^\s*+-{3}[-+\s]*+$"
-_PEAK = r"acel\W*+max\W*?\(([^)]*+)\)"
+_PEAK = r"acel\W*+max\W*?\(([^)]*+)\)"  # ACEL. MAX.(Gal)
+_WIDTH = 10
 
 
 @dataclass(frozen=True)
@@ -26,17 +29,18 @@ class _Item:
 
 def read(lines: list[str]) -> list[Channel]:
     file = Section.of(lines)
-    title = file.first(HEAD).find(r"^\W*+archivo\s+est\S{1,2}ndar\s+de\s+aceleraci")
+    title = file.first(HEAD).find(rf"^\W*+archivo\s+est{_VOWEL}ndar\s+de\s+aceleraci")
     if not title or re.match(r"\s*[#%!$]", title.line.text):
         return []
-    opening = file.require(rf"^\s*+datos\s+de\s+aceleraci{_O}n\s*+:?\s*+$", "line 'DATOS DE ACELERACION:'")
+    opening = file.require(_OPENING, "line 'DATOS DE ACELERACION:'")
     header, below = file.before(opening.index), file.after(opening.index)
     rules = list(below.first(10).find_all(_RULE))
     headings = below.before(rules[-1].index + 1) if rules[1:] else below.until(STARTS_WITH_NUMBER)
-    table = columns(below.since(headings.stop), 10)
+    table = columns(below.since(headings.stop), _WIDTH)
 
     unit = stated_unit(header.find(r"^\s*+unidades\s+de\s+los\s+datos[^:]*+:\s*+\(?([^()]*+)"))
-    counts, peaks = _items(header, r"n\S{1,2}m\W++total\s+de\s+muestras"), _items(header, _PEAK)
+    counts = _items(header, rf"n{_VOWEL}m\w*+\W++total\s+de\s+muestras")
+    peaks = _items(header, _PEAK)
     intervals, rates = _items(header, r"intervalo\s+de\s+muestreo"), _items(header, r"vel\w*+\W++de\s+muestreo")
     entries, peak_unit = _entries(header), header.value(_PEAK)
     if (decimation := header.find(r"^\s*+factor\s+de\s+decimaci[^:]*+:(.*)")) and positive(decimation[1]) > 1:
@@ -66,11 +70,10 @@ def _items(header: Section, label: str) -> dict[int, _Item]:
 
 def _directions(header: Section, headings: Section, count: int) -> list[_Item]:
     """Of `count` columns, without their polarity. Where the header's list and the headings differ, the headings win."""
-    listed = [_Item(_label(item.text), item.line) for item in _items(header, rf"orientaci{_O}n").values()]
+    listed = [_Item(_label(item.text), item.line) for item in _items(header, rf"orientaci{_VOWEL}n").values()]
     rows = [line for line in headings if not re.search(rf"{_RULE}|canal", line.text, re.IGNORECASE)]
     headed = [_Item(_label(word), line) for line in rows[-1:] for word in line.text.split()]
-    listed_labels, headed_labels = [item.text for item in listed], [item.text for item in headed]
-    if len(headed) == count and listed_labels != headed_labels and sorted(listed_labels) == sorted(headed_labels):
+    if len(headed) == count and _are_in_other_orders([item.text for item in listed], [item.text for item in headed]):
         warn(f"{listed[0].line} has the directions in another order than {headed[0].line}, which is used.")
         return headed
     for directions in (listed, headed):
@@ -80,6 +83,14 @@ def _directions(header: Section, headings: Section, count: int) -> list[_Item]:
         f"line {headings.stop + 1}: it has {count} columns, but ORIENTACION lists {len(listed)} channels. "
         "Correct the list, or fetch the file again."
     )
+
+
+def _are_in_other_orders(listed: list[str], headed: list[str]) -> bool:
+    """Whether two lists have the same labels in other places, or by any labels, the vertical in another place."""
+    if sorted(listed) == sorted(headed):
+        return listed != headed
+    in_list, in_headings = (list(map(is_vertical_label, labels)) for labels in (listed, headed))
+    return sorted(in_list) == sorted(in_headings) and in_list != in_headings
 
 
 def _label(text: str) -> str:

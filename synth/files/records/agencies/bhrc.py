@@ -10,6 +10,7 @@ from synth.files.records.agencies.section import HEAD, Section
 from synth.files.records.channel import DECIMAL, Channel
 
 _TITLE = r"^\s*+\*\s*+VOL1\w*+\s++FILE\s*+:"
+_WIDTH = 13
 
 
 def read(lines: list[str]) -> list[Channel]:
@@ -31,7 +32,7 @@ def _channel(section: Section) -> Channel:
         magnitude=header.value(rf"^\s*+epicenter.*\bMw\s*+({DECIMAL})")
         or header.value(rf"^\s*+epicenter.*\bM[slbn]?\s*+({DECIMAL})"),
     )
-    values = unpadded(samples(data, 13), statements)
+    values = unpadded(samples(data, _WIDTH), statements)
     return Channel(values, name[1], header=entries | processing(is_uncorrected=True), statements=statements)
 
 

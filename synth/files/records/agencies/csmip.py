@@ -2,25 +2,29 @@
 
 from dataclasses import replace
 
+from synth.errors import warn
 from synth.files.records.agencies import volumes
 from synth.files.records.agencies.fields import (
+    LABEL,
     direction_of,
     high_pass,
     known,
+    label_in,
     processing,
     stated_count,
     stated_direction,
     stated_rate,
     stated_unit,
 )
-from synth.files.records.agencies.samples import END_MARK, samples
-from synth.files.records.agencies.section import HEAD, Section, single_spaced
+from synth.files.records.agencies.samples import END_MARK, samples, unpadded
+from synth.files.records.agencies.section import HEAD, Found, Section, single_spaced
 from synth.files.records.channel import DECIMAL, Channel
 
 _EVENLY_SPACED = volumes.opening_of("accel")
 _UNCORRECTED = r"^\s*+uncorrected\s+accelerogram\s+data"
 _CHANNEL = r"\bchan\s*+(?P<number>\d++)\s*+:\s*+[+-]?(?P<direction>\w++)"
 _AT_RATE = r"^\s*+(\d++)\s++accelerogram\s+points\s+at"
+_USUAL_WIDTH = 9  # of a value under that line
 _KEYS = "event", "date", "record", "station number", "station"
 
 
@@ -67,8 +71,10 @@ def _uncorrected(section: Section, place: int) -> Channel:
         header, data = section.before(opening.index), section.after(opening.index).until(END_MARK)
     else:
         header, _, data = volumes.volume_1_parts(section)
-    name = header.find(r"\bchan\w*+\s*+\d++\s*+:\s*+[+-]?(\w[\w-]*+)") or header.find(volumes.COMPONENT)
-    label = name[1] if name else str(place)
+    name = _name(header)
+    label = label_in(name, otherwise=str(place))
+    if not name:
+        warn(f"channel {place} has no line such as 'CHAN {place}: UP', and is taken as horizontal. If not, add one.")
     entries = _entries(header.before(name.index) if name else header) | processing(is_uncorrected=True)
     if not opening:
         return volumes.digitised(header, data, label, entries, stated_direction(name))
@@ -80,8 +86,18 @@ def _uncorrected(section: Section, place: int) -> Channel:
         *volumes.raw_peak(header),
         *stated_direction(name),
     ]
-    values = samples(data, volumes.field_width(opening.line.text) or 9)
+    values = unpadded(samples(data, volumes.field_width(opening.line.text) or _USUAL_WIDTH), statements)
     return Channel(values, label, header=entries, statements=statements)
+
+
+def _name(header: Section) -> Found | None:
+    """The direction in 'CHAN  1: 90 DEG', 'CHAN  1 (STA CHN 4): UP' or 'COMP UP'."""
+    return (
+        header.find(rf"\bchan\w*+\s*+\d++\s*+:\s*+[+-]?({LABEL})")
+        or header.find(rf"^\s*+chan\w*+[\s.]*+\d++\s*+(?:\([^()]*+\))?[\s:=+-]*+({LABEL})")
+        or header.find(rf"^\s*+{volumes.COMPONENT}")
+        or header.find(volumes.COMPONENT)
+    )
 
 
 def _entries(text: Section) -> dict[str, str]:

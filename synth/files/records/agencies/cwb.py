@@ -19,6 +19,7 @@ from synth.files.records.channel import DECIMAL, Channel
 from synth.files.records.uneven import timed_channel
 
 _UNIT = r"^\W*+Amplitude\s*Unit\s*+:\s*+(\S++)"
+_WIDTH = 10
 
 
 def read(lines: list[str]) -> list[Channel]:
@@ -29,7 +30,7 @@ def read(lines: list[str]) -> list[Channel]:
     header = file.before(file.after(sequence.index).until(STARTS_WITH_NUMBER).stop)
     data = file.since(header.stop)
     _, *labels = re.findall(r"\w+", re.sub(r"\([^()]*\)", " ", sequence[1]))
-    times, *series = columns(data, 10)
+    times, *series = columns(data, _WIDTH)
     if len(series) != len(labels) or not series:
         raise InputError(
             f"{sequence.line} names {len(labels) + 1} columns, but there are {len(series) + 1}. Correct that line."

@@ -10,6 +10,9 @@ from synth.files.records.agencies.section import Found, Section
 from synth.files.records.channel import DECIMAL, HIGH_PASS, PROCESSING, UNCORRECTED, first_number
 
 PLUS_OR_MINUS = rf"[-+]?\s*+{DECIMAL}"
+BEARING = r"[NS] ?\d{1,2} ?[EW]\b"
+LABEL = rf"{BEARING}|\w[\w-]*+"
+"""A pattern for a channel's direction, such as UP, 360, L1 or S 05 W."""
 _CORNERS = (
     rf"-\d+ POLE @\s*({DECIMAL})",  # PEER
     rf"\bHP\s*=\s*({DECIMAL})",  # PEER, before NGA
@@ -51,6 +54,11 @@ def direction_of(label: str, line: Line, is_vertical: bool = False) -> list[Stat
     if not (label or is_vertical):
         return []
     return [Statement(Topic.DIRECTION, "vertical" if is_vertical else label, line)]
+
+
+def label_in(found: Found | None, otherwise: str = "1") -> str:
+    """A first group without its blanks, so that S 05 W is S05W."""
+    return "".join(found[1].split()) if found else otherwise
 
 
 def spelled_out(unit: str) -> str:

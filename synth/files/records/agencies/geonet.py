@@ -4,6 +4,7 @@ from itertools import islice
 
 import numpy as np
 
+from synth.base.arrays import Floats
 from synth.errors import warn
 from synth.files.headers.quantities import refuse_other_quantity
 from synth.files.records.agencies.fields import (
@@ -21,15 +22,21 @@ from synth.files.records.agencies.fields import (
 from synth.files.records.agencies.samples import numbers_on, samples, unpadded
 from synth.files.records.agencies.section import HEAD, Section, single_spaced
 from synth.files.records.agencies.volumes import INTEGERS
-from synth.files.records.channel import DECIMAL, Channel
+from synth.files.records.channel import DECIMAL, Channel, check_count
 
 _TITLE = r"^\s*+(un)?corrected\s+accelerogram"
 _SITE = r"^\s*+site\s++(\w++)"
 _COMPONENT = r"^\s*+component\s++(\w++)"
+_PEAK = rf"^\s*+acceleration\s*+:\s*+peak\s*+(?P<size>{PLUS_OR_MINUS})\s*+(?P<unit>[a-z]\S*+)"
+_WRITTEN_STEP = rf"\bat\s++(?:intervals\s+of\s++)?({DECIMAL})\s*+(?:sec\s+intervals|s\b)"
+_ROW = r"\s*+[-+.,\d*]"  # Fortran prints stars for a number that is too wide.
 _WIDTH = 8
-_LINES_OF_NUMBERS = 10  # four of integers and six of reals, ten a line. Places below count from 0.
-_LINE_OF_COUNTS, _COUNTS = 3, slice(3, 6)  # of accelerations, velocities and displacements
-_LINE_OF_STEP, _STEP = 6, 5  # The real before it is the step of the raw record.
+_LINES_OF_NUMBERS = 10  # four of integers and six of reals, ten a line
+# Places among those lines, and within them, from 0.
+_LINE_OF_COUNTS = 3
+_COUNTS = slice(3, 6)  # of accelerations, velocities and displacements
+_LINE_OF_STEP = 6
+_STEP = 5  # The real before it is the step of the raw record.
 
 
 def read(lines: list[str]) -> list[Channel]:
@@ -59,24 +66,41 @@ def _component(section: Section) -> Channel:
     integers, reals = numbers_on(count_line, _WIDTH), numbers_on(step_line, _WIDTH)
     if min(len(integers), len(reals)) <= _STEP:
         raise section.lacks("complete block of numbers")
-    counts = np.array(integers[_COUNTS])
-    values = samples(section.since(blocks[-1].number), _WIDTH)
-    if counts[1:].any():
-        if len(values) != counts.sum() and len(values) >= counts[0]:
-            warn(
-                f"{name[1]} should have {counts.sum():.0f} accelerations, velocities and displacements, but has "
-                f"{len(values)}. The first {counts[0]:.0f} are used. Is the file cut short?"
-            )
-        values = values[: int(min(max(counts[0], 0), len(values)))]
-    written_step = text.find(rf"\bat\s++(?:intervals\s+of\s++)?({DECIMAL})\s*+(?:sec\s+intervals|s\b)")
+    counts = integers[_COUNTS]
+    data = section.since(blocks[-1].number)
+    values = _first_series(data, counts, name[1]) if any(counts[1:]) else samples(data, _WIDTH)
     statements = [
         fixed_unit("mm/s2", "GeoNet"),
         *count_of(counts[0], count_line),
-        *(step_of(reals[_STEP], step_line) or stated_step(written_step)),
-        *stated_peak(text.find(rf"^\s*+acceleration\s*+:\s*+peak\s*+(?P<size>{PLUS_OR_MINUS})\s*+(?P<unit>[a-z]\S*+)")),
+        *(step_of(reals[_STEP], step_line) or stated_step(text.find(_WRITTEN_STEP))),
+        *stated_peak(text.find(_PEAK)),
         *stated_direction(name),
     ]
     return Channel(unpadded(values, statements), name[1], header=_entries(text), statements=statements)
+
+
+def _first_series(data: Section, counts: list[float], label: str) -> Floats:
+    """The accelerations, from above the velocities and displacements. Each series starts a new row.
+
+    They end at a short row, or at their count. The other two series aren't read, since their numbers may overflow.
+    """
+    rows = list(data.through_last(_ROW))
+    values: list[float] = []
+    full = len(numbers_on(rows[0], _WIDTH)) if rows else 1
+    for row in rows:
+        values += numbers_on(row, _WIDTH)
+        check_count(len(values), is_exact=False)
+        if len(values) >= counts[0] or len(values) % full:
+            break
+    expected = np.ceil(np.array(counts) / full).sum()
+    if len(rows) != expected:
+        if len(values) > counts[0] and not len(values) % full:
+            del values[-full:]  # The last row of accelerations would be short, so this one may hold velocities.
+        warn(
+            f"{label} should have {expected:.0f} rows of accelerations, velocities and displacements, but has "
+            f"{len(rows)}. The first {len(values)} values are used. Is the file cut short?"
+        )
+    return np.array(values)
 
 
 def _entries(text: Section) -> dict[str, str]:

@@ -17,13 +17,32 @@ from synth.files.tables.text import is_number, number
 
 STARTS_WITH_NUMBER = r"^\s*+[-+]?[.,]?\d"
 END_MARK = r"^\s*+/&"
-_FEW = 10  # More values than pad a last line, and more pairs than stray past a count.
+_MOST_PADDING = 10  # values that fill a last line, or pairs that stray past a count
 
 
 def numbers(section: Section, width: int | None = None, margin: int = 0) -> Floats:
     """The numbers between blanks, or where they touch, in fields of `width` that follow `margin` columns."""
     _check_length(section)
     return np.array([value for line in section for value in numbers_on(line, width, margin)])
+
+
+def numbers_on(line: Line, width: int | None, margin: int = 0) -> list[float]:
+    """The `numbers` of one line."""
+    cells = line.text.split()
+    if not (are_numbers := all(map(is_number, cells))):
+        cells = unglued(line.text).split()
+        are_numbers = all(map(is_number, cells))
+    if width and not (are_numbers and max(map(len, cells), default=0) <= width):
+        text = line.text.rstrip()
+        fields = [text[first : first + width].strip() for first in range(margin, len(text), width)]
+        # Digits that touch look like one long number, but they fill whole fields.
+        fill_fields = (len(text) - margin) % width == 0
+        if not are_numbers or (fill_fields and all(map(is_number, fields))):
+            cells, are_numbers = fields, all(map(is_number, fields))
+    if not are_numbers:
+        wrong = next(cell for cell in cells if not is_number(cell)) or line.text.strip()
+        raise InputError(f"line {line.number}: '{wrong[:40]}' is not a number. Correct it.")
+    return list(map(number, cells))
 
 
 def samples(data: Section, width: int | None = None, margin: int = 0) -> Floats:
@@ -55,15 +74,18 @@ def columns(data: Section, width: int) -> Floats:
 def paired(data: Section, channel: Channel) -> Channel:
     """`channel`, whose values are each a time in s and an acceleration in turn, at an even step.
 
-    Pairs past its stated count are padding or strays, unless there are many and their times go on rising.
+    Pairs of zeros at the end are padding. Pairs past its stated count are strays, unless there are many
+    and their times go on rising.
     """
     if len(channel.values) < 4:
         raise _no_samples(data)
     values = channel.values[1::2]
     times = channel.values[::2][: len(values)]
+    filled = len(np.trim_zeros(abs(times) + abs(values), "b"))
+    times, values = times[:filled], values[:filled]
     count = _count_in(channel.statements) or len(times)
-    following = times[count - 1 : count + _FEW]
-    if len(following) <= _FEW or (np.diff(following) < 0).any():
+    following = times[count - 1 : count + _MOST_PADDING]
+    if len(following) <= _MOST_PADDING or (np.diff(following) < 0).any():
         times, values = times[:count], values[:count]
     return timed_channel(times, replace(channel, values=values), next(iter(data)))
 
@@ -71,7 +93,7 @@ def paired(data: Section, channel: Channel) -> Channel:
 def unpadded(values: Floats, statements: Iterable[Statement]) -> Floats:
     """Without the zeros that fill the last line past the stated count."""
     count = _count_in(statements) or len(values)
-    return values[:count] if len(values) - count < _FEW and not values[count:].any() else values
+    return values[:count] if len(values) - count < _MOST_PADDING and not values[count:].any() else values
 
 
 def line_of_number(section: Section, place: int, width: int) -> Line:
@@ -89,23 +111,6 @@ def _count_in(statements: Iterable[Statement]) -> int | None:
 
 def _no_samples(data: Section) -> InputError:
     return InputError(f"line {data.start}: no samples follow it. The file is cut short: fetch it again.")
-
-
-def numbers_on(line: Line, width: int | None, margin: int = 0) -> list[float]:
-    """The `numbers` of one line."""
-    cells = line.text.split()
-    if not (are_numbers := all(map(is_number, cells))):
-        cells = unglued(line.text).split()
-        are_numbers = all(map(is_number, cells))
-    if width and not (are_numbers and max(map(len, cells), default=0) <= width):
-        text = line.text.rstrip()
-        fields = [text[first : first + width].strip() for first in range(margin, len(text), width)]
-        if (fits := all(map(is_number, fields))) or not are_numbers:
-            cells, are_numbers = fields, fits
-    if not are_numbers:
-        wrong = next(cell for cell in cells if not is_number(cell)) or line.text.strip()
-        raise InputError(f"line {line.number}: '{wrong[:40]}' is not a number. Correct it.")
-    return list(map(number, cells))
 
 
 def _refuse_cut_exponent(data: Section) -> None:

@@ -4,9 +4,11 @@ import re
 from itertools import islice
 
 from synth.base.arrays import Floats
+from synth.errors import InputError
 from synth.files.headers.quantities import refuse_other_quantity
 from synth.files.headers.statement import Statement
 from synth.files.records.agencies.fields import (
+    BEARING,
     count_of,
     direction_of,
     fixed_unit,
@@ -21,10 +23,12 @@ from synth.files.records.channel import CONVERTED_TITLE, HIGH_PASS, Channel
 
 _TEXT_LINES, _LINES_OF_INTEGERS, _LINES_OF_REALS = 11, 6, 10
 _INTEGER_WIDTH, _REAL_WIDTH = 10, 15
+_SAMPLE_WIDTH, _PRECISE_WIDTH = 10, 14
 # Places among the integers, from 0.
 _DEGREES_FROM_UP, _COUNT, _PRECISION = 12, 16, 46
 # Places among the reals, from 0.
 _RATE, _MAXIMUM, _MINIMUM, _LOW_CUT = 1, 29, 31, 32
+_NULL_INTEGER = "-32768"
 _NULL = 1e30  # and above, for a real that is unknown
 
 
@@ -37,10 +41,8 @@ def read(lines: list[str]) -> list[Channel]:
     text, rest = file.before(first.index), file.since(first.index)
     kind = text.find(r"^\s*+\d [A-Z]")
     blocks = list(islice(rest, _LINES_OF_INTEGERS + _LINES_OF_REALS))
-    if not kind:
-        return []
     if len(blocks) < _LINES_OF_INTEGERS + _LINES_OF_REALS:
-        if "-32768" in first.line.text:
+        if kind and _NULL_INTEGER in first.line.text:
             raise text.lacks("complete block of reals")
         return []
     if not re.search(r"E[+-]", blocks[_LINES_OF_INTEGERS].text, re.IGNORECASE):
@@ -50,6 +52,11 @@ def read(lines: list[str]) -> list[Channel]:
     integers, reals = numbers(integer_block, _INTEGER_WIDTH), numbers(real_block, _REAL_WIDTH)
     if len(integers) != 48 or len(reals) != 50:
         return []
+    if not kind:
+        raise InputError(
+            "line 1: it doesn't say what this SMC file holds. If that is acceleration in cm/s2, make the line "
+            "'1 UNCORRECTED ACCELEROGRAM' or '2 CORRECTED ACCELEROGRAM'."
+        )
     refuse_other_quantity(kind.line.text)
     comments = rest.since(real_block.stop).until(r"^\s*+[^|\s]")
     if converted := comments.find(r"time (history|series) in units"):
@@ -65,7 +72,8 @@ def read(lines: list[str]) -> list[Channel]:
         *_direction(name, comments, integer_block, integers),
     ]
     data = rest.since(comments.stop)
-    values = samples(data, 14 if integers[_PRECISION] == 8 else 10)
+    is_precise = integers[_PRECISION] == 8
+    values = samples(data, _PRECISE_WIDTH if is_precise else _SAMPLE_WIDTH)
     entries = _entries(text, comments, reals) | processing("uncorrected" in kind.line.text.lower())
     channel = Channel(values, name[1] if name else "1", header=entries, statements=statements)
     if not is_even:
@@ -81,8 +89,8 @@ def _peak(block: Section, reals: Floats) -> list[Statement]:
 
 
 def _direction(name: Found | None, comments: Section, block: Section, integers: Floats) -> list[Statement]:
-    """The angle from the vertical decides, unless the component is named by an azimuth."""
-    has_azimuth = name and name[1].isdigit() and len(name[1]) > 1 and name[1].strip("0")
+    """The angle from the vertical decides, unless the component is named by an azimuth other than 0, or a bearing."""
+    has_azimuth = name and re.fullmatch(rf"(?!0++$)\d\d++|{BEARING}", name[1], re.IGNORECASE)
     if integers[_DEGREES_FROM_UP] in (0, 180) and not has_azimuth:
         return direction_of("", line_of_number(block, _DEGREES_FROM_UP, _INTEGER_WIDTH), is_vertical=True)
     return stated_direction(name or _converted_title(comments))

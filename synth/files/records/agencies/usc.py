@@ -1,10 +1,9 @@
 """The University of Southern California's volumes I and II."""
 
 import re
-from dataclasses import replace
 
 from synth.files.records.agencies import volumes
-from synth.files.records.agencies.fields import high_pass, known, processing, stated_direction
+from synth.files.records.agencies.fields import high_pass, known, label_in, processing, stated_direction
 from synth.files.records.agencies.samples import unpadded
 from synth.files.records.agencies.section import HEAD, Section, single_spaced
 from synth.files.records.channel import Channel
@@ -26,7 +25,7 @@ def read_volume_1(lines: list[str]) -> list[Channel]:
         header, _, data = volumes.volume_1_parts(section)
         name = header.find(rf"^\s*+{volumes.COMPONENT}") or header.find(volumes.COMPONENT)
         entries = _entries(header) | processing(is_uncorrected=True)
-        channels.append(volumes.digitised(header, data, name[1] if name else "1", entries, stated_direction(name)))
+        channels.append(volumes.digitised(header, data, label_in(name), entries, stated_direction(name)))
     return channels
 
 
@@ -43,8 +42,8 @@ def read_volume_2(lines: list[str]) -> list[Channel]:
     for header, channel in volumes.evenly_spaced(file, _EVENLY_SPACED):
         name = header.find(volumes.COMPONENT)
         values = unpadded(channel.values, channel.statements)
-        named = replace(channel, values=values, label=name[1] if name else "1")
-        channels.append(replace(named, header=_entries(header) | high_pass(header)).stating(*stated_direction(name)))
+        entries = _entries(header) | high_pass(header)
+        channels.append(Channel(values, label_in(name), entries, [*channel.statements, *stated_direction(name)]))
     return channels
 
 

@@ -11,6 +11,7 @@ from synth.errors import InputError, warn
 from synth.files.headers.statement import Statement
 from synth.files.headers.units import declared_unit
 from synth.files.records.agencies.fields import (
+    LABEL,
     PLUS_OR_MINUS,
     spelled_out,
     stated_count,
@@ -22,15 +23,18 @@ from synth.files.records.agencies.samples import END_MARK, paired, samples
 from synth.files.records.agencies.section import HEAD, Found, Section
 from synth.files.records.channel import DECIMAL, Channel
 
-COMPONENT = r"\bcomp(?:onent)?\b[\s.:=+-]*+(\w[\w-]*+)"
-INTEGERS = r"^(?:\s*+-?\d++){8,}+\s*+$"
+COMPONENT = rf"\bcomp(?:onent)?\b[\s.:=+-]*+({LABEL})"
+INTEGERS = r"^(?:\s*+-?\d++){8,}+\s*+$"  # a line of eight or more
 POINTS = r"\bno\.?\s*+of\s++(?:data\s++)?points\s*+=\s*+(\d++)"
-_REALS = r"^(?:[\s\d*e+-]*+[.,]){4}[\s\d.,*e+-]*+$"
+_REALS = r"^(?:[\s\d*e+-]*+[.,]){4}[\s\d.,*e+-]*+$"  # a line of four or more
 _LINES_OF_REALS = 7
-_PAIR_WIDTH = 7
+_PAIR_WIDTH = 7  # of a time, and of a value
+_USUAL_WIDTH = 10  # of an evenly spaced value
 _FORTRAN_FORMAT = r"\(\s*+\d++[fe](\d++)[.,\d]*+\s*+\)?"
+# UNITS OF UNCOR ACCEL ARE SEC AND G/10.   MAX = -.435 G, AT 5.200 SEC
 _UNITS = r"\bunits\b.{0,40}?\bsec(?:ond)?s?\.?\s++(?:and|&)\s++((?:[^\s/]++(?:\s*+/\s*+)?)++)"
 _RAW_PEAK = rf"\bmax\w*+\s*+=\s*+(?P<size>{PLUS_OR_MINUS})\s*+(?P<unit>[a-z][^\s,]*+)"
+# PEAK ACCELERATION = -426.6 CMS/SEC/SEC AT 5.200 SEC.
 _PEAK = rf"peak\s++acceleration\s*+=\s*+(?P<size>{PLUS_OR_MINUS})\s*+(?P<unit>[a-z][^\s,]*+)"
 
 
@@ -48,7 +52,7 @@ def evenly_spaced(file: Section, opening: str) -> Iterator[tuple[Section, Channe
             header = header.since(title.index)
         data = rest.after(found.index).until(rf"points\s+of|corrected accelerogram|{END_MARK}")
         statements = [*stated_count(found), *stated_step(found, 2), *_unit_and_peak(header, found)]
-        yield header, Channel(samples(data, field_width(found[3]) or 10), statements=statements)
+        yield header, Channel(samples(data, field_width(found[3]) or _USUAL_WIDTH), statements=statements)
         rest = rest.since(data.stop)
         if end := rest.until(opening).find(END_MARK):
             rest = rest.after(end.index)
