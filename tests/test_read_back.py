@@ -124,8 +124,9 @@ def test_no_solver_s_reader_takes_an_agency_s_file():
 
 @pytest.mark.parametrize("damping", [0.02, 0.05])
 def test_a_printed_target_reads_back_with_its_damping(cli, damping):
-    printed = cli("target", "ec8:ag=0.3,ground=B", "--periods=0.2,0.5", f"--damping={damping}").out
-    Path("target.csv").write_text(printed)
+    printed = cli("target", "ec8:ag=0.3,ground=B", "--periods=0.2,0.5", f"--damping={damping}")
+    Path("FILE").write_text(printed.out)
+    spec = printed.err.split()[-1] if damping != 0.05 else "FILE"  # Its note says how to read it.
     plateau = 0.9 * (10 / (5 + 100 * damping)) ** 0.5  # EN 1998-1, Eq. 3.6
-    row = cli("target", "target.csv", "--periods=0.3", f"--damping={damping}").out.splitlines()[1]
+    row = cli("target", spec, "--periods=0.3", f"--damping={damping}").out.splitlines()[1]
     assert float(row.split(",")[1]) == pytest.approx(plateau)

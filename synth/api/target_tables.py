@@ -14,8 +14,7 @@ Columns = dict[str, Floats]
 """By name, with the unit in the name."""
 
 _HAZARD_LEVELS = np.geomspace(1e-4, 10, 51)  # g
-_HAZARD_DAMPING = 0.05
-_USUAL_DAMPING = 0.05  # A table that states none is read as one for this.
+_USUAL_DAMPING = 0.05
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class TargetSpectrum:
 def target_table(spec: str, periods: str | None = None, damping: str | None = None) -> TargetSpectrum:
     """A target's pseudo-acceleration, and its sigma if it has one. The periods default to those that a job matches.
 
-    Several dampings, with commas between, give the rows of each in turn. Any but a lone 5% is stated in a column.
+    Several dampings, with commas between, give the rows of each in turn, and a column that tells them apart.
     """
     job = Job.load(target=spec, periods=periods, damping=damping)
     target = job.target
@@ -41,12 +40,15 @@ def target_table(spec: str, periods: str | None = None, damping: str | None = No
     }
     if (sigma := target.sigma(values)) is not None:
         columns["sigma_ln"] = np.tile(sigma, len(ratios))
-    if len(ratios) > 1 or ratios[0] != _USUAL_DAMPING:
+    if len(ratios) > 1:
         columns["damping"] = np.repeat(ratios, len(values))
     if not job.dampings and len(target.tabulated_dampings) > 1:
         every = ",".join(f"{ratio:g}" for ratio in sorted(target.tabulated_dampings))
         return TargetSpectrum(columns, f"this is for damping {ratios[0]:g}; --damping {every} prints them all")
-    return TargetSpectrum(columns, _expected_peaks(target) if isinstance(target, BruneSpectrum) else None)
+    notes = [_expected_peaks(target)] if isinstance(target, BruneSpectrum) else []
+    if len(ratios) == 1 and ratios[0] != _USUAL_DAMPING:
+        notes.append(f"these columns state no damping: as a target, use table:path=FILE,damping={ratios[0]:g}")
+    return TargetSpectrum(columns, "; ".join(notes) or None)
 
 
 def _expected_peaks(source: BruneSpectrum) -> str:
@@ -70,7 +72,7 @@ def hazard_table(
     recurrence = {"return_period": return_period, "probability": probability, "years": years}
     given = {key: value for key, value in recurrence.items() if value}
     study = Hazard.parse({"name": "hazard", "path": sources} | given)
-    values = period_values(parse_periods(periods), _HAZARD_DAMPING) if periods else study.periods
+    values = period_values(parse_periods(periods), _USUAL_DAMPING) if periods else study.periods
     if curves:
         for key in given:
             no_effect(f"--{key.replace('_', '-')}", "--curves covers every return period")

@@ -11,7 +11,7 @@ from itertools import takewhile
 from pathlib import Path, PureWindowsPath
 
 from synth.errors import InputError, suggest, warn
-from synth.files.headers.units import ACCELERATION_IN_G, acceleration_unit
+from synth.files.headers.units import ACCELERATION_IN_G, unit_named
 from synth.files.records.archives import openable
 from synth.files.records.folders import is_file, is_same_file
 from synth.files.records.settling import Supplied
@@ -133,12 +133,14 @@ class Catalogue:
             lowest_frequency=value("lowest_frequency", 0, 100),
             azimuth=value("azimuth", -360, 360) % 360 if "azimuth" in cells else azimuth_of(component),
         )
-        unit = acceleration_unit(cells.get("units", ""))
+        unit = unit_named(cells.get("units", ""))
         if "units" in cells and not unit:
             raise self.error(number, f"units can't be '{cells['units']}'. {suggest(cells['units'], ACCELERATION_IN_G)}")
         dt = value("dt", 1e-6, 1)
         is_vertical = number % len(self.file_columns) == len(_PEER_HORIZONTALS) or is_vertical_label(component)
-        return Listing(origin, Supplied(None if math.isnan(dt) else dt, unit), is_vertical, is_pulse)
+        return Listing(
+            origin, Supplied(None if math.isnan(dt) else dt, unit.name if unit else None), is_vertical, is_pulse
+        )
 
     def _row(self, number: int) -> NamedTable:
         """The table, cut to a file's own row."""

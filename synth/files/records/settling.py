@@ -61,7 +61,7 @@ def settled(path: Path, channel: Channel, options: Supplied, listed: Supplied) -
     check_count(count := len(channel.values))
     if count < 2:
         raise InputError(f"it has {count:,} values, but a record has 2 to {limits.SAMPLES:,}. Is it cut short?")
-    if not options.overrides:
+    if not (options.overrides and options.unit):
         _refuse_other_quantity(channel)
     step, unit = (_chosen(channel, topic, options, listed) for topic in _OPTIONS)
     if not (step and unit):
