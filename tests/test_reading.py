@@ -150,3 +150,10 @@ def test_one_bad_file_does_not_stop_the_rest(cli):
     for result, status in ((in_folder, 0), (by_name, 2)):
         assert [each["name"] for each in json.loads(result.out)] == ["a.AT2", "c.AT2"]
         assert (result.status, "b.txt" in result.err) == (status, True)
+
+
+def test_nuls_may_pad_a_title_or_the_end_but_not_the_numbers():
+    padded = AT2.replace("Quake", "Quake\0\0\0") + wrapped(MOTION) + "\0" * 99
+    np.testing.assert_allclose(read(padded).acceleration, MOTION)
+    with pytest.raises(synth.InputError, match="not a text file"):
+        read(padded.replace("4.893400E-02", "\0" * 12))

@@ -21,6 +21,7 @@ _TRAILING_COMMENT = re.compile(r"(?<=[\d\s,;])#(?![A-Z]).*")
 _COMMENT_AFTER_NAMES = re.compile(r"(?<=[\d\s,;])(?!(?<=[^\d\s]\s)#\s?\d)#(?![A-Z]).*")
 _CODE_PAGES = "cp1252", "cp1254", "gb18030", "cp932", "cp1251", "big5", "euc_jp", "koi8_r", "cp866", "cp850"
 _ENDS, _SAMPLED_LINES = 2**15, 30  # the bytes at each end of a file, and the lines in them, that show its code page
+_TITLE_LINES, _TITLE_WIDTH = 15, 140
 _SEPARATORS = "\t;,| "
 _WITH_UNIT = re.compile(_NUMBER.pattern + r" ?[a-z%/^²2]{0,6}", re.IGNORECASE)
 _LOOK_ALIKES = {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
@@ -66,7 +67,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(raw: bytes, path: Path) -> str:
-    """Text in UTF-8, UTF-16 or a code page. NULs that pad its end are dropped."""
+    """Text in UTF-8, UTF-16 or a code page. It may be padded with NULs."""
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif raw[1:40:2].count(0) > len(raw[:40]) // 3:
@@ -79,12 +80,25 @@ def decode(raw: bytes, path: Path) -> str:
         text = raw.decode(encoding)
     except UnicodeDecodeError:
         text = raw.decode(_code_page(raw), "replace")
-    text = text.rstrip("\0\r\n\x1a ") + "\n" if "\0" in text else text
-    if "\0" in text:
+    if "\0" in text and "\0" in (text := _without_padding(text)):
         raise InputError(f"{path} is not a text file. Save it as plain text or CSV.")
     if max(text.count("\n"), 0 if "\n" in text else text.count("\r")) > limits.TEXT_LINES:
         raise InputError(f"{path} has over {limits.TEXT_LINES:,} lines, the limit for a text file. Keep a part of it.")
     return text
+
+
+def _without_padding(text: str) -> str:
+    """Old programs fill a title's field, or a file's last block, with NULs. Among the numbers they mean lost data."""
+    *head, rest = text.rstrip("\0\r\n\x1a ").split("\n", _TITLE_LINES)
+    for at, line in enumerate(head):
+        title = line.replace("\0", " ")
+        if (
+            len(line) <= _TITLE_WIDTH
+            and title.rstrip().isprintable()
+            and not re.fullmatch(r"[-+.,\deE\s]*\d\s*", title)
+        ):
+            head[at] = title
+    return "\n".join([*head, rest, ""])
 
 
 def _code_page(raw: bytes) -> str:
