@@ -142,7 +142,7 @@ def test_notes_are_those_above_beside_and_under_their_own_table():
         "# Site 4\nDamping [%],2\nT,Sa\n0,1\n1,2,corner\n2,1\n3,1\nValues in g\n\nRare\nT,Sa\n0,2\n1,4\n\nEnd\n"
     )
     first, second = read_table(path, 1), read_table(path, 2)
-    assert notes(first) == [(1, "Site 4"), (2, "Damping [%] 2"), (5, "corner"), (8, "Values in g")]
+    assert notes(first) == [(1, "Site 4"), (2, "Damping [%], 2"), (5, "corner"), (8, "Values in g")]
     assert notes(second) == [(10, "Rare"), (15, "End")]
     assert (first.heading_line, second.heading_line, second.file_notes) == (3, 11, first.notes)
 
@@ -241,7 +241,7 @@ def test_spectra_side_by_side_have_their_own_periods_and_titles(mark, blank):
     rare, design = [["Rare"], ["Damping", "2%"], SPECTRUM[0], *OTHER_POINTS], [["Design"], [], *SPECTRUM]
     path = saved(text(beside(rare, *blank, design), mark))
     assert (points(path, 2), points(path, 4), points(path, "design")) == (OTHER_POINTS, POINTS, POINTS)
-    assert notes(read_table(path, 2)) == [(1, "Rare"), (2, "Damping 2%")]
+    assert notes(read_table(path, 2)) == [(1, "Rare"), (2, "Damping, 2%")]
 
 
 def test_a_wider_list_of_records_above_the_spectrum_is_no_choice():
@@ -289,7 +289,7 @@ def test_a_cell_that_shows_a_percentage_is_read_in_its_heading_s_unit(heading):
     rows = [["Damping (%)", 0.02], [None, "T (s)", heading], *([None, *point] for point in POINTS)]
     path = workbook(rows, percentages=["B1", *(f"C{row}" for row in range(3, 10))])
     assert target(path).psa == pytest.approx(PSA)
-    assert notes(read_table(path)) == [(0, "the sheet 'Sheet'"), (1, "Damping (%) 2%")]
+    assert notes(read_table(path)) == [(0, "the sheet 'Sheet'"), (1, "Damping (%), 2%")]
 
 
 FAMILY = [[t, 1.25 * psa if t else psa, psa] for t, psa in POINTS]

@@ -10,6 +10,11 @@ HEADER_WIDTH = 1000
 """No header says anything past this column, and a search of a longer line could take long."""
 _LETTER = "a-z\u0430-\u044f"  # Latin and Cyrillic, whose words stand between spaces
 _SUPERSCRIPTS = re.compile("[\u207b\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+")
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
+_NEW_FIELD = re.compile(r"\t(?= (?!POINTS|INTERVAL|TIME|RECORD)[A-Z])")
+_LEADING_UP = re.compile(
+    r"(^|[:=%,;(]|FORMER|CURRENT|PEAK|OTHER|USE|UNIT|DIRECTION|ACCELERATION|\b(of|in|the|to|from))$"
+)
 _SIGNS = str.maketrans(
     "\u2212\u2013\u2014\u00d7\u00b7\u22c5\u2219\u2044\u2215\u3010\u3011\u3014\u3015{}\u3001\u3002\u2019\u0131_",
     "---****//[][][],;'i ",
@@ -32,8 +37,15 @@ def plain(text: str) -> str:
     Concepts are in capitals, so no word of the text can be taken for one.
     """
     pattern, meanings = _vocabulary()
-    translated = pattern.sub(lambda word: meanings[(word.lastindex or 1) - 1], folded(text[:HEADER_WIDTH]))
-    return " ".join(translated.replace('"', " ").split())
+    translated = pattern.sub(
+        lambda word: meanings[(word.lastindex or 1) - 1], _WIDE_GAP.sub("\t", folded(text[:HEADER_WIDTH]))
+    )
+    return " ".join(_NEW_FIELD.sub(_as_bar, translated.replace('"', " ")).split())
+
+
+def _as_bar(gap: re.Match[str]) -> str:
+    """A wide gap before a concept parts two fields of a line, unless the words before it lead up to that concept."""
+    return " " if _LEADING_UP.search(gap.string[: gap.start()][-20:].rstrip()) else " | "
 
 
 def known_letters(text: str) -> int:
@@ -56,4 +68,4 @@ def _vocabulary() -> tuple[re.Pattern[str], list[str]]:
 
 
 def _pattern_of(word: str) -> str:
-    return re.escape(word).replace(r"\ ", r"[ .-]{0,2}").replace(r"\*", f"[{_LETTER}]{{0,20}}")
+    return re.escape(word).replace(r"\ ", r"[ \t.-]{0,2}").replace(r"\*", f"[{_LETTER}]{{0,20}}")

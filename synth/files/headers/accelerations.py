@@ -103,9 +103,9 @@ class _Spelt:
         place, found = self.place, self.place.found
         if found["name"] != "g" or any(found[part] for part in ("size", "share", "prefix", "operand")):
             return True
-        is_initial = re.match(r"\. ?[a-z]", place.after) and not self._is_labelled
+        is_initial = re.match(r"\. ?[a-z]", place.after) and not (self._is_labelled or place.before.endswith(" in "))
         has_its_own_unit = not self._is_bracketed and SPELLING.match(found.string[found.end() :].lstrip(" (["))
-        if is_initial or (has_its_own_unit and place.before.endswith("-")):
+        if is_initial or (has_its_own_unit and (self.is_heading or place.before.endswith("-"))):
             return False
         leads = rf"([(\[/]|\b(in|to|into|from|get|obtain|INSTRUCTION)|({self.subject.own})\W*|^\W*) ?$"
         return self.is_heading or "UNIT" in place.sentence or bool(re.search(leads, place.before))
@@ -144,7 +144,8 @@ class _Spelt:
         place = self.place
         if self.is_heading:
             return Weight.DECLARATION if self._is_bracketed or not _PROSE.search(place.sentence) else self._most_weight
-        if re.match(rf"[)\] ]*(for|of|in) (the )?(PEAK|{self.subject.foreign})", place.after):
+        is_of_another = re.match(rf"[)\] ]*(for|of|in) (the )?(PEAK|{self.subject.foreign})", place.after)
+        if is_of_another or re.search(r"\d for$", place.label):  # Use 386.4 for in/s2
             return Weight.ASIDE
         if place.label in ("", "or", "and"):
             is_alone = not re.search(r"\w", place.found.string.replace(place.found[0], "", 1))
@@ -164,8 +165,9 @@ class _Spelt:
             return
         yield Statement(Topic.UNIT, unit, self.line, Weight.ASIDE)
         numbers_after = re.findall(NEW_NUMBER + NUMBER, re.split("[A-Z@]", self.place.after)[0])
+        number_before = re.findall(rf"[:= -]({NUMBER}) ?[(\[]$", self.place.before)  # AMAX = 341.7 (gal)
         weight = min(self._most_weight, Weight.DECLARATION if self._is_of_a_peak else Weight.MENTION)
-        for size in [self._size] if self._size else numbers_after[:3]:
+        for size in [self._size] if self._size else number_before or numbers_after[:3]:
             if weight > Weight.ASIDE and re.fullmatch(NUMBER, size):
                 yield Statement(Topic.PEAK, Quoted.of(size, unit), self.line, weight)
 

@@ -39,7 +39,7 @@ def damping_statements(line: Line) -> Iterator[Statement]:
         return
     is_taken, is_found = False, False
     for place in places(_VALUES, text):
-        follows_own_word = is_taken and place.before.count("DAMPING") == 1
+        follows_own_word = is_taken and not re.search(r"DAMPING.*[^ A-Z].*DAMPING", place.before)
         trailing = _trailing_word(place)
         labelled = None if follows_own_word else _LABEL.search(place.before) or _SYMBOL.search(place.before)
         is_next = is_found and re.fullmatch(r"(?: DAMPING)?(?: SPECTRUM)? to ", place.before) and "%" in place.found[0]
@@ -54,6 +54,8 @@ def damping_statements(line: Line) -> Iterator[Statement]:
         r"(?<!CORRECTION )(?<!OTHER )DAMPING( ratio| DATA)?( ?[(\[].{1,8}[)\]])? ?[:=] ?\S", text
     ):
         yield Statement(Topic.DAMPING, None, line)
+    elif not is_found and re.search(r"DAMPING(?! CORRECTION)[^,;|]{0,20}%|%[^,;|]{0,20}DAMPING(?! CORRECTION)", text):
+        yield Statement(Topic.DAMPING, None, line, Weight.ASIDE)
 
 
 def _in_digits(text: str) -> str:
@@ -64,11 +66,11 @@ def _in_digits(text: str) -> str:
 
 def _trailing_word(place: Place) -> str:
     """The words up to 'damping' after a number that they belong to, as in '5% of critical damping', or ''."""
-    found = _TRAILING.match(place.after)
+    found = _TRAILING.match(place.after) or re.fullmatch(r", DAMPING", place.after)  # It may have its own cell.
     if not found:
         return ""
     rest = place.found.string[place.found.end() + found.end() :]
-    if re.match(rf"( ratio| DATA)? ?(\(%\))? ?([:=]|(of |is )?{NUMBER} ?%(?! in))", rest):
+    if re.match(rf" CORRECTION|( ratio| DATA)? ?(\(%\))? ?([:=]|(of |is )?{NUMBER} ?%(?! in))", rest):
         return ""
     is_ratio = re.fullmatch(r"0?[.,][0-4]\d*", place.found[0]) and not re.search(r"[:=] ?$", place.before)
     return found[0] if "%" in place.found[0] or is_ratio else ""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from synth.base.words import plain
-from synth.files.headers.places import Place, Subject, most_weight, places
+from synth.files.headers.places import Place, Subject, last_clause, most_weight, places
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.headers.weighing import on_topic
 from synth.measures.direction import is_vertical_label
@@ -14,13 +14,16 @@ VERTICAL, HORIZONTAL = "vertical", "horizontal"
 _COMPASS = r"n-?s|s-?n|e-?w|w-?e|north|south|east|west|[ns] ?\d{1,2} ?[ew]|[behs][ghln][ne12]"
 _HORIZONTAL_LABEL = re.compile(rf"{_COMPASS}|0|\d{{2,3}}|[nsewltxy]|h[12]?")
 _LABEL = r"[ns] ?\d{1,2} ?[ew]|[a-z\d-]{1,5}"
-_AFTER_ITS_NAME = re.compile(rf"DIRECTION ?(?P<sign>[:=,;]?) ?(?P<label>{_LABEL})(?![\w.])")  # Component: UP
+_AFTER_ITS_NAME = re.compile(rf"DIRECTION ?(?P<sign>[:=,;]?) ?(?P<label>{_LABEL})(?!\.?\w)")  # Component: UP
 _BEFORE_ITS_NAME = re.compile(r"(?<![\w.-])(?P<label>[a-z-]{1,4})[ -]*DIRECTION(?! ?[:=])")  # UD component
 _SEED_CODE = re.compile(r"(?<![a-z\d])(?P<label>[behc][ghln]z)(?![a-z\d])")  # XX.STA..HNZ
 _INCLINATION = re.compile(r"\b(dip\W*-90|cmpinc\W*(0|180))(\.0*)?(?![\d.])")
 _WORD = re.compile("VERTICAL|HORIZONTAL")
 _DENIED_BEFORE = re.compile(r"\b(no|not|without|near|nearly|sub|PEAK)\b|\d of( the)? $")
-_DENIED_AFTER = re.compile(r" ?(PEAK|OTHER)|\W*(no|not|none|false|0|excluded|omitted)\b(?![.,]\d)|[^,;]*: ?(no|none)$")
+_DENIED_AFTER = re.compile(
+    r" ?(PEAK|OTHER)|[ :=(]*(no|not|none|false|0|excluded|omitted)\b(?![.,]\d)"
+    r"|[^,;|]*(: ?(no|none)$|\b(separately|elsewhere|use)\b)"
+)
 _IN_A_LEGEND = re.compile(rf"(?<![a-z])(VERTICAL|HORIZONTAL|up|down|u-?d|{_COMPASS})(?![a-z])")
 
 
@@ -32,7 +35,7 @@ def direction_statements(line: Line, subject: Subject) -> Iterator[Statement]:
             label = place.found["label"].strip("-")
             is_assigned = place.found.groupdict().get("sign") in (":", "=")
             if is_vertical_label(label) or (is_assigned and _HORIZONTAL_LABEL.fullmatch(label)):
-                weight = most_weight(place, place.before.rpartition(",")[2], subject)
+                weight = most_weight(place, last_clause(place.before), subject)
                 yield Statement(Topic.DIRECTION, label.upper().replace(" ", ""), line, weight)
     if _INCLINATION.search(text):
         yield Statement(Topic.DIRECTION, VERTICAL, line)
@@ -45,13 +48,13 @@ def direction_statements(line: Line, subject: Subject) -> Iterator[Statement]:
 
 def _from_word(place: Place, line: Line, subject: Subject) -> Statement:
     direction, noun = place.found[0].lower(), f"DIRECTION|{subject.own}"
-    if _DENIED_BEFORE.search(place.before.rpartition(",")[2][-20:]) or _DENIED_AFTER.match(place.after):
+    if _DENIED_BEFORE.search(last_clause(place.before)[-20:]) or _DENIED_AFTER.match(place.after):
         return Statement(Topic.DIRECTION, direction, line, Weight.ASIDE)
     is_beside_its_noun = re.search(rf"({noun})[ :=(\[-]*$", place.before) or re.match(
         rf"[ -]*([a-z]+ ){{0,2}}({noun})", place.after
     )
-    ends_its_clause = re.match(r" ?([,;)\]]|$|DAMPING|[:=] ?(true|yes|1)\b)", place.after)
-    weight = most_weight(place, place.label, subject)
+    ends_its_clause = re.match(r" ?([,;|.)\]]|$|DAMPING|[:=] ?(true|yes|1)\b)", place.after)
+    weight = most_weight(place, last_clause(place.before), subject)
     if weight == Weight.DECLARATION and (is_beside_its_noun or ends_its_clause):
         return Statement(Topic.DIRECTION, direction, line)
     return Statement(Topic.DIRECTION, None if direction == VERTICAL else direction, line, Weight.MENTION)

@@ -40,12 +40,16 @@ class Place:
     @property
     def label(self) -> str:
         """The last clause before it that has words: 'UNIT :' in 'UNIT : g', or 'SPECTRAL' in 'SPECTRAL (g)'."""
-        return _last_part(self.before, _CLAUSE_END)
+        return next(
+            (part.strip() for part in reversed(re.split(_CLAUSE_END, self.before)) if re.search(r"\w", part)), ""
+        )
 
     @property
     def sentence(self) -> str:
-        """Its sentence so far, with any earlier matches."""
-        return _last_part(self.found.string[: self.found.start()], _SENTENCE_END)
+        """Its sentence so far, with any earlier matches. A label in a cell of its own counts, as in 'UNIT ; g'."""
+        *earlier, own = re.split(_SENTENCE_END, self.found.string[: self.found.start()])
+        follows_a_label = earlier and not re.search(r"\w", own) and re.search(r"[A-Z)\]][ :=]*$", earlier[-1])
+        return (earlier[-1] if follows_a_label else own).strip()
 
     @property
     def rest_of_sentence(self) -> str:
@@ -62,10 +66,6 @@ def places(pattern: re.Pattern[str], text: str) -> Iterator[Place]:
 
 def last_clause(text: str) -> str:
     return re.split(_CLAUSE_END, text)[-1]
-
-
-def _last_part(text: str, separator: str) -> str:
-    return next((part.strip() for part in reversed(re.split(separator, text)) if re.search(r"\w", part)), "")
 
 
 def last_noun(text: str, subject: Subject) -> str:

@@ -67,10 +67,10 @@ def _step_at(place: Place, line: Line, follows_step: bool) -> Statement | None:
         name, label = trailing[1], last_clause(place.before)
     elif not follows_step and re.search(r"(?<![a-z])sps[ :=]*$", place.before):
         name, label, unit = "STEP", place.label, "hz"
-    elif unit and re.search(r"(POINTS|DATA) (@|at) ?$", place.before):
+    elif unit and re.search(r"(POINTS|DATA)( \(.{1,20}\))? (@|at) ?$", place.before):
         name, label = "INTERVAL", place.label
     elif is_next or (unit and (is_resampled or re.fullmatch(_PER_SECOND, unit))):
-        name, label = "STEP", place.label
+        name, label = "STEP", last_clause(place.before)
     else:
         is_like_a_step = unit in _SECONDS and (step := _seconds(place, "STEP", unit, rest)) and step <= _USUAL_STEP
         return Statement(Topic.STEP, step, line, Weight.ASIDE) if is_like_a_step else None

@@ -6,8 +6,9 @@ import numpy as np
 
 from synth.base import limits
 from synth.base.arrays import Floats
-from synth.base.words import HEADER_WIDTH
+from synth.base.words import HEADER_WIDTH, plain
 from synth.errors import InputError, muted_warnings, no_effect
+from synth.files.headers.axes import names_axis
 from synth.files.headers.gathering import statements_in
 from synth.files.headers.statement import Line, Topic, Weight
 from synth.files.headers.weighing import on_topic
@@ -19,8 +20,9 @@ from synth.files.records.plain_columns import (
     holds_pairs,
     layout_of,
     time_column,
+    without_card_numbers,
 )
-from synth.files.records.plain_header import FEWEST_SAMPLES, count_and_step, described_channels
+from synth.files.records.plain_header import FEWEST_SAMPLES, count_and_step, described_channels, named_values
 from synth.files.records.plain_rows import FEWEST_ROWS, data_rows
 from synth.files.records.plain_times import with_step
 from synth.files.tables.text import Row, number
@@ -28,6 +30,7 @@ from synth.files.tables.text import Row, number
 __all__ = ["TextLayout", "read_plain"]
 
 _LINES_OF_A_HEAD = 3000
+_OF_THE_FILE = Topic.STEP, Topic.COUNT, Topic.DIRECTION  # The headings' line may state these as any note does.
 
 
 def read_plain(lines: list[str], layout: TextLayout | None) -> list[Channel]:
@@ -63,11 +66,13 @@ def _channels(lines: list[str], layout: TextLayout | None) -> list[Channel]:
     notes = [Line.of(lines, at) for at in range(rows[0].line - 1) if lines[at].strip(" \t,;")]
     sampling, rows = count_and_step(lines, notes, rows)
     width = _width(rows)
+    if not any(headings_of(above, width)[0]):
+        width = _width(rows := without_card_numbers(rows))
     if layout and width == 1:
         no_effect("--layout", "the file has one value a line")
     headings, heading_rows = headings_of(above, width)
     footnotes = [Line.of(lines, at) for at in range(rows[-1].line, len(lines)) if lines[at].strip(" \t,;")]
-    statements = sampling + statements_in(notes + footnotes)
+    statements = sampling + statements_in(notes + named_values(above) + footnotes)
     counts = {each.value for each in on_topic(statements, Topic.COUNT, Weight.MENTION)}
     times, time_heading, columns = _series(rows, width, headings, counts, layout)
 
@@ -76,9 +81,7 @@ def _channels(lines: list[str], layout: TextLayout | None) -> list[Channel]:
     heading_line = Line.of(lines, heading_rows[-1].line - 1) if heading_rows else Line(0, "")
     if any(heading for heading, _ in columns):
         headed = {row.line for row in heading_rows}
-        statements = [
-            each for each in statements if each.line.number not in headed or each.topic in (Topic.STEP, Topic.COUNT)
-        ]
+        statements = [each for each in statements if each.line.number not in headed or each.topic in _OF_THE_FILE]
     channels = described_channels(columns, statements, notes, heading_line, header)
     if times is None:
         return channels
@@ -114,8 +117,15 @@ def _series(
         raise InputError(
             f"line {rows[-1].line}: the other rows have {width} values, and this one fewer. Is it cut short?"
         )
+    if time is not None and width == 2 and _is_a_note(headings):
+        headings = [""] * width  # They are the words of a note.
     columns = [(headings[at], table[:, at]) for at in acceleration_columns(table, headings, time)]
     return (None, "", columns) if time is None else (table[:, time], headings[time], columns)
+
+
+def _is_a_note(headings: list[str]) -> bool:
+    """Whether the two words over times and values are a title, such as 'Vertical component'."""
+    return bool(re.search("[A-Z]", plain(headings[0]))) and not any(map(names_axis, headings))
 
 
 def _bare_column(lines: list[str]) -> Floats | None:

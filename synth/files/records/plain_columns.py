@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -12,12 +13,13 @@ from synth.errors import InputError, warn
 from synth.files.headers.axes import names_axis
 from synth.files.headers.units import unit_named
 from synth.files.tables.blocks import regroup
-from synth.files.tables.text import Row, is_number
+from synth.files.tables.text import Row, is_number, number
 
 TextLayout = Literal["columns", "wrapped"]
 _OTHER_COLUMN = r"VELOCITY|DISPLACEMENT|(?<![a-z])(vel|dis)|(?<![a-z])(c?m|mm|in)(/s)?\s*([)\]]|$)"
 _SHORT_HEADING = re.compile(r"[^:=,;()\[\]]{0,24}[(\[].*[)\]]|[^\s:=]+")
 _MOSTLY = 0.9
+_FEWEST_ON_A_CARD = 5
 
 
 def headings_of(above: list[Row], width: int) -> tuple[list[str], list[Row]]:
@@ -41,12 +43,28 @@ def headings_of(above: list[Row], width: int) -> tuple[list[str], list[Row]]:
 def _is_prose(cell: str) -> bool:
     """Whether it is part of a note that happens to have as many commas as the table."""
     name = plain(re.sub(r"[(\[].*[)\]]", "", cell))
-    is_assignment = re.search("[:=]", name) and not cell.endswith((")", "]"))
+    is_assignment = re.search("[:=]", name) and not (cell.endswith((")", "]")) or _is_only_a_unit(name.split(":")[-1]))
+    if re.search(r"(?<![a-z\d])\d[\d.,]* ?(m?s|hz|c?m/s)(?![a-z])", name):
+        return True
     return bool(is_assignment or re.search(r"UNIT|STEP|RATE|COUNT|CHANGED.* (from|to) |^not ", name))
 
 
 def _is_only_a_unit(cell: str) -> bool:
     return bool(re.fullmatch(r"[(\[]?(m?s|-|%?g|gal|([cm]?m|in|ft)(/\S+)?)[)\]]?", plain(cell)))
+
+
+def without_card_numbers(rows: list[Row]) -> list[Row]:
+    """Wrapped lines may end in their own number, as SHAKE's cards do, or start with that of their first value."""
+    values_a_line = len(rows[0].cells) - 1
+    for place, step, kept in (-1, 1, slice(None, -1)), (0, values_a_line, slice(1, None)):
+        steps = (number(below.cells[place]) - number(row.cells[place]) for row, below in pairwise(rows))
+        if (
+            values_a_line >= _FEWEST_ON_A_CARD
+            and rows[0].cells[place].isdigit()
+            and all(each == step for each in steps)
+        ):
+            return [Row(row.line, row.cells[kept]) for row in rows]
+    return rows
 
 
 def holds_pairs(values: Floats, width: int) -> bool:

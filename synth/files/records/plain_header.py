@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from synth.base.arrays import Floats
 from synth.base.words import HEADER_WIDTH, plain
@@ -32,6 +33,8 @@ def count_and_step(lines: list[str], notes: list[Line], rows: list[Row]) -> tupl
         (note, 0, re.split(r"[\s;]+|, ", note.text[:HEADER_WIDTH].strip(" \t#$%!,;"))) for note in notes[-3:]
     ]
     for line, taken, cells in candidates:
+        if len(cells) == 3 and taken < 2 and cells[2].isdigit() and len(rows[-2].cells) != 3:
+            cells, values = cells[:2], values - taken  # RspMatch adds the count of the zeros that it put first.
         if len(cells) > 2 or not all(map(is_number, cells)):
             continue
         count, step = max(map(number, cells)), min(map(number, cells))
@@ -45,6 +48,16 @@ def count_and_step(lines: list[str], notes: list[Line], rows: list[Row]) -> tupl
             if 0 < step <= LONGEST_STEP:
                 return [Statement(Topic.COUNT, int(count), line), Statement(Topic.STEP, step, line)], rows[taken:]
     return [], rows
+
+
+def named_values(above: list[Row]) -> list[Line]:
+    """A note for each row of values under a row of their names, such as '403,0.01,g' under 'NPTS,DT,Units'."""
+    notes = []
+    for names, values in pairwise(above):
+        are_names = all(re.search("[A-Z]", plain(cell)) and not re.search(r"[\d:=]", cell) for cell in names.cells)
+        if len(names.cells) == len(values.cells) > 1 and are_names and any(map(is_number, values.cells)):
+            notes.append(Line(values.line, "; ".join(map(": ".join, zip(names.cells, values.cells, strict=True)))))
+    return notes
 
 
 def described_channels(

@@ -49,7 +49,7 @@ def text_of(cells: Iterable[str]) -> str:
 
 
 def line_of(row: Row) -> Line:
-    return Line(row.line, text_of(row.cells))
+    return Line(row.line, row.text or ", ".join(shown(cell) for cell in row.cells if cell))
 
 
 def cell_at(row: Row, column: int) -> str:

@@ -16,7 +16,7 @@ from synth.errors import InputError
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
-_COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|%|!|//|\$)""")
+_COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|%(?!\d[\d.,]* +[^\W\d])|!|//|\$)""")
 _TRAILING_COMMENT = re.compile(r"(?<=[\d\s,;])#(?![A-Z]).*")
 _COMMENT_AFTER_NAMES = re.compile(r"(?<=[\d\s,;])(?!(?<=[^\d\s]\s)#\s?\d)#(?![A-Z]).*")
 _CODE_PAGES = "cp1252", "cp1254", "gb18030", "cp932", "cp1251", "big5", "euc_jp", "koi8_r", "cp866", "cp850"
@@ -32,6 +32,8 @@ class Row:
     line: int
     cells: list[str]
     is_comment: bool = False
+    text: str = ""
+    """Its line, if only blanks part its cells. Their width may part the fields of a note."""
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -146,6 +148,7 @@ def split_rows(text: str, separators: str = _SEPARATORS, has_names: bool = False
 def _row(at: int, line: str, separator: str, trailing: re.Pattern[str]) -> Row:
     comment = _COMMENT.match(line)
     line = line[comment.end() :] if comment else trailing.sub("", line)
+    text = line.strip() if separator == " " else ""
     if separator == " ":
         line = re.sub(r"\s+", " ", line.strip())
     try:
@@ -156,7 +159,7 @@ def _row(at: int, line: str, separator: str, trailing: re.Pattern[str]) -> Row:
         cells = [line]
     while cells and not cells[-1]:
         cells.pop()
-    return Row(at, cells, bool(comment))
+    return Row(at, cells, bool(comment), text)
 
 
 def _holds_numbers(row: Row) -> bool:
