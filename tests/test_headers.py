@@ -1,17 +1,19 @@
 """What headers state is read rightly, or refused by its line."""
 
 import re
+import zipfile
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 import synth
 from synth.errors import muted_warnings
 from synth.models import Psd
 from synth.targets import Target
-from tests import headers
+from tests import headers, invented
 from tests.support import G
 
 HEADERS = 1000  # of each kind
@@ -245,3 +247,63 @@ def test_inspect_shows_each_statement_with_its_line(cli):
     refused = cli("inspect", "r.txt")
     assert (refused.status, "unit cm/s2 line 1" in " ".join(refused.out.split())) == (2, True)
     assert "but line 2" in refused.err
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Recorded at 100 Hz before decimation   Units: g   Time step: 0.005 s   Trigger level 2 gal",
+        "NPTS,DT (s),Units\n40,0.005,g",
+        "Accélérations en g. Pas de temps : 0,005 s. Durée 0.2 s",
+        "Seed record had dt = 0.04 s\ndt = 0.005\nug (g)",
+        "DT=0.005  N=40  AMAX=0.1892 (G)",
+        "Acceleration in g\n40 0.005 0",
+    ],
+)
+def test_statements_that_share_a_line(header):
+    assert_is_the_motion(record(header))
+
+
+def test_shake_s_cards_end_in_their_own_numbers():
+    cards = [
+        "".join(f"{value:9.5f}" for value in row) + f"{at:7d}" for at, row in enumerate(headers.MOTION.reshape(5, 8), 1)
+    ]
+    Path("cards").write_text("\n".join(["NO. OF POINTS = 40   TIME STEP = 0.005 SEC   UNITS = G", *cards]))
+    assert_is_the_motion(synth.read_records("cards"))
+
+
+def test_turkish_north_south_is_no_unit():
+    assert_is_the_motion(record("Zaman(sn),K-G", [None, G], units="m/s2"))
+
+
+def test_a_workbook_s_other_sheets_and_side_cells():
+    book = openpyxl.Workbook()
+    book.active.append(["Amortiguamiento", "2%"])
+    for title, factor in ("Horizontal", 1), ("Vertical", 0.5):
+        sheet = book.create_sheet(f"Sheet {factor}")
+        for row in [f"{title} spectrum"], ["Site C"], ["T (s)", "Sa (m/s2)", None, "R", 8]:
+            sheet.append(row)
+        for period, psa in zip(headers.PERIODS, headers.PSA, strict=True):
+            sheet.append([period, factor * psa * G])
+    book.save("book.xlsx")
+    with zipfile.ZipFile("sent.zip", "w") as archive:
+        archive.write("book.xlsx")
+    level, upright = (Target.parse(f"table:path=sent.zip/book.xlsx,column={at}") for at in (1, 2))
+    assert (level.is_vertical, upright.is_vertical, level.damping, upright.damping) == (False, True, 0.02, 0.02)
+    assert upright.psa == pytest.approx(headers.PSA / 2)
+
+
+def test_a_record_or_a_density_is_no_target():
+    record("Time (s),Acc (g)", [None, 1])
+    with pytest.raises(synth.InputError, match="holds a time history"):
+        Target.parse("r.txt")
+    with pytest.raises(synth.InputError, match="power spectral density"):
+        target("T (s);功率谱密度 (cm2/s3)", ",units=cm/s2")
+
+
+def test_like_takes_the_options_of_reading_as_keys():
+    np.savetxt("bare.txt", invented.motion(1, samples=600))
+    with pytest.raises(synth.InputError, match=r"record:path=bare.txt,dt=0.01,units=g"):
+        synth.Job.load(like="bare.txt")
+    job = synth.Job.load(like="record:path=bare.txt,dt=0.01,units=g")
+    assert job.psd == Psd.parse("record:path=bare.txt,dt=0.01,units=g")

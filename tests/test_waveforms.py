@@ -9,6 +9,7 @@ import pytest
 
 import synth
 from synth.files.records.reading import Reading
+from synth.recipes.headers import origin_of
 from synth.recipes.inputs import Inputs
 from tests.invented import motion, write_at2
 from tests.support import G, may_warn
@@ -234,3 +235,7 @@ def test_three_files_of_one_sensor_with_no_known_vertical_are_warned_of(cli):
             archive.write(file)
     result = cli("spectrum", "event.zip", "--rotd", "--units=m/s2", "--periods=1", warns="left out")
     result.assert_refused("known to be the vertical", "component column")
+
+
+def test_a_numbered_horizontal_has_its_stated_azimuth():
+    assert origin_of(synth.read_record(write_sac("HN1", cmpaz=21, cmpinc=90), units="m/s2")).azimuth == 21

@@ -12,7 +12,7 @@ import numpy as np
 
 from synth.base.specs import Spec, syntax
 from synth.base.words import plain
-from synth.errors import InputError, muted_warnings, suggest
+from synth.errors import InputError, muted_warnings, suggest, warn
 from synth.files.headers.axes import is_frequency
 from synth.files.headers.statement import Statement, Topic, Weight
 from synth.files.headers.weighing import on_topic, shown
@@ -51,7 +51,7 @@ class Part:
 
 
 def inspect_file(source: str, kind: str | None, options: Mapping[str, Any]) -> Iterator[Part | InputError]:
-    """Each part of a file, or of the files of a folder or an archive, and why any file is refused.
+    """Each part of a file, or of the files of a folder or an archive, or else why the file is refused.
 
     `source` may be a table's spec, with keys. `options` are those of `read_records`.
     """
@@ -72,7 +72,10 @@ def inspect_file(source: str, kind: str | None, options: Mapping[str, Any]) -> I
                 reading.warn_unused([*FILE_OPTIONS, "channel"], f"a table takes keys, as in table:path={file},units=g")
                 yield from _columns(file, own_kind, keys)
         except InputError as error:
-            yield error
+            if file == path:
+                yield error
+            else:
+                warn(f"skipped {error}")
     reading.warn_unused(["process"], "a file is inspected as it is")
 
 
@@ -87,9 +90,7 @@ def _kind_of(path: Path, reading: Reading, is_table: bool) -> str:
             block, column = choices_of(blocks_of(path))[0]
         except (InputError, IndexError):
             return "target" if is_table or path.suffix.lower().startswith((".xls", ".json", ".ods")) else "record"
-    if not is_table and sum(cell.startswith("-") for row in block.rows for cell in row.cells) > len(block.rows) / 10:
-        return "record"
-    if re.search(r"psd|density|/ ?hz", plain(block.headings[column])):
+    if re.search(r"DENSITY|/ ?hz", plain(block.headings[column])):
         return "psd"
     return (
         "envelope"
@@ -161,7 +162,7 @@ def _of_psd(table: Table, keys: Mapping[str, Any]) -> list[Fact | Statement]:
 
 
 def _of_envelope(table: Table, keys: Mapping[str, Any]) -> list[Fact | Statement]:
-    return [*axis_of(table)[:1], Fact("times", f"{len(table.x)}", f"from {table.x.min():.4g} to {table.x.max():.4g}")]
+    return [*axis_of(table)[:1], Fact("times", f"{len(table.x)}", f"from {table.x.min():g} to {table.x.max():g}")]
 
 
 _TABLES: dict[str, tuple[type[Spec], Callable[[Table, Mapping[str, Any]], list[Fact | Statement]]]] = {

@@ -80,7 +80,7 @@ def generate(
         limit: NAME=LOW:HIGH, with either end open, on pga (g), pgv (m/s), pgd (m), arias (m/s), cav (m/s), d575 or d595
             (s). Repeat it for more.
         high_pass: Filter out the frequencies under this one, in Hz.
-        like: A record, whose fitted PSD and envelope become the defaults.
+        like: A record, whose fitted PSD and envelope become the defaults: FILE, or record:path=FILE,KEY=VALUE.
         components: 2 for two horizontals, or 3 for a vertical as well.
         vertical_target: A spectrum, or a ratio to the target. By default the code's own, or 2/3.
         vertical_psd: By default the site's vertical preset, or the horizontal PSD.

@@ -11,6 +11,7 @@ from pydantic import model_validator
 from synth.base.arrays import Floats
 from synth.base.resources import coefficients
 from synth.base.specs import parameter
+from synth.base.words import plain
 from synth.errors import InputError, warn
 from synth.files.tables.curve import Curve
 from synth.files.tables.stated import required_axis
@@ -239,6 +240,8 @@ class EnvelopeTable(Curve, Envelope):
 
     @classmethod
     def _convert(cls, table: Table, fields: dict[str, Any]) -> tuple[Floats, Floats]:
+        if "SPECTR" in plain(table.y_heading):
+            warn(f"{table.path} is taken as an envelope against time, though it is headed '{table.y_heading}'.")
         unit = required_axis(table, "s", "time in s", "An envelope", bool(fields.get("override")))
         return table.x / (1000 if unit == "ms" else 1), table.y
 

@@ -1,6 +1,7 @@
 """A PSD and an envelope fitted to a recorded motion: more like this one."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -53,7 +54,13 @@ class FromRecord(Validated):
         options = {key: fields[key] for key in _READING[1:] if key in fields}
         if isinstance(options.get("stationxml"), str | os.PathLike):
             options["stationxml"] = located(options["stationxml"])
-        record = read_record(located(fields["path"]), **options)
+        try:
+            record = read_record(located(fields["path"]), **options)
+        except InputError as error:
+            if not re.search("--(dt|units|sensitivity|stationxml)|channel=", str(error)):
+                raise
+            example = f"record:path={fields['path']},dt=0.01,units=g,channel=1"
+            raise InputError(f"{error} Here each option is a key, as in {example}, which --like takes too.") from None
         if not record.velocity.any():
             raise InputError(f"{record.label} has no motion to fit.")
         given = {key: value for key, value in fields.items() if key not in _READING}

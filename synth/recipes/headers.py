@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import PurePath
 
-from synth.files.records.channel import CONVERTED_TITLE, DECIMAL, HIGH_PASS, PROCESSING, first_number, labelled
+from synth.files.records.binary import WAVEFORM_FORMATS
+from synth.files.records.channel import AZIMUTH, CONVERTED_TITLE, DECIMAL, HIGH_PASS, PROCESSING, first_number, labelled
 from synth.files.tables.text import number
 from synth.measures.direction import is_vertical_label
 from synth.measures.record import Record
@@ -29,7 +30,8 @@ def origin_of(record: Record) -> Origin:
     origin |= _READERS.get(record.header.get("format", ""), _labelled_text)(record.header)
     corner = _number(record.header.get(HIGH_PASS))
     is_turned = any(step.startswith("rotate:") for step in record.steps)
-    azimuth = math.nan if is_turned else azimuth_of(_direction(record))
+    stated = record.header.get(AZIMUTH) if record.header.get("format") in WAVEFORM_FORMATS else None
+    azimuth = math.nan if is_turned else float(stated or azimuth_of(_direction(record)))
     return origin | Origin(lowest_frequency=USABLE_OVER_CORNER * corner, azimuth=azimuth)
 
 

@@ -203,7 +203,8 @@ class Job(Validated):
     def load(cls, source: "JobSource" = None, **overrides: Any) -> "Job":
         """A job from another, a mapping or a TOML file, with each override that isn't None put in.
 
-        The override `like` is a record's file, whose fitted PSD and envelope stand in for those not given beside it.
+        The override `like` is a record's file, or its spec record:path=FILE,KEY=VALUE. Its fitted PSD and envelope
+        stand in for those not given beside it.
         """
         if like := overrides.pop("like", None):
             if not isinstance(like, str | os.PathLike):
@@ -211,7 +212,9 @@ class Job(Validated):
             note_input(os.path.expanduser(like))  # It is the user's, even if both are given and nothing reads it.
             if overrides.get("psd") and overrides.get("envelope"):
                 no_effect("--like", "it stands in for --psd and --envelope, and both are given")
-            overrides |= {key: overrides.get(key) or {"name": "record", "path": like} for key in ("psd", "envelope")}
+            has_keys = isinstance(like, str) and like.lower().startswith("record:") and not os.path.exists(like)
+            fitted = like if has_keys else {"name": "record", "path": like}
+            overrides |= {key: overrides.get(key) or fitted for key in ("psd", "envelope")}
         given = {key: value for key, value in overrides.items() if value is not None and not _is_empty(value)}
         replaced = {
             "damping": "other_dampings",

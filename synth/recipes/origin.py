@@ -4,6 +4,8 @@ import math
 import re
 from dataclasses import asdict, dataclass, replace
 
+from synth.base.words import plain
+
 USABLE_OVER_CORNER = 1.25
 """The lowest usable frequency over the corner of a high-pass filter, as PEER takes it."""
 MECHANISMS = "strike-slip", "reverse", "oblique", "normal", "normal-oblique"
@@ -11,6 +13,7 @@ MECHANISMS = "strike-slip", "reverse", "oblique", "normal", "normal-oblique"
 
 _COMPASS = {"N": 0, "NS": 0, "NORTH": 0, "E": 90, "EW": 90, "EAST": 90}
 _COMPASS |= {"S": 180, "SN": 180, "SOUTH": 180, "W": 270, "WE": 270, "WEST": 270}
+_BESIDE_A_DIRECTION = re.compile("ACCELERATION|DIRECTION")
 _MECHANISMS = {"ss": "strike-slip", "nf": "normal", "tf": "reverse", "thrust": "reverse", "reverse-oblique": "oblique"}
 _NO_MECHANISM = "u", "unknown", "unspecified"
 
@@ -49,7 +52,7 @@ def azimuth_of(label: str) -> float:
 
     A lone digit other than 0 counts channels, and is no direction.
     """
-    label = re.sub(r"^\d+:|(?<=[A-Z])-(?=[A-Z])", "", label.strip().upper())
+    label = re.sub(r"^\d+:|(?<=[A-Z])-(?=[A-Z])", "", _BESIDE_A_DIRECTION.sub("", plain(label)).strip().upper())
     if re.fullmatch(r"0|\d{2,3}", label):
         return float(int(label) % 360) if int(label) <= 360 else math.nan
     if bearing := re.fullmatch(r"([NS])(\d{1,2})([EW])", label):

@@ -69,4 +69,4 @@ def _cure(record: list[Entry]) -> str:
         )
     if json.loads(record[0].header).get("format") == "mseed":
         return "Choose a horizontal with --channel, or give the channels' dips with --stationxml."
-    return "Choose a horizontal with --channel, or label the vertical UP in the file."
+    return "Label the vertical UP in the file, or for one horizontal alone use --channel."

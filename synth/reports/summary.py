@@ -154,7 +154,7 @@ class Summary:
         whose = "each record's own target" if "record_target" in ensemble else "the target"
         span = f"{lowest:.3f} to {highest:.3f} times {whose}"
         if measure := pair_measure(ensemble):
-            span += f", in {measure}"
+            span += f", in {measure}{' and the vertical' if 'V' in ensemble.component else ''}"
         if not ensemble.band:
             return f"none: {kind}, whose mean spectrum is {span}"
         band = f"the band {ensemble.band[0]:.4g}:{ensemble.band[1]:.4g}"

@@ -16,7 +16,7 @@ _OTHER_SCALE = re.compile(  # Time (min), log T, T/Tc, Time (x0.01 s)
     r"|^(log|ln)|^t ?/ ?t|[(\[] ?[x*]? ?[\d./^-]+ ?m?s[)\]]"
 )
 _OTHER_QUANTITY = re.compile(r"[(\[] ?(c?m|mm|km|in|ft|y(ea)?rs?) ?[)\]]|^(DISPLACEMENT|OTHER)")  # Sd (m)
-_VALUES = re.compile(r"SPECTRAL|VELOCITY|DISPLACEMENT|/hz|(?<![a-z])(se|s ?\(t|psd|density)(?![a-z])")
+_VALUES = re.compile(r"SPECTRAL|VELOCITY|DISPLACEMENT|DENSITY|/hz|(?<![a-z])(se|s ?\(t)(?![a-z])")
 _NOTED = re.compile(  # Periods in s
     r"(ANGULAR|FREQUENCY|PERIOD|TIME)( UNIT| DATA| is| are)* ?(in|[(\[:=]) ?(?P<unit>m?s|hz|rad/s)(?![a-z])(?!\W*\d)"
 )

@@ -9,7 +9,7 @@ from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.tables.text import number
 
 _SPELT = {"one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "seven": 7, "ten": 10, "fifteen": 15, "twenty": 20}
-_ONE = rf"{NUMBER}(?: ?%)?"
+_ONE = rf"{NUMBER}(?:(?<!\.) ?%(?!\d))?"
 # Commas alone may part a damping from any other number, so a list needs its 'and', or three members.
 _VALUES = re.compile(
     rf"{NEW_NUMBER}(?:%(?=\d))?{_ONE}"  # Turkish puts the sign first.

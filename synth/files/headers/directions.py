@@ -53,7 +53,7 @@ def _from_word(place: Place, line: Line, subject: Subject) -> Statement:
     is_beside_its_noun = re.search(rf"({noun})[ :=(\[-]*$", place.before) or re.match(
         rf"[ -]*([a-z]+ ){{0,2}}({noun})", place.after
     )
-    ends_its_clause = re.match(r" ?([,;|.)\]]|$|DAMPING|[:=] ?(true|yes|1)\b)", place.after)
+    ends_its_clause = re.match(r" ?([,;|.')\]]|$|DAMPING|[:=] ?(true|yes|1)\b)", place.after)
     weight = most_weight(place, last_clause(place.before), subject)
     if weight == Weight.DECLARATION and (is_beside_its_noun or ends_its_clause):
         return Statement(Topic.DIRECTION, direction, line)

@@ -32,7 +32,9 @@ def headings_of(above: list[Row], width: int) -> tuple[list[str], list[Row]]:
     if not named or named[-1] != regroup(above[-1].cells, width):
         return [""] * width, []
     used = 2 if len(named) == 2 and width > 1 and all(map(_is_only_a_unit, named[1])) else 1
-    cells = [" ".join(parts) for parts in zip(*named[-used:], strict=True)]
+    cells = named[-1]
+    if used == 2:
+        cells = [f"{name} ({unit.strip('()[]')})" for name, unit in zip(*named, strict=True)]
     if width == 1 and not _SHORT_HEADING.fullmatch(cells[0]):
         return [""], []
     if len(set(cells)) < width or any(map(_is_prose, cells)):

@@ -55,7 +55,9 @@ def named_values(above: list[Row]) -> list[Line]:
     notes = []
     for names, values in pairwise(above):
         are_names = all(re.search("[A-Z]", plain(cell)) and not re.search(r"[\d:=]", cell) for cell in names.cells)
-        if len(names.cells) == len(values.cells) > 1 and are_names and any(map(is_number, values.cells)):
+        names_sampling = any(re.match("STEP|RATE|COUNT", plain(cell)) for cell in names.cells)
+        are_values = all(is_number(cell) or not re.search("[A-Z]", plain(cell)) for cell in values.cells)
+        if len(names.cells) == len(values.cells) > 1 and are_names and names_sampling and are_values:
             notes.append(Line(values.line, "; ".join(map(": ".join, zip(names.cells, values.cells, strict=True)))))
     return notes
 

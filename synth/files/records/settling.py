@@ -20,7 +20,7 @@ _LARGEST_PEAK = 10.0  # g; twice any that an earthquake has made
 _LONG_STEP = 0.1  # s; ten times the usual
 _OPTIONS = {Topic.STEP: "--dt", Topic.UNIT: "--units"}
 _CURES = {Topic.STEP: "--dt SECONDS", Topic.UNIT: f"--units with one of {', '.join(ACCELERATION_IN_G)}"}
-_COUNTS = " Its whole numbers may be counts, which need --sensitivity or --stationxml instead."
+_COUNTS = " Its whole numbers may be counts, which need --sensitivity instead, or for a waveform --stationxml."
 
 
 @dataclass(frozen=True)

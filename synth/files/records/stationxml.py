@@ -29,6 +29,8 @@ class Sensor:
     output_unit: str
     dip: float | None
     """In degrees down from level."""
+    azimuth: float | None
+    """In degrees clockwise from north."""
 
 
 def is_stationxml(raw: bytes) -> bool:
@@ -98,11 +100,11 @@ def _sensors(path: Path, raw: bytes, seed_id: str, time: Any) -> list[Sensor]:
 
 
 def _sensor(path: Path, epoch: Any) -> Sensor:
-    dip = None if epoch.dip is None else float(epoch.dip)
+    dip, azimuth = (None if angle is None else float(angle) for angle in (epoch.dip, epoch.azimuth))
     overall = epoch.response and epoch.response.instrument_sensitivity
     if not (overall and overall.value and math.isfinite(overall.value)):
-        return Sensor(path, None, "", "", dip)
-    return Sensor(path, float(overall.value), overall.input_units or "", overall.output_units or "", dip)
+        return Sensor(path, None, "", "", dip, azimuth)
+    return Sensor(path, float(overall.value), overall.input_units or "", overall.output_units or "", dip, azimuth)
 
 
 @lru_cache(maxsize=4)

@@ -10,7 +10,7 @@ from synth.files.headers.physics import are_whole
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.headers.units import declared_unit, unit_named
 from synth.files.records.binary import Waveform
-from synth.files.records.channel import Channel, check_count
+from synth.files.records.channel import AZIMUTH, Channel, check_count
 from synth.files.records.counts import by_given_sensitivity, calibrated
 from synth.files.records.stationxml import Sensor, sensor_beside, sensor_in
 from synth.files.records.time_steps import unrounded_step
@@ -114,6 +114,9 @@ def _channel(waveform: Waveform, sensor: Sensor | None) -> Channel:
     if evidence := _evidence_of_vertical(waveform, sensor):
         statements.append(Statement(Topic.DIRECTION, "vertical", Line(0, evidence)))
     header = {"id": trace.id, "start": str(stats.starttime)}
+    azimuth = sensor.azimuth if sensor else stats.get("sac", {}).get("cmpaz")
+    if azimuth is not None and not evidence and stats.channel[-1:].isdigit():  # N and E speak for themselves.
+        header[AZIMUTH] = f"{azimuth % 360:g}"
     return Channel(trace.data.astype(float), waveform.label, header=header, statements=statements)
 
 

@@ -108,6 +108,9 @@ def accelerations(table: Table, keys: Keys) -> Floats:
 
 def _refuse_other_quantity(table: Table, stated: list[Statement], given: Statement | None) -> None:
     """Eurocode 8 has Sd in g, and Sv may be a vertical spectrum, so a unit of acceleration outweighs a name."""
+    if re.search("DENSITY|/ ?hz", plain(table.y_heading)):
+        heading = Line(table.heading_line, table.y_heading)
+        raise InputError(f"{table.path}: {heading} is a power spectral density, and no response spectrum. Use --psd.")
     named = [
         each for each in on_topic(stated, Topic.QUANTITY, Weight.MENTION) if each.line.number == table.heading_line
     ]

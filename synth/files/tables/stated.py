@@ -19,16 +19,18 @@ from synth.files.headers.places import Subject
 from synth.files.headers.quantities import quantity_statements
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.headers.units import ACCELERATION_IN_G, unit_named
-from synth.files.headers.weighing import agree, settle, shown
+from synth.files.headers.weighing import agree, on_topic, settle, shown
 from synth.files.tables.table import Table
+
+_LONGEST_TITLE = 100  # characters
 
 
 def statements_of(table: Table) -> list[Statement]:
     """All that its file says of it, the nearest first.
 
     In a file with other columns or tables, the notes may be about those. So on each topic only the nearest that say
-    anything count: its headings, its title, its own notes, and then the notes at the top of the file. Only the first
-    two give a direction.
+    anything count: its headings, its title, its own notes, and then the notes at the top of the file. Those last
+    give no direction.
     """
     line = Line(table.heading_line, table.y_heading)
     headed = list(acceleration_statements(line, Subject.SPECTRUM, table.y_heading))
@@ -38,13 +40,16 @@ def statements_of(table: Table) -> list[Statement]:
     # A note right above a table with no headings passes for them, if it has as many commas as the table.
     first_heading = [] if names_axis(table.x_heading) else [Line(table.heading_line, table.x_heading)]
     noted = _noted((*table.notes, *first_heading))
+    of_the_file = [each for each in _noted(tuple(table.file_notes)) if each.topic != Topic.DIRECTION]
     if table.is_alone and table.damping is None:
-        return headed + noted
+        has_a_damping = on_topic(headed + noted, Topic.DAMPING, Weight.MENTION)
+        return headed + noted + ([] if has_a_damping else on_topic(of_the_file, Topic.DAMPING))
+    # A long line that names a direction is more likely another table's headings.
+    noted = [each for each in noted if each.topic != Topic.DIRECTION or len(each.line.text) <= _LONGEST_TITLE]
     above = max((note.number for note in table.notes if note.number < table.heading_line), default=0)
     titled = [each for each in noted if each.line.number == above]
-    for further in titled, noted, _noted(tuple(table.file_notes)):
+    for further in titled, noted, of_the_file:
         known = {each.topic for each in headed if each.weight > Weight.ASIDE}
-        known |= set() if further is titled else {Topic.DIRECTION}
         headed += [each for each in further if each.topic not in known]
     return headed
 

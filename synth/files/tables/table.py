@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from synth.base.arrays import Bools, Floats, Ints
+from synth.base.words import plain
 from synth.errors import InputError, warn
 from synth.files.headers.axes import names_axis
 from synth.files.headers.statement import Line
@@ -17,6 +18,7 @@ from synth.files.tables.formats import read_blocks
 from synth.files.tables.text import is_number, number
 
 _MOST_LISTED = 12
+_MOST_STRAY_SIGNS = 10
 _OWN_HEADING = "psa_g"  # Our commands print it beside other columns.
 _PEER_TARGET = re.compile(r"target psa\b", re.IGNORECASE)  # PEER's search results pad it with zeros.
 
@@ -80,8 +82,22 @@ def blocks_of(path: Path) -> list[Block]:
     blocks = read_blocks(path)
     if not blocks:
         raise InputError(f"{path} has no table. It needs two columns of numbers and at least two rows.")
+    if _is_time_history(max(blocks, key=lambda block: len(block.rows))) and not any(map(_is_against_period, blocks)):
+        raise InputError(
+            f"{path} holds a time history, and no table. For a record's spectrum, save the output of synth spectrum."
+        )
     blocks[0].is_alone = len(choices_of(blocks)) == 1
     return blocks
+
+
+def _is_time_history(block: Block) -> bool:
+    """Whether it is long, and many of its rows have a negative value."""
+    signed = sum(any(cell.startswith("-") for cell in row.cells) for row in block.rows)
+    return signed > max(len(block.rows) / 5, _MOST_STRAY_SIGNS)
+
+
+def _is_against_period(block: Block) -> bool:
+    return any(names_axis(heading) and "TIME" not in plain(heading) for heading in block.headings)
 
 
 def table_of(path: Path, block: Block, chosen: int) -> Table:

@@ -5,9 +5,12 @@ from itertools import pairwise
 from pathlib import Path
 
 from synth.errors import InputError
+from synth.files.headers.axes import names_axis
 from synth.files.headers.statement import Line
+from synth.files.records.folders import read_file
 from synth.files.tables.blocks import Block, find_blocks
-from synth.files.tables.cells import Sheet, with_percentages
+from synth.files.tables.cells import Sheet, line_of, with_percentages
+from synth.files.tables.dampings import names_damping
 from synth.files.tables.formats import (
     along_rows,
     esm,
@@ -21,7 +24,7 @@ from synth.files.tables.formats import (
     usgs,
     workbooks,
 )
-from synth.files.tables.text import Row, decode, is_number, read_bytes, split_lines, split_rows
+from synth.files.tables.text import Row, decode, is_number, split_lines, split_rows
 
 _QUOTED = re.compile(r'"[^"]*+"')
 _LAYOUTS = (
@@ -38,9 +41,9 @@ _LAYOUTS = (
 
 
 def read_blocks(path: Path) -> list[Block]:
-    raw = read_bytes(path)
+    raw = read_file(path)
     if workbooks.is_workbook(raw):
-        return [block for name, sheet in workbooks.sheets_of(raw, path).items() for block in _named(sheet, name)]
+        return _of_workbook(workbooks.sheets_of(raw, path))
     text = decode(raw, path)
     if usgs.is_json(text):
         return usgs.read(text, path)
@@ -54,6 +57,18 @@ def read_blocks(path: Path) -> list[Block]:
 
 def _blocks_in(sheet: Sheet) -> list[Block]:
     return next((blocks for read in _LAYOUTS if (blocks := read(sheet))), [])
+
+
+def _of_workbook(sheets: dict[str, Sheet]) -> list[Block]:
+    """The tables of every sheet. A damping on a sheet with no spectrum, such as one of inputs, may serve them all."""
+    tables = {name: _named(sheet, name) for name, sheet in sheets.items()}
+    inputs = [name for name, blocks in tables.items() if not any(names_axis(block.headings[0]) for block in blocks)]
+    noted = [line_of(row) for name in inputs for row in sheets[name].rows if not row.is_numeric]
+    dampings = [line for line in noted if names_damping(line.text)]
+    for name in tables.keys() - inputs:
+        for block in tables[name]:
+            block.file_notes = [*block.file_notes, *dampings]
+    return [block for blocks in tables.values() for block in blocks]
 
 
 def _named(sheet: Sheet, name: str) -> list[Block]:

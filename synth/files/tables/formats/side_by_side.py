@@ -220,7 +220,8 @@ def _has_side_table(strip: _Strip, columns: dict[int, _Column]) -> bool:
     """Whether other numbers share the strip's rows, or lie to its left."""
     own = set(strip.columns)
     return any(
-        is_number(cell.removesuffix("%")) and (line in strip.lines or at < strip.columns[0])
+        is_number(cell.removesuffix("%"))
+        and (line in strip.lines or line == strip.heading_line or at < strip.columns[0])
         for at, column in columns.items()
         if at not in own
         for line, cell in column.items()
