@@ -176,6 +176,8 @@ def test_the_numbers_show_a_spectrum_counts_and_uneven_times():
         synth.read_record("spectrum.txt", units="g")
     with pytest.warns(synth.SynthWarning, match="whole numbers, which look like counts"):
         record("dt = 0.005", [1e5], units="mm/s2")
+    with pytest.raises(synth.InputError, match=r"look like counts .* peak would be 5\.79 g"):
+        record("dt = 0.005", [3e5], units="mm/s2")
     times = np.cumsum(np.resize([0.01, 0.03, 0.02], 40))
     np.savetxt("uneven.txt", np.c_[times, headers.MOTION])
     with pytest.warns(synth.SynthWarning, match="unevenly sampled"):

@@ -60,4 +60,4 @@ def test_a_known_vertical_three_bearings_and_a_lone_channel_give_no_warning(cli)
 
 
 def test_a_refusal_to_pair_three_columns_names_the_cause(cli):
-    cli("match", write_columns("ABC"), *FIT, "--components=2").assert_refused(DOUBT, "label the vertical UP")
+    cli("match", write_columns("ABC"), *FIT, "--components=2").assert_refused(DOUBT, "Label the vertical UP")

@@ -49,8 +49,12 @@ def _as_bar(gap: re.Match[str]) -> str:
 
 
 def known_letters(text: str) -> int:
-    """How many of its letters lie in known words. Text that is decoded wrongly has fewer."""
-    return sum(len(word[0]) for word in _vocabulary()[0].finditer(folded(text[:HEADER_WIDTH])))
+    """How many of its letters lie in known words. Text that is decoded wrongly has fewer.
+
+    A Chinese or Japanese character counts as three, since chance makes far fewer of those.
+    """
+    known = "".join(word[0] for word in _vocabulary()[0].finditer(folded(text[:HEADER_WIDTH])))
+    return sum(3 if unicodedata.east_asian_width(letter) == "W" else 1 for letter in known)
 
 
 @cache

@@ -13,6 +13,16 @@ NEW_NUMBER = r"(?<![a-z\d.^])"
 _CLAUSE_END = r"[,;|()\[\]]|\. "
 _SENTENCE_END = r"[;|]|\. "
 
+# Each pattern is for plain text, and has an example.
+_RESULT = re.compile(r"\b(to|into)\b(?!.*\bfrom\b)")  # Converted to g
+_SOURCE = re.compile(r"\bfrom\b|CHANGED de\W*$")  # Converted from a file in gal
+_PURPOSE = re.compile(r"\b(for|to)\W*$")  # For 2% damping multiply by 1.25
+_DENIED = re.compile(r"\b(from|not|instead of|rather than)( the| an?| in)?\W*$")  # not in gal
+_PAST = re.compile(r"FORMER(?!.*(CURRENT|CHANGED|RESAMPLED))")  # Original units: gal
+_OWN_NAME = re.compile(r"FORMER (?:ACCELERATION|SPECTRAL)")  # Original accelerogram (gal), which may be this one
+_PAST_AFTER = re.compile(r"[^,;|]*FORMER[^\d:=,;|]*([,;|]|$)")  # gal in the original
+_DOUBTFUL_SENTENCE = re.compile(r"INSTRUCTION|^\W*OTHER[^,]*:|CHANGED.*\bfrom\b(?!.*\bto\b)")  # Sensor: FBA, units g
+
 
 class Subject(StrEnum):
     """What a file holds. Its value is the concepts that name that in plain text."""
@@ -52,6 +62,10 @@ class Place:
         return (earlier[-1] if follows_a_label else own).strip()
 
     @property
+    def is_last(self) -> bool:
+        return self.found.end() + len(self.after) == len(self.found.string)
+
+    @property
     def rest_of_sentence(self) -> str:
         return re.split(_SENTENCE_END, self.found.string[self.found.end() :], maxsplit=1)[0]
 
@@ -75,33 +89,18 @@ def last_noun(text: str, subject: Subject) -> str:
 
 def most_weight(place: Place, label: str, subject: Subject) -> Weight:
     """The most that a statement under this `label` can weigh. One about the past, or another thing, is an aside."""
-    is_change = bool(re.search("CHANGED|RESAMPLED", place.sentence))
-    if is_change and re.search(r"\b(to|into)\b(?!.*\bfrom\b)", label) and "INSTRUCTION" not in label:
+    is_change = re.search("CHANGED|RESAMPLED", place.sentence)
+    if is_change and _RESULT.search(label) and "INSTRUCTION" not in label:
         return Weight.DECLARATION
-    if "INSTRUCTION" in last_clause(place.sentence) or re.search(
-        r"INSTRUCTION|\b(from|not|instead of|rather than)( the| an?| in)?\W*$", label
-    ):
+    is_advice = "INSTRUCTION" in label + last_clause(place.sentence) or (
+        _PURPOSE.search(label) and re.match(r"[^,;]*INSTRUCTION", place.rest_of_sentence)
+    )
+    is_of_another = re.fullmatch(subject.foreign, last_noun(label, subject))
+    if is_advice or is_of_another or _DENIED.search(label) or (is_change and _SOURCE.search(label)):
         return Weight.ASIDE
-    if is_change and re.search(r"\bfrom\b|CHANGED de\W*$", label):
-        return Weight.ASIDE
-    if re.search(r"\b(for|to)\W*$", label) and re.match(r"[^,;]*INSTRUCTION", place.rest_of_sentence):
-        return Weight.ASIDE
-    if re.fullmatch(subject.foreign, last_noun(label, subject)):
-        return Weight.ASIDE
-    if _is_about_the_past(label):
-        # A file may call itself an original accelerogram.
-        names_itself = re.search(r"FORMER (?:ACCELERATION|SPECTRAL)", label) and label.count("FORMER") == 1
-        return Weight.MENTION if names_itself else Weight.ASIDE
-    remark = re.match(r"[^,;|]*", place.after)
-    is_last = place.found.string.endswith(place.after)
-    if is_last and remark and re.search(r"FORMER[^\d:=]*$", remark[0]):
-        return Weight.MENTION
-    if _is_about_the_past(place.sentence) or re.search(
-        r"INSTRUCTION|^\W*OTHER[^,]*:|CHANGED.*\bfrom\b(?!.*\bto\b)", place.sentence
-    ):
+    if _PAST.search(label):
+        return Weight.MENTION if _OWN_NAME.search(label) and label.count("FORMER") == 1 else Weight.ASIDE
+    is_called_former = place.is_last and _PAST_AFTER.match(place.after)
+    if is_called_former or _PAST.search(place.sentence) or _DOUBTFUL_SENTENCE.search(place.sentence):
         return Weight.MENTION
     return Weight.DECLARATION
-
-
-def _is_about_the_past(text: str) -> bool:
-    return bool(re.search(r"FORMER(?!.*(CURRENT|CHANGED|RESAMPLED))", text))

@@ -17,6 +17,7 @@ from synth.measures.direction import DIRECTION, is_vertical_label, is_vertical_n
 from synth.measures.record import Record
 
 _LARGEST_PEAK = 10.0  # g; twice any that an earthquake has made
+_RARE_PEAK = 5.0  # g
 _LONG_STEP = 0.1  # s; ten times the usual
 _OPTIONS = {Topic.STEP: "--dt", Topic.UNIT: "--units"}
 _CURES = {Topic.STEP: "--dt SECONDS", Topic.UNIT: f"--units with one of {', '.join(ACCELERATION_IN_G)}"}
@@ -61,7 +62,7 @@ def settled(path: Path, channel: Channel, options: Supplied, listed: Supplied) -
     check_count(count := len(channel.values))
     if count < 2:
         raise InputError(f"it has {count:,} values, but a record has 2 to {limits.SAMPLES:,}. Is it cut short?")
-    if not (options.overrides and options.unit):
+    if not (is_unit_forced := options.overrides and options.unit):
         _refuse_other_quantity(channel)
     step, unit = (_chosen(channel, topic, options, listed) for topic in _OPTIONS)
     if not (step and unit):
@@ -74,9 +75,11 @@ def settled(path: Path, channel: Channel, options: Supplied, listed: Supplied) -
     unit = _checked_by_peak(
         channel, unit, listed.statement(Topic.UNIT, "the catalogue") or options.statement(Topic.UNIT, "--units")
     )
+    if not is_unit_forced and unit not in channel.statements and physics.are_whole(channel.values):
+        _tell_of_counts(channel, unit)
     for topic, used in (Topic.STEP, step), (Topic.UNIT, unit):
         _tell_of_unused(topic, used, options, listed)
-    _tell_of_doubts(channel, step, unit)
+    _tell_of_doubts(channel, step)
     return Settled(step, unit, _direction(path, channel))
 
 
@@ -146,14 +149,18 @@ def _tell_of_unused(topic: Topic, used: Statement, options: Supplied, listed: Su
         no_effect(option, f"{own}, from {used.line}. Add --override to force it")
 
 
-def _tell_of_doubts(channel: Channel, step: Statement, unit: Statement) -> None:
+def _tell_of_counts(channel: Channel, unit: Statement) -> None:
+    """Whole numbers are in a `unit` that the user gives. With a peak that few earthquakes reach, they are refused."""
+    doubt = f"its values are whole numbers, which look like counts and not {unit.value}."
+    cure = "give --sensitivity, or for a waveform --stationxml, in place of the unit."
+    if (peak := abs(channel.values).max() * unit.value.in_g) > _RARE_PEAK:
+        raise InputError(f"{doubt} Its peak would be {peak:.3g} g. If that is right, add --override. If not, {cure}")
+    warn(f"{doubt} If so, {cure}")
+
+
+def _tell_of_doubts(channel: Channel, step: Statement) -> None:
     channel.check_stated_count()
     tell_of_factors(channel.statements)
-    if unit not in channel.statements and physics.are_whole(channel.values):
-        warn(
-            f"its values are whole numbers, which look like counts and not {unit.value}. If so, give --sensitivity or "
-            "--stationxml in place of the unit."
-        )
     if strays := physics.leading_strays(channel.values):
         values = " and ".join(f"{value:g}" for value in channel.values[:strays])
         warn(f"it starts with {values}, far from the rest. If that is a header, start its lines with #.")
