@@ -97,9 +97,10 @@ def test_every_spelling_gives_the_clean_record(content, options):
             "line 100: the times are not evenly",
         ),
         (columns(" ", MOTION, MOTION[::-1]), {"units": "g", "dt": 0.01}, "has 2 channels"),
+        ("1\na\n2\nb\n3\nc\n40 0.01 0\n", {}, "too few rows of samples"),
         ("Dear colleague,\nplease find it attached.", {}, "no format that we know"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_faults_are_named(content, options, problem):
     with pytest.raises(synth.InputError, match=f"r.txt.*{problem}"):

@@ -62,6 +62,8 @@ def data_rows(lines: list[str]) -> tuple[list[Row], list[Row]]:
     for row in data:
         if (wrong := next((cell for cell in row.cells if not is_number(cell)), None)) is not None:
             raise InputError(f"line {row.line}: '{wrong[:40]}' is not a number. Correct it, or start the line with #.")
+    if len(data) < FEWEST_ROWS:
+        raise InputError(f"it has too few rows of samples, from line {rows[first].line} on. Is it cut short?")
     return rows[:first], data
 
 
