@@ -158,3 +158,7 @@ def test_nuls_may_pad_a_title_or_the_end_but_not_the_numbers():
     np.testing.assert_allclose(read(padded).acceleration, MOTION)
     with pytest.raises(synth.InputError, match="not a text file"):
         read(padded.replace("4.893400E-02", "\0" * 12))
+
+
+def test_a_counted_series_on_two_lines():
+    assert len(read("10\n0.01\n" + wrapped(MOTION[:10]), units="g")) == 10

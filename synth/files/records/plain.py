@@ -107,6 +107,8 @@ def _series(
     flat = np.array([number(cell) for row in rows for cell in row.cells])
     if width == 1:
         return None, "", [(headings[0], flat)]
+    if len(rows) < FEWEST_ROWS - 1:  # Only a count of all the values can have left so few.
+        return None, "", [("", flat)]
     if holds_pairs(flat, width):
         return flat[::2], "", [("", flat[1::2])]
     table = flat[: len(flat) // width * width].reshape(-1, width)
