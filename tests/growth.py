@@ -14,6 +14,7 @@ from tests import samples
 
 _SMALL = 30_000  # characters
 _TURNS = 3
+_CLOSE_TURNS = 9  # for a ratio over 10, where the machine's noise matters
 
 
 def _late_line(text):
@@ -48,6 +49,12 @@ def seconds(text, keys):
     return time.process_time() - start
 
 
+def ratio(files, keys, turns):
+    """The large file's best time over the small one's."""
+    small, large = np.min([[seconds(file, keys) for file in files] for _ in range(turns)], axis=0)
+    return large / small
+
+
 if __name__ == "__main__":
     os.chdir(tempfile.mkdtemp())
     gc.freeze()
@@ -55,8 +62,8 @@ if __name__ == "__main__":
     for name, (text, keys) in samples.every_sample().items():
         for grow in more_rows, one_long_row, more_titles, more_copies:
             files = grow(text, _SMALL), grow(text, 10 * _SMALL)
-            small, large = np.min([[seconds(file, keys) for file in files] for _ in range(_TURNS)], axis=0)
-            ratios[name, grow.__name__] = large / small
+            first = ratio(files, keys, _TURNS)
+            ratios[name, grow.__name__] = ratio(files, keys, _CLOSE_TURNS) if first > 10 else first
     print(f"{len(ratios)} files: median {np.median(list(ratios.values())):.1f} times. The highest:")
     for case in sorted(ratios, key=ratios.get, reverse=True)[:8]:
         print(f"{ratios[case]:6.1f}  {', '.join(case)}")

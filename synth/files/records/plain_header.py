@@ -19,6 +19,7 @@ from synth.files.tables.text import Row, is_number, number
 
 FEWEST_SAMPLES = 8
 """A smaller whole number before the samples is no count of them."""
+_NEAREST_NOTES = 200  # A legend of the columns lies among these.
 
 
 def count_and_step(lines: list[str], notes: list[Line], rows: list[Row]) -> tuple[list[Statement], list[Row]]:
@@ -82,7 +83,7 @@ def described_channels(
         return [Channel(columns[0][1], _declared_label(noted), header, headed[0] + noted)]
 
     labels = [re.sub(r"\s*[(\[].*", "", heading) or str(place) for place, (heading, _) in enumerate(columns, 1)]
-    directions = legend([note for note in notes if note != heading_line], labels)
+    directions = legend([note for note in notes[-_NEAREST_NOTES:] if note != heading_line], labels)
     spelt_out = any("VERTICAL" in plain(heading) or re.search(r"(?i)\bu-?[pd]\b", heading) for heading, _ in columns)
     channels = []
     for index, (_, values) in enumerate(columns):
