@@ -26,7 +26,7 @@ def timed_channel(times: Floats, channel: Channel, first_line: Line) -> Channel:
     """`channel`, whose values lie at `times` in s, with its time step. Its samples start on `first_line`.
 
     Uneven samples are joined by straight lines, as they were digitised, and sampled at the longest round step that is
-    no longer than their usual one and keeps their peak. A stated count is that of the pairs, so it is checked here.
+    at most their usual one and keeps their peak. A stated count is that of the pairs, so it is checked here.
     """
     if len(times) < 2 or len(times) != len(channel.values):
         raise InputError(f"{first_line}: the times and the values don't come in pairs. Is the file cut short?")
