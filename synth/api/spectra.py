@@ -12,7 +12,7 @@ from synth.api.records import Record
 from synth.backends.devices import backends, check_device
 from synth.backends.interface import Backend
 from synth.base.arrays import Floats
-from synth.base.periods import parse_periods, period_values
+from synth.base.periods import USUAL_DAMPING, parse_periods, period_values
 from synth.errors import InputError, no_effect
 from synth.files.tables.text import is_number, number
 from synth.measures.frequency import fourier_spectrum
@@ -20,7 +20,6 @@ from synth.measures.inelastic import inelastic_spectrum
 from synth.measures.spectra import Quantity, response_spectrum, rotd_spectrum
 
 _USUAL_PERIODS = "0.01:10"
-_USUAL_DAMPING = 0.05
 _PERCENTILES = 50, 100
 _ELASTIC_COLUMNS: dict[str, Quantity] = {"psa_g": "psa", "sa_g": "sa", "psv_m_s": "psv", "sv_m_s": "sv", "sd_m": "sd"}
 
@@ -64,8 +63,8 @@ def spectra(
     """
     if not files:
         raise InputError("there is no motion. Name a record, a folder or an ensemble.")
-    dampings = [_USUAL_DAMPING] if damping is None else _damping_ratios(damping)
-    values = period_values(parse_periods(_USUAL_PERIODS if periods is None else periods), _USUAL_DAMPING)
+    dampings = [USUAL_DAMPING] if damping is None else _damping_ratios(damping)
+    values = period_values(parse_periods(_USUAL_PERIODS if periods is None else periods), USUAL_DAMPING)
     checked_device = "cpu" if device is None else check_device(device)
     stepping = [f"--{key}" for key, value in {"energy": energy or None, **spring}.items() if value is not None]
     sources = Sources(reading, catalogue)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.base.arrays import Floats
-from synth.base.periods import PeriodRange, parse_periods, period_values
+from synth.base.periods import USUAL_DAMPING, PeriodRange, parse_periods, period_values
 from synth.errors import no_effect
 from synth.recipes.job import Job
 from synth.targets import BruneSpectrum, Hazard
@@ -14,7 +14,6 @@ Columns = dict[str, Floats]
 """By name, with the unit in the name."""
 
 _HAZARD_LEVELS = np.geomspace(1e-4, 10, 51)  # g
-_USUAL_DAMPING = 0.05
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def target_table(spec: str, periods: str | None = None, damping: str | None = No
         every = ",".join(f"{ratio:g}" for ratio in sorted(target.tabulated_dampings))
         return TargetSpectrum(columns, f"this is for damping {ratios[0]:g}; --damping {every} prints them all")
     notes = [_expected_peaks(target)] if isinstance(target, BruneSpectrum) else []
-    if len(ratios) == 1 and ratios[0] != _USUAL_DAMPING:
+    if len(ratios) == 1 and ratios[0] != USUAL_DAMPING:
         notes.append(f"these columns state no damping: as a target, use table:path=FILE,damping={ratios[0]:g}")
     return TargetSpectrum(columns, "; ".join(notes) or None)
 
@@ -72,7 +71,7 @@ def hazard_table(
     recurrence = {"return_period": return_period, "probability": probability, "years": years}
     given = {key: value for key, value in recurrence.items() if value}
     study = Hazard.parse({"name": "hazard", "path": sources} | given)
-    values = period_values(parse_periods(periods), _USUAL_DAMPING) if periods else study.periods
+    values = period_values(parse_periods(periods), USUAL_DAMPING) if periods else study.periods
     if curves:
         for key in given:
             no_effect(f"--{key.replace('_', '-')}", "--curves covers every return period")

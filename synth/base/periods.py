@@ -17,6 +17,8 @@ FAMILY_BAND = 1.0, 1.35
 _LONGEST_DT = 0.01
 _SHORTEST, _LONGEST = 1e-5, 1e4
 _FORMS = "Write LOW:HIGH, LOW:HIGH:COUNT or a comma list, in seconds: 0.02:4 or 0.1,0.5,1."
+USUAL_DAMPING = 0.05
+"""The ratio that a spectrum is for, unless it says otherwise."""
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import model_validator
 
 from synth.base.arrays import Floats
+from synth.base.periods import USUAL_DAMPING
 from synth.errors import InputError
 from synth.files.tables.curve import log_log
 from synth.files.tables.text import is_number, number
 from synth.targets.relationships.relationship import between_periods
 from synth.targets.target import Target
 
-_USUAL_DAMPING = 0.05
 _OTHERS = "other_dampings", "other_psa"
 _ROUNDING = 1.01  # A spectrum's peak may be this far over that of a lower damping, as a table prints it.
 
@@ -44,7 +44,7 @@ class Family(Target):
 
     @property
     def default_damping(self) -> float:
-        return self.damping or _USUAL_DAMPING
+        return self.damping or USUAL_DAMPING
 
     @property
     def tabulated_dampings(self) -> tuple[float, ...]:
@@ -107,7 +107,7 @@ def as_one_table(path: Path, members: list[dict[str, Any]], given: Mapping[str, 
 def _default_damping(path: Path, dampings: list[float], given: object) -> float:
     """The one that was given, or else the nearest to 5%."""
     if given is None:
-        return min(dampings, key=lambda ratio: abs(math.log(ratio / _USUAL_DAMPING)))
+        return min(dampings, key=lambda ratio: abs(math.log(ratio / USUAL_DAMPING)))
     if not is_number(str(given)) or number(str(given)) not in dampings:
         listed = ", ".join(f"{ratio:g}" for ratio in dampings)
         raise InputError(f"{path} has the dampings {listed}, but damping={given}. Leave that out, and use --damping.")

@@ -12,6 +12,7 @@ from pathlib import Path
 from synth.errors import InputError
 from synth.files.exports.folder import INDEX, INDEX_COLUMNS, SERIES_NAME
 from synth.files.exports.opensees import SNIPPET_NAMES, is_snippet
+from synth.files.headers.directions import VERTICAL
 from synth.files.headers.quantities import refuse_other_quantity
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.headers.units import declared_unit
@@ -45,7 +46,7 @@ def with_our_title(channel: Channel, titles: list[Line]) -> Channel:
         if ours := _OUR_TITLE.match(line.text):
             refuse_other_quantity(f"{ours['quantity']} in {ours['unit']}")
             others = [statement for statement in channel.statements if statement.line.number != line.number]
-            direction = [Statement(Topic.DIRECTION, "vertical", line)] if ours["component"] == "V" else []
+            direction = [Statement(Topic.DIRECTION, VERTICAL, line)] if ours["component"] == "V" else []
             return replace(channel, statements=[*others, declared_unit(ours["unit"], line), *direction])
     return channel
 
@@ -65,7 +66,7 @@ def _completed(channel: Channel, row: dict[str, str], index: Path) -> Channel:
     line = Line(0, f"its row in {index}")
     listed = [declared_unit(row["units"], line), Statement(Topic.STEP, number(row["dt_s"]), line)]
     if row["component"] == "V" != channel.label:
-        listed.append(Statement(Topic.DIRECTION, "vertical", line))
+        listed.append(Statement(Topic.DIRECTION, VERTICAL, line))
     declared = {each.topic for each in channel.statements if each.weight >= Weight.DECLARATION}
     return channel.stating(*(each for each in listed if each.topic not in declared))
 

@@ -27,8 +27,6 @@ from synth.files.records.plain_rows import FEWEST_ROWS, data_rows
 from synth.files.records.plain_times import with_step
 from synth.files.tables.text import Row, number
 
-__all__ = ["TextLayout", "read_plain"]
-
 _LINES_OF_A_HEAD = 3000
 _OF_THE_FILE = Topic.STEP, Topic.COUNT, Topic.DIRECTION  # The headings' line may state these as any note does.
 

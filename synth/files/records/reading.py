@@ -23,7 +23,8 @@ from synth.files.records.channel import Channel
 from synth.files.records.counts import by_given_sensitivity
 from synth.files.records.folders import files_in, is_catalogue, is_flatfile, is_folder, read_file
 from synth.files.records.own_exports import is_part_of_an_export, with_its_index, with_our_title
-from synth.files.records.plain import TextLayout, read_plain
+from synth.files.records.plain import read_plain
+from synth.files.records.plain_columns import TextLayout
 from synth.files.records.settling import Supplied, record_of
 from synth.files.records.stationxml import is_stationxml, is_stationxml_file
 from synth.files.records.waveforms import Calibration, accelerograms

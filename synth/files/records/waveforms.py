@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from synth.errors import InputError, warn
+from synth.files.headers.directions import VERTICAL
 from synth.files.headers.physics import are_whole
 from synth.files.headers.statement import Line, Statement, Topic, Weight
 from synth.files.headers.units import declared_unit, unit_named
@@ -112,7 +113,7 @@ def _channel(waveform: Waveform, sensor: Sensor | None) -> Channel:
     step = unrounded_step(float(stats.get("sac", {}).get("delta", stats.delta)))
     statements = [Statement(Topic.STEP, step, Line(0, "its header's sampling rate"))]
     if evidence := _evidence_of_vertical(waveform, sensor):
-        statements.append(Statement(Topic.DIRECTION, "vertical", Line(0, evidence)))
+        statements.append(Statement(Topic.DIRECTION, VERTICAL, Line(0, evidence)))
     header = {"id": trace.id, "start": str(stats.starttime)}
     azimuth = sensor.azimuth if sensor else stats.get("sac", {}).get("cmpaz")
     if azimuth is not None and not evidence and stats.channel[-1:].isdigit():  # N and E speak for themselves.

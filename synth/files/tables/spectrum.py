@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from synth.base.arrays import Floats
+from synth.base.periods import USUAL_DAMPING
 from synth.base.words import plain
 from synth.errors import InputError, warn, warnings_about
 from synth.files.headers.axes import is_frequency
@@ -28,7 +29,6 @@ _AXES = {"period": "s", "frequency": "hz"}
 _AXIS_KEYS = "axis=period or axis=frequency"
 _UNIT_KEYS = f"units=UNIT with one of {', '.join(ACCELERATION_IN_G)}"
 _DAMPING_KEYS = "damping=RATIO"
-_USUAL_DAMPING = 0.05
 _LONGEST_UNLABELLED = 20.0  # s; a column that goes further is more likely in Hz
 _LARGEST_UNLABELLED = 5.0  # g; above most design spectra, and below most of them in m/s2
 _USUAL_PEAKS = 0.003, 30.0  # g; the top is for a lightly damped floor spectrum
@@ -143,7 +143,7 @@ def stated_damping(table: Table, keys: Keys) -> Statement | None:
         given = Statement(Topic.DAMPING, number(str(given)), Line(0, f"damping={given}"))
     if found := settled(table, stated, Topic.DAMPING, given, _DAMPING_KEYS, keys.get("override", False)):
         return found
-    remark = passing_remark([each for each in stated if each.value != _USUAL_DAMPING], Topic.DAMPING)
+    remark = passing_remark([each for each in stated if each.value != USUAL_DAMPING], Topic.DAMPING)
     if remark:
         raise InputError(f"{table.path} states no damping of its own.{remark} {cure(table, _DAMPING_KEYS)}")
     if stated or _BARE_PERCENTAGE.fullmatch(table.y_heading) or "damp" in table.path.name.lower():
