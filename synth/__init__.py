@@ -13,13 +13,14 @@ if TYPE_CHECKING:
     from synth import models, structures, targets
     from synth.api.batches import Batch, batches
     from synth.api.check import Verdict, check
-    from synth.api.ensemble import Ensemble, merge, open
+    from synth.api.ensemble import Ensemble, open
     from synth.api.export import export
     from synth.api.floor import floor
     from synth.api.fragility import AnnualRate, Fragility, FragilityCurve, LimitState, fragility
     from synth.api.generate import generate
     from synth.api.match import match
     from synth.api.measuring import measure
+    from synth.api.merge import merge
     from synth.api.records import Record, bias, read_record, read_records, rotate
     from synth.api.reporting import plot, report
     from synth.api.respond import respond
@@ -103,7 +104,7 @@ _HOMES = {
     "plot": "api.reporting",
     "report": "api.reporting",
     "generate": "api.generate",
-    "merge": "api.ensemble",
+    "merge": "api.merge",
     "open": "api.ensemble",
     "response_spectrum": "measures.spectra",
 }

@@ -1,17 +1,14 @@
-"""`synth.Ensemble`, `synth.open` and `synth.merge`."""
+"""`synth.Ensemble` and `synth.open`."""
 
 import os
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 import tomli_w
 
 from synth.base.arrays import Bools
-from synth.base.inputs import guarding_inputs
 from synth.errors import InputError
 from synth.files.hdf5.ensemble import Dataset, EnsembleFile
-from synth.files.hdf5.merge import merge_files
 from synth.recipes.job import Job
 from synth.reports.verdicts import StoredVerdicts
 
@@ -65,16 +62,3 @@ def job_text(ensemble: EnsembleFile) -> str:
 def open(path: _Path) -> Ensemble:
     """Open an ensemble file for reading."""
     return Ensemble(path)
-
-
-@guarding_inputs()
-def merge(
-    parts: Sequence[_Path], output: _Path, *, virtual: bool = False, compress: bool = False, overwrite: bool = False
-) -> Ensemble:
-    """Join finished `parts`, in any order, into one ensemble, and return it open for reading.
-
-    A `virtual` output refers to the parts by their relative paths, and needs them to stay. `compress` applies
-    HDF5's own shuffle and gzip filters, which lose nothing. A copy may take the place of one of its own parts.
-    """
-    merge_files(parts, output, virtual, compress, overwrite)
-    return Ensemble(output)
