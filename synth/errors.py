@@ -8,11 +8,21 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
+from synth.flags import for_the_reader
+
 
 class SynthError(Exception):
     """Base of every error that the package raises on purpose."""
 
     exit_status = 2
+
+    def __str__(self) -> str:
+        return for_the_reader(self.as_written)
+
+    @property
+    def as_written(self) -> str:
+        """The message with the command's flags, where `str` gives Python's keywords."""
+        return super().__str__()
 
 
 class InputError(SynthError, ValueError):
@@ -50,7 +60,7 @@ def warn(message: str) -> None:
         return
     if (given := _given.get()) is not None:
         given.append(message)
-    warnings.warn(message, SynthWarning, stacklevel=2)
+    warnings.warn(for_the_reader(message), SynthWarning, stacklevel=2)
 
 
 @contextmanager

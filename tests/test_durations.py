@@ -55,7 +55,7 @@ def test_an_extrapolated_duration_warns(scenario, key):
 
 @pytest.mark.parametrize(("event_type", "mag"), [("crustal", 8.3), ("crustal", 9.5), ("intraslab", 8.6)])
 def test_a_duration_that_no_model_gives_is_asked_for(event_type, mag):
-    with pytest.raises(InputError, match="--envelope natural:d595=SECONDS"):
+    with pytest.raises(InputError, match='envelope="natural:d595=SECONDS"'):
         scenario_duration(Scenario(mag, 50, "reverse", 400, event_type))
 
 

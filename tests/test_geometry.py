@@ -190,7 +190,7 @@ def test_a_relationship_s_keys_are_used_or_named_in_dispersion():
     model, cells = "bjf1997:extrapolate=displacement", ["20"] * 4
     specs = [f"{model},mag=7,dist=20"] * 4
     assert bias(model, "dist_km", cells, specs, period=4) == pytest.approx(0, abs=1e-6)
-    with pytest.warns(synth.SynthWarning, match="mag or percentile in --relationship has no effect"):
+    with pytest.warns(synth.SynthWarning, match="mag or percentile in `relationship` has no effect"):
         bias("bjf1997:mag=6,percentile=84", "dist_km", cells, specs)
     with pytest.raises(synth.InputError, match=r"every recording at one distance\. Make it a column, dist_jb_km"):
         bias("pygmm:model=bssa14,dist_jb=5", "dist_km", cells, specs)

@@ -90,7 +90,7 @@ def test_the_given_order_stands_with_a_warning(find):
 
 @pytest.mark.parametrize("files", [("a", "b", "c"), ("a", "DAM-000", "DAM-090", "b")])
 def test_a_library_s_order_pairs_only_an_even_run_of_neighbours(files):
-    with pytest.warns(synth.SynthWarning, match="a, b.*: left out.* give a --catalogue"):
+    with pytest.warns(synth.SynthWarning, match="a, b.*: left out.* give a `catalogue`"):
         records = names(whole_records(entries(bare(*files), **BARE), 2))
     assert records == ([["DAM-000", "DAM-090"]] if "DAM-000" in files else [])
 
@@ -114,7 +114,7 @@ def test_a_horizontal_is_not_taken_for_the_vertical():
 
 @may_warn("make no whole record", "has no vertical")
 def test_a_library_with_no_whole_record_says_so():
-    with pytest.raises(synth.InputError, match=r"no record has two horizontals and a vertical.*--components 2"):
+    with pytest.raises(synth.InputError, match=r"no record has two horizontals and a vertical.*components=2"):
         synth.select(bare("DAM-000", "DAM-090"), components=3, **OPTIONS, **BARE)
 
 

@@ -108,7 +108,7 @@ def test_a_mention_serves_with_a_warning_and_yields_to_an_option():
 
 
 def test_a_declaration_yields_only_to_override():
-    with pytest.warns(synth.SynthWarning, match="--dt 0.01 has no effect: .* from line 2 .* Add --override"):
+    with pytest.warns(synth.SynthWarning, match="`dt=0.01` has no effect: .* from line 2 .* Add `override=True`"):
         assert_is_the_motion(record("Units: g\ndt = 0.005", dt=0.01))
     assert_is_the_motion(record("Units: gal\ndt = 0.005", [10], dt=0.01, units="g/10", override=True), 0.01)
     with pytest.raises(synth.InputError, match=r"states the unit m/s2 on line 1 .* add override=true"):

@@ -99,7 +99,7 @@ def snapshot():
 
 
 @pytest.mark.parametrize(("words", "name"), CASES, ids=[" -o ".join(case) for case in CASES])
-@may_warn("--like has no effect")
+@may_warn("like`? has no effect")
 def test_an_input_is_refused_as_the_output(cli, words, name):
     suffix = Path(name).suffix
     os.symlink(name, f"soft{suffix}")

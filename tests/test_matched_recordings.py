@@ -121,9 +121,9 @@ def test_a_permanent_displacement_stays_on_request():
         _, velocity, displacement = histories(suite.acceleration[0, 0])
         assert displacement[-1] == pytest.approx(0.8 * suite["original/scale"][0, 0], rel=0.01)
         assert (suite.matched.all(), abs(velocity[-1]) < 1e-4) == (True, True)
-    with pytest.warns(synth.SynthWarning, match="flung.* drifted.*--keep-displacement"), match(record) as suite:
+    with pytest.warns(synth.SynthWarning, match="flung.* drifted.*keep_displacement=True"), match(record) as suite:
         assert abs(histories(suite.acceleration[0, 0])[2, -1]) < 1e-3
-    with pytest.raises(synth.InputError, match=r"ends moving.*--process iwan"):
+    with pytest.raises(synth.InputError, match=r'ends moving.*process="iwan"'):
         match(synth.Record(SEED + 0.001, DT), keep_displacement=True)
 
 

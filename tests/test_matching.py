@@ -136,7 +136,7 @@ def test_fit_mean_ignores_batch_and_threads(make):
 @may_warn("rascal aims at the band alone")
 def test_rascal_gets_near_but_not_inside(make):
     wide = make(**REFERENCE, method="rascal", band="1:1.6", count=4)
-    with pytest.warns(synth.SynthWarning, match="leave out --method rascal"):
+    with pytest.warns(synth.SynthWarning, match='leave out `method="rascal"`'):
         narrow = make(**REFERENCE, method="rascal", count=2)
     assert wide.matched.all()
     assert not narrow.matched.any()

@@ -47,7 +47,7 @@ def test_pairs_that_all_lean_one_way_are_exchanged_with_all_that_belongs_to_them
         assert np.corrcoef(original, motion)[0, 1] > 0.6
     np.testing.assert_allclose(suite["psa"][:, :, ::20], spectra(suite.acceleration[:], suite.period[::20]), rtol=3e-3)
     assert suite.verify() == []
-    with pytest.raises(synth.InputError, match="can't run with --shard"):
+    with pytest.raises(synth.InputError, match="can't run with `shard`"):
         match("pairs", **job, shard="0/2", output="part.h5")
 
 
@@ -95,7 +95,7 @@ def test_sigma_sets_the_scatter(seeds):
     with match(seeds, fit="scatter", sigma=0.35) as suite:
         sigmas = np.log(spectra(suite.acceleration[:, 0])).std(axis=0, ddof=1)
     assert np.sqrt((sigmas**2).mean()) == pytest.approx(0.35, abs=0.03)
-    with pytest.raises(synth.InputError, match=r"--sigma is 1\.2.*synth select --fit scatter"):
+    with pytest.raises(synth.InputError, match=r'`sigma` is 1\.2.*`synth.select` with `fit="scatter"`'):
         match(seeds, fit="scatter", sigma=1.2)
 
 
@@ -150,5 +150,5 @@ def test_a_shorter_period_for_the_higher_modes_is_held_and_the_criteria_are_kept
 @may_warn("resampled to", "is a poor start")
 def test_components_that_a_nuclear_standard_would_judge_apart_are_named():
     files = invented.write_three_components("seed", ["L.AT2", "T.AT2", "V.AT2"], "LTV")[:2]
-    with pytest.warns(synth.SynthWarning, match="neither held nor checked. Add --components"):
+    with pytest.warns(synth.SynthWarning, match="neither held nor checked. Add `components"):
         match(files, target="rg160:pga=0.3", code="asce43", periods=None, shard="0/2").close()

@@ -198,7 +198,7 @@ def test_a_limit_on_the_duration_cuts_its_scatter_only_where_it_binds(make):
     job = {"target": SCENARIO, "fit": "scatter", "periods": "0.3,0.6,1", "dt": 0.05, "count": 30, "seed": 1}
     free = make(**job)["record_duration"][:]
     assert make(**job, limit="d595=:60")["record_duration"][:].tolist() == free.tolist()
-    with pytest.warns(synth.SynthWarning, match="--limit changes"):
+    with pytest.warns(synth.SynthWarning, match="`limit` changes"):
         held = make(**job, limit="d595=:14")
     assert held["record_duration"][:] == pytest.approx(np.minimum(free, 14 / 1.15))
     assert held.matched.all()

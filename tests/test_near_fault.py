@@ -163,7 +163,7 @@ def test_a_match_keeps_a_short_pulse_that_it_could_cancel(make):
         ([f"--psd=dabaghi:{SITE},pga=0.3"], "sets the level"),
     ],
 )
-@may_warn("no --coherency", "so --periods becomes")
+@may_warn("coherency`? is given", "periods`? becomes")
 def test_what_can_t_go_with_near_fault_motions_is_refused(cli, options, words):
     target = [] if options[-1].startswith("--target") else [f"--target={DESIGN['target']}"]
     cli("generate", *target, *options).assert_refused(words)

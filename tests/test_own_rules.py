@@ -270,10 +270,10 @@ def test_a_bad_file_is_refused_by_its_name_with_a_cure(cli, plain, keys, rule, w
 
 def test_rules_that_follow_the_first_period_ask_for_it(plain):
     book = rules({"measure": "length", "at_least": "5 T1"}, per_octave=None)
-    with pytest.raises(synth.InputError, match="Add --t1"):
+    with pytest.raises(synth.InputError, match="Add `t1"):
         synth.check(plain[0], book)
     assert [len(failures(plain[0], book, t1=t1)) for t1 in (2, 2.1)] == [0, 1]
-    with pytest.raises(synth.InputError, match=r"must rise\. Check --t1"):
+    with pytest.raises(synth.InputError, match=r"must rise\. Check `t1`"):
         synth.check(plain[0], "ntc2018:case=isolated", t1=0.1)
 
 

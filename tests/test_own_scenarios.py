@@ -173,7 +173,7 @@ def test_a_gpu_allows_for_each_record_s_floor_as_the_cpu_does(gpu):
 
 @pytest.mark.parametrize("fit", ["each", "scatter"])
 def test_a_limit_that_overrules_the_scenarios_durations_is_warned_of(fit):
-    with pytest.warns(SynthWarning, match="--limit changes the drawn duration"):
+    with pytest.warns(SynthWarning, match="`limit` changes the drawn duration"):
         described(1, **QUICK, fit=fit, limit="d595=5:12")
 
 

@@ -103,7 +103,7 @@ def test_records_of_different_lengths_and_steps(library, cli):
     assert suite["original/measures/pga"][0, 0] == pytest.approx(abs(library[0].acceleration).max())
     assert "r15-1" in cli("info", "suite.h5", "--verify").out
     cli("generate", f"--target={EC8}", "--resume").assert_refused("recorded motions")
-    with pytest.raises(synth.InputError, match="--overwrite"):
+    with pytest.raises(synth.InputError, match="overwrite=True"):
         synth.match(library, target=EC8)
     with pytest.raises(synth.InputError, match="too short for a period of 10 s"):
         synth.match(library, target="rg160:pga=1", output="other.h5")

@@ -139,5 +139,5 @@ def test_a_file_draws_what_it_keeps(keep, drawn, cli):
     assert f"by --keep {keep}" in row(result.out, "left out") and "missed the band" in result.err
     assert undrawn_report("suite.h5").count("<img") == len(drawn - {"broadened"})
     for name in FIGURES.keys() - drawn - {"scenarios", "residuals", "trends"}:
-        with pytest.raises(synth.InputError, match="Make it again with --keep"):
+        with pytest.raises(synth.InputError, match="Make it again with `keep"):
             synth.plot("suite.h5", name)

@@ -270,7 +270,7 @@ def test_a_floor_s_peak_is_drawn_broadened_at_each_damping(make, cli):
         assert [plateau.min(), plateau.max()] == pytest.approx([0.9, 1.1])
     cli("plot", "roof.h5", "broadened", "--broaden=15", "-o", "a.png").assert_refused("--broaden", "0.15")
     cli("plot", "roof.h5", "broadened", "--statistic=median", "-o", "a.png").assert_refused("--statistic", "max")
-    with pytest.warns(synth.SynthWarning, match="--broaden has no effect"):
+    with pytest.warns(synth.SynthWarning, match="`broaden` has no effect"):
         synth.plot("roof.h5", "arias", broaden=0)
 
 

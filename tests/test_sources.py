@@ -150,7 +150,7 @@ def test_a_small_earthquake_gains_as_irikura_says(make):
 
 
 def test_a_coarse_time_step_is_warned_of(make):
-    with pytest.warns(synth.SynthWarning, match="cuts off .* Lower --dt"):
+    with pytest.warns(synth.SynthWarning, match="cuts off .* Lower `dt`"):
         make(psd="brune:mag=5,dist=10,kappa=0.005", dt=0.02, count=1, periods=[1])
 
 
@@ -180,7 +180,7 @@ def test_the_gpu_sums_the_same_fault(gpu, make):
     np.testing.assert_allclose(make(job, device="cuda:0").acceleration[:], ours, atol=1e-4 * abs(ours).max())
 
 
-@may_warn("no --coherency is given")
+@may_warn("coherency`? is given")
 @pytest.mark.parametrize(
     ("words", "said"),
     [

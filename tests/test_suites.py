@@ -22,7 +22,7 @@ KINDS = {
 }
 
 
-@may_warn("no --coherency is given", "the pulse exceeds the target")
+@may_warn("coherency`? is given", "the pulse exceeds the target")
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_repeats_from_its_job_in_any_batches(make, kind):
     suite = make(**SMALL, **KINDS[kind], count=5)

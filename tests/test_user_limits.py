@@ -104,18 +104,18 @@ def test_a_limit_that_is_missed_is_marked_with_the_periods_that_it_fights(cli, l
 
 def test_a_long_run_is_warned_of_such_a_limit_before_it_starts():
     with pytest.warns(
-        synth.SynthWarning, match="--limit pgd=:0.017 fights the target .* With no limit they have about"
+        synth.SynthWarning, match='`limit="pgd=:0.017"` fights the target .* With no limit they have about'
     ):
         synth.batches(**SMALL, envelope="fitted:d595=5.35", limit="pgd=:0.017", count=1000, device="cpu")
 
 
 def test_a_floor_on_the_pga_fights_the_shortest_periods():
-    with pytest.raises(synth.InputError, match=r"--limit pga=2: fights the target at 0.02-"):
+    with pytest.raises(synth.InputError, match=r'`limit="pga=2:"` fights the target at 0.02-'):
         synth.batches(**SMALL | {"periods": "0.02:1", "dt": 0.005}, limit="pga=2:", device="cpu")
 
 
 def test_a_limit_that_only_the_vertical_misses_names_it():
-    with pytest.raises(synth.InputError, match=r"their V has .* --components 2 leaves that out"):
+    with pytest.raises(synth.InputError, match=r"their V has .* `components=2` leaves that out"):
         synth.batches(
             **SMALL, envelope="fitted:d595=5.35", components=3, vertical_target=0.1, limit="arias=1:", device="cpu"
         )
@@ -194,7 +194,7 @@ def test_the_filter_is_a_4_pole_butterworth_run_both_ways(make):
 
 
 def test_a_filter_ends_the_default_range_and_the_match_leaves_its_stop_band_empty(make):
-    with pytest.warns(synth.SynthWarning, match="with --high-pass 0.7, matching ends at 1 s, not 4 s"):
+    with pytest.warns(synth.SynthWarning, match="with `high_pass=0.7`, matching ends at 1 s, not 4 s"):
         suite = make(target=SMALL["target"], high_pass=0.7, count=8, seed=1)
     frequencies, found = amplitudes(suite)
     assert (suite.period[-1], suite.matched.all()) == (pytest.approx(1), True)

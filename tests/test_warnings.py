@@ -124,6 +124,6 @@ def test_reading_options_have_no_effect_on_an_ensemble_or_a_record(cli, make):
         warned = cli(*words, "--dt=0.5", "--units=m/s2", "--layout=wrapped", warns="has no effect: .* is an ensemble")
         assert re.findall(r"warning: (\S+)", warned.err) == ["--dt", "--units", "--layout"]
         assert warned.out == cli(*words).out
-    with pytest.warns(synth.SynthWarning, match="--units has no effect: a Record"):
+    with pytest.warns(synth.SynthWarning, match="`units` has no effect: a Record"):
         synth.bias([synth.Record(MOTION, 0.01)] * 2, suite.path, units="m/s2")
     cli("bias", suite.path, suite.path, "--dt=0.5", "--simulated", suite.path).assert_refused(suite.path.name)

@@ -121,7 +121,7 @@ def test_a_sensitivity_serves_waveforms_and_plain_text():
     np.savetxt("a.txt", COUNTS, "%d")
     assert_is_the_motion(synth.read_record("a.txt", dt=0.01, sensitivity=SENSITIVITY))
     assert_is_the_motion(synth.read_record(write("a.mseed", {"A.HNE": COUNTS}), sensitivity=SENSITIVITY))
-    with pytest.raises(synth.InputError, match=r"counts.*--sensitivity"):
+    with pytest.raises(synth.InputError, match=r"counts.*`sensitivity`"):
         synth.read_record("a.mseed")
     with pytest.raises(synth.InputError, match="Keep one"):
         synth.read_record("a.mseed", units="g", sensitivity=SENSITIVITY)
@@ -133,7 +133,7 @@ def test_an_option_that_a_file_has_no_use_for_says_so(option):
         assert_is_the_motion(synth.read_record(write_at2("a.AT2", MOTION), **option))
 
 
-@may_warn("--override", "--dt", "--units")
+@may_warn("(--|`)(override|dt|units)")
 def test_override_replaces_what_a_file_declares():
     record = synth.read_record(write_at2("a.AT2", MOTION), dt=0.02, units="m/s2", override=True)
     assert (record.dt, abs(record.acceleration).max()) == (0.02, pytest.approx(0.2 / G))
@@ -183,7 +183,7 @@ def test_a_step_is_kept_exact(form, dt):
 def test_sac_s_scale_is_a_factor_unless_it_is_a_sensitivity():
     with pytest.warns(synth.SynthWarning, match="multiplied by its SCALE"):
         assert_is_the_motion(synth.read_record(write_sac(values=100 * MOTION, scale=G / 100), units="m/s2"))
-    with pytest.warns(synth.SynthWarning, match="--sensitivity 400000"):
+    with pytest.warns(synth.SynthWarning, match="sensitivity=400000"):
         assert_is_the_motion(synth.read_record(write_sac(scale=SENSITIVITY), units="m/s2"))
     assert_is_the_motion(synth.read_record(write_sac(values=COUNTS, scale=SENSITIVITY), sensitivity=SENSITIVITY))
 

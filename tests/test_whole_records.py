@@ -151,7 +151,7 @@ def test_a_factor_stays_within_its_limits(six):
 
 def test_a_record_that_a_filter_can_t_judge_is_left_out():
     write_library({"a": invented_record(0), "b": invented_record(1)}, {"a": SIX["a"]})
-    with pytest.warns(synth.SynthWarning, match="H1b.txt: left out, as what --vs30 0:900 needs is unknown"):
+    with pytest.warns(synth.SynthWarning, match='H1b.txt: left out, as what `vs30="0:900"` needs is unknown'):
         assert stations(vs30=":900") == "a"
 
 

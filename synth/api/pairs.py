@@ -84,7 +84,7 @@ def _paired(entries: list[Entry], may_leave_out: bool) -> list[list[Entry]]:
     try:
         groups = whole_records(level, 2) if may_leave_out else grouped(level, 2)
     except InputError as error:
-        raise InputError(str(error).replace("use --components 1", "leave out --rotd")) from None
+        raise InputError(error.as_written.replace("use --components 1", "leave out --rotd")) from None
     if not groups:
         raise InputError(f"{_NO_PAIR}, and there is no such pair. Name the two files of one.")
     return groups

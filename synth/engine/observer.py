@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from synth.base.progress import progress_bar
 from synth.errors import SynthWarning
+from synth.flags import for_the_reader
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ class Console(Observer):
 
     def notice(self, notice: Notice) -> None:
         if not notice.is_problem:
-            logging.getLogger("synth").info("%s", notice.text)
+            logging.getLogger("synth").info("%s", for_the_reader(notice.text))
             return
-        warning = SynthWarning(notice.text)
+        warning = SynthWarning(for_the_reader(notice.text))
         warning.is_about_the_result = True
         warnings.warn(warning, stacklevel=2)

@@ -28,7 +28,7 @@ def read_modes(path: Path) -> list[Mode]:
         try:
             modes.append(Mode(period=period, participation=participation, damping=damping))
         except InputError as error:
-            problem = str(error).removeprefix("--mode's ")
+            problem = error.as_written.removeprefix("--mode's ")
             raise table.error(row, f"{problem} Correct or delete the row.") from None
     return modes
 
