@@ -33,6 +33,7 @@ DIGESTS = {
     "records/0.8.0.npz": "88d689301889d115",
     "records/0.9.0.npz": "f4d2c0badf6528f2",
     "records/0.10.0.npz": "11343db94dc242d9",
+    "records/0.11.0.npz": "11343db94dc242d9",
 }
 TOLERANCE = 1e-3  # of a file's largest acceleration; other instruction sets and FFTs moved them by under 1e-4
 pytestmark = may_warn("PGA (is|runs from)", "the pulse exceeds the target", "break pga")
@@ -122,6 +123,10 @@ def test_the_changelog_says_whether_each_version_changed_the_records():
     for old, new in pairwise(versions):
         changed = changed_kinds(*(np.load(kinds.PINNED_RECORDS / f"{each}.npz") for each in (old, new)))
         assert f"A seed's records {'change' if changed else 'are the same'}" in sections[new]
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {synth.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def test_0_3_0_kept_every_synthetic_kind_of_0_1_0_bit_for_bit():
