@@ -22,7 +22,7 @@ class SynthError(Exception):
     @property
     def as_written(self) -> str:
         """The message with the command's flags, where `str` gives Python's keywords."""
-        return super().__str__()
+        return Exception.__str__(self)  # A subclass that is a KeyError too would quote it.
 
 
 class InputError(SynthError, ValueError):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import synth
+from synth.flags import speaking_of_flags
 from synth.recipes.defaults import complete
 from synth.recipes.match_defaults import completed_match
 from synth.recipes.provenance import Selection
@@ -86,6 +87,7 @@ def test_a_code_s_job_is_refused_or_is_a_fixed_point(code):
         (EC8 | {"vertical_target": "rg160:pga=1", "vertical_ratio": 0.5}, "both set", "Keep one"),
     ],
 )
+@speaking_of_flags()
 def test_a_refusal_gives_its_reason_and_a_cure(settings, reason, cure):
     with pytest.raises(synth.InputError, match=f"{reason}.*{cure}"):
         complete(synth.Job(**settings))
@@ -122,6 +124,7 @@ def test_several_dampings_for_scatter_and_recordings():
         completed_selection(job.model_copy(update={"selection": Selection(scale=(1, 2))}))
 
 
+@speaking_of_flags()
 def test_a_code_s_defaults_give_way_to_what_was_typed():
     fault = synth.Job(psd="fault:mag=5.5,dist=10").psd
     assert completed(EN1998 | {"psd": fault})[0].envelope == fault.settled_envelope(None)
@@ -141,6 +144,7 @@ def test_a_code_s_defaults_give_way_to_what_was_typed():
         (EN1998 | {"damping": 0.02}, "Add 0.05 to --damping"),
     ],
 )
+@speaking_of_flags()
 def test_a_code_warns_of_a_setting_that_does_not_suit_it(settings, words):
     (warning,) = completed(settings)[1]
     assert words in warning
@@ -159,6 +163,7 @@ def test_a_code_warns_of_a_setting_that_does_not_suit_it(settings, words):
         (SMALL | {"stations": [10]}, {"coherency": "luco-wong:velocity=500"}, "--coherency"),
     ],
 )
+@speaking_of_flags()
 def test_an_unused_setting_gives_one_warning_and_is_dropped(settings, unused, option):
     job, (warning,) = completed(settings | unused | {"seed": 1})
     assert warning.startswith(f"{option} has no effect: ")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import synth
+from synth.flags import speaking_of_flags
 from tests import invented
 from tests.judge.oscillator import response_spectrum, rotd_spectra
 from tests.support import REFERENCE, SMALL, STEEP_TABLE, flags, may_warn, shared
@@ -204,6 +205,7 @@ def test_more_periods_change_no_record(make):
 @pytest.mark.parametrize(
     "words", [["--target=steep.csv"], ["--target=fema273:sxs=1.5,sx1=0.6", "--damping=0.2"]], ids=["steep", "fema273"]
 )
+@speaking_of_flags()
 def test_a_target_that_no_motion_has_is_named_before_the_run_with_a_range_that_works(cli, words):
     Path("steep.csv").write_text(STEEP_TABLE)
     job = {word[2:].partition("=")[0]: word.partition("=")[2] for word in words} | {"periods": "0.02:1", "duration": 10}

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import synth
 from benchmarks import fault as validation
+from synth.flags import speaking_of_flags
 from synth.models import Fault
 from synth.models.radiation import horizontal_pattern, kept_and_scattered, shear_pattern
 from tests.support import G, assert_judge_accepts, assert_same_file, may_warn, shared
@@ -122,6 +123,7 @@ def test_the_horizontals_keep_their_correlation_and_the_vertical_is_held_apart(m
     assert_judge_accepts(matched.path, "components", records=1, dense=False)
 
 
+@speaking_of_flags()
 def test_a_standard_that_limits_the_correlation_has_its_way_and_says_so(make):
     job = EC8 | {"psd": "fault:mag=7,dist=5,rake=180,sub_size=9", "code": "asce43", "count": 1, "periods": None}
     with pytest.warns(synth.SynthWarning) as caught:

@@ -9,6 +9,7 @@ import pytest
 
 import synth
 from synth.errors import InputError, collected_warnings
+from synth.flags import speaking_of_flags
 from tests.invented_responses import straight_curves, straight_ida, write_response
 
 RANDOM = np.random.default_rng(3)
@@ -176,6 +177,7 @@ def test_warnings(rows, job, words):
         ({"response/sa": SA * (np.arange(200) != 7)[:, None]}, {}, "record 7 has an intensity of 0"),
     ],
 )
+@speaking_of_flags()
 def test_refusals(rows, options, words):
     with pytest.raises(InputError, match=words):
         fitted(CLOUD | rows, **options)

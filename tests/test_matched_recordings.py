@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import cumulative_trapezoid
 
 import synth
+from synth.flags import speaking_of_flags
 from synth.measures import baseline
 from tests import invented
 from tests.judge.oscillator import response_spectrum
@@ -128,6 +129,7 @@ def test_a_permanent_displacement_stays_on_request():
 
 
 @may_warn("resampled to", "is a poor start")
+@speaking_of_flags()
 def test_periods_that_a_seed_does_not_hold_are_named(tmp_path):
     path = invented.write_at2("seed.AT2", SEED[:800] * np.hanning(1600)[800:], DT)
     (tmp_path / "known.csv").write_text("file,lowest frequency\nseed.AT2,0.5\n")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import synth
+from synth.flags import speaking_of_flags
 from tests import invented
 from tests.judge.oscillator import response_spectrum
 from tests.support import assert_judge_accepts, assert_same_file, may_warn, shared
@@ -128,6 +129,7 @@ def test_a_pair_is_turned_to_a_fault_and_has_a_target_for_each_axis():
     ],
 )
 @may_warn("by their order alone")
+@speaking_of_flags()
 def test_options_that_can_not_work_are_refused(seeds, options, words):
     with pytest.raises(synth.InputError, match=words):
         match(seeds[:4], **options)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import synth
 from synth.base.specs.validated import choices
+from synth.flags import speaking_of_flags
 from synth.targets import Target
 from synth.targets.national.national import NationalSpectrum
 from tests.national import AASHTO_PSA, EXAMPLES
@@ -135,6 +136,7 @@ def test_turkey_and_korea_have_the_shape_of_asce_7(sds, sd1):
         ("kds41:s=0.22,site=S6", "study of the site"),
     ],
 )
+@speaking_of_flags()
 def test_refusals(spec, words):
     with pytest.raises(synth.InputError, match=words):
         Target.parse(spec)

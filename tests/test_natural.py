@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 import synth
+from synth.flags import speaking_of_flags
 from synth.models import Envelope, NaturalEnvelope
 from synth.recipes.defaults import complete
 from tests import invented
@@ -156,6 +157,7 @@ def test_a_crustal_m9_asks_for_its_duration(fit):
     ],
     ids=["short", "narrow", "limited", "unused"],
 )
+@speaking_of_flags()
 def test_what_changes_the_durations_is_told(job, words):
     with pytest.warns(synth.SynthWarning, match=words):
         synth.batches(**job, device="cpu")

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import synth
 from synth.base.resources import folder
 from synth.errors import muted_warnings
+from synth.flags import speaking_of_flags
 from synth.standards import Code
 from synth.standards.rulebook.seconds import in_seconds, parse_seconds
 from tests import invented
@@ -201,6 +202,7 @@ def test_a_ceiling_under_the_usual_band_lowers_it(make):
         make(target=EC8, code=rules({"measure": "spectrum", "statistic": "each", "at_least": 1, "at_most": 1.01}))
 
 
+@speaking_of_flags()
 def test_a_rule_on_the_pga_is_refused_or_warned_of_before_a_run_that_would_miss_it(make):
     job = {"code": rules({"measure": "pga", "statistic": "each", "at_least": 1}, damping=0.02), "seed": 1}
     with pytest.raises(synth.InputError, match="has a rule on the PGA"):

@@ -11,6 +11,7 @@ from synth.backends.cpu.backend import CpuBackend
 from synth.backends.workbench import Workbench
 from synth.base.blocks import by_length
 from synth.errors import InputError, SynthWarning
+from synth.flags import speaking_of_flags
 from synth.models.durations import scenario_duration
 from synth.recipes.compile import compile_job
 from synth.recipes.inputs import Inputs
@@ -152,6 +153,7 @@ def test_a_short_time_axis_is_warned_of(make):
         ({"envelope": "jennings", "vary": [*RANGES, "hold=2:40"], "duration": 35}, "hold=40"),
     ],
 )
+@speaking_of_flags()
 def test_what_scenarios_rule_out_is_refused_before_any_work(make, settings, words):
     with pytest.raises(InputError, match=words):
         make(**QUICK | settings)
@@ -196,6 +198,7 @@ def test_a_flag_replaces_only_its_own_key_of_a_job(make):
         ({"scenarios": {"mag": [6, 72, 6.5], "dist": [12, 15, 20]}}, "row 2"),
     ],
 )
+@speaking_of_flags()
 def test_a_slip_in_a_key_is_named(make, settings, words):
     with pytest.raises(InputError, match=words):
         make(target=BSSA, **settings)

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import synth
+from synth.flags import speaking_of_flags
 from tests import invented
 from tests.judge.verdicts import disagreements
 from tests.support import flags, may_warn
@@ -252,6 +253,7 @@ def test_the_jobs_and_the_refusals_cover_every_pair():
 
 
 @pytest.mark.parametrize("features", REFUSED, ids=label)
+@speaking_of_flags()
 def test_a_refusal_gives_its_reason_and_a_cure(features):
     assert REFUSED[features] in refusal_of(features)
 

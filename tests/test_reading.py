@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import synth
+from synth.flags import speaking_of_flags
 from tests.support import G, may_warn, shared
 
 MOTION = np.round(0.2 * np.sin(np.arange(203) / 4) * np.exp(-np.arange(203) / 90), 6)
@@ -102,6 +103,7 @@ def test_every_spelling_gives_the_clean_record(content, options):
     ],
     ids=range(14),
 )
+@speaking_of_flags()
 def test_faults_are_named(content, options, problem):
     with pytest.raises(synth.InputError, match=f"r.txt.*{problem}"):
         read(content, **options)

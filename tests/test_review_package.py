@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import synth
+from synth.flags import speaking_of_flags
 from tests import invented, reference
 from tests.commands import TINY
 from tests.judge.motion import displacement, significant_duration, velocity
@@ -182,6 +183,7 @@ def test_nothing_is_written_unless_everything_can_be(selection, cli):
 
 
 @may_warn("selected by their SRSS")
+@speaking_of_flags()
 def test_a_match_is_shown_before_and_after_with_its_selection_s_warnings(selection):
     with synth.match(
         selection.path, target=TARGET, components=2, periods="0.3:1:6", band="0.9:1.3", device="cpu"

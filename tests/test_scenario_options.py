@@ -16,6 +16,7 @@ from scipy import stats
 import synth
 from synth import Job
 from synth.errors import InputError, collected_warnings, muted_warnings
+from synth.flags import speaking_of_flags
 from synth.models import Envelope, Psd
 from synth.recipes.scenario_option import scenarios_of
 from synth.scenarios.keys import _own_keys, keys_of, with_keys
@@ -153,6 +154,7 @@ def test_a_key_reaches_every_spec_that_means_the_same_by_it():
         ({"scenarios": 3}, "--scenarios is the name"),
     ],
 )
+@speaking_of_flags()
 def test_a_wrong_option_is_refused(options, words):
     with muted_warnings(), pytest.raises(InputError, match=words):
         scenarios_of(Job.load(**{"target": "bjf1997:mag=6.5,dist=10"} | options))
@@ -223,6 +225,7 @@ def test_a_workbook_and_a_data_frame_give_the_same_job_as_text():
         ("Mag,", "#", "needs headings"),
     ],
 )
+@speaking_of_flags()
 def test_a_wrong_table_is_refused_by_its_line(old, new, words):
     with muted_warnings(), pytest.raises(InputError, match=words):
         scenarios_of(Job.load(target="bjf1997", scenarios=written("t.csv", TABLE.replace(old, new))))
@@ -317,6 +320,7 @@ def test_a_study_s_file_is_remade_but_never_extended():
         synth.generate(output="a.h5", count=3, resume=True, device="cpu", **settings)
 
 
+@speaking_of_flags()
 def test_a_study_says_what_it_leaves_out():
     def said(words, **options):
         return any(words in message for message in warnings_of(**options))

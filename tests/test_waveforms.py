@@ -9,6 +9,7 @@ import pytest
 
 import synth
 from synth.files.records.reading import Reading
+from synth.flags import speaking_of_flags
 from synth.recipes.headers import origin_of
 from synth.recipes.inputs import Inputs
 from tests.invented import motion, write_at2
@@ -128,6 +129,7 @@ def test_a_sensitivity_serves_waveforms_and_plain_text():
 
 
 @pytest.mark.parametrize("option", [{"sensitivity": 5}, {"stationxml": "a.xml"}, {"override": True}])
+@speaking_of_flags()
 def test_an_option_that_a_file_has_no_use_for_says_so(option):
     with pytest.warns(synth.SynthWarning, match=f"--{next(iter(option))} has no effect"):
         assert_is_the_motion(synth.read_record(write_at2("a.AT2", MOTION), **option))

@@ -72,7 +72,7 @@ class FromRecord(Validated):
             if not records:
                 raise InputError(f"{names[0]} holds no record that can be read. Its files may lack --dt or --units.")
         except InputError as error:
-            if not re.search("--(dt|units|sensitivity|stationxml)|channel=", str(error)):
+            if not re.search("(--|`)(dt|units|sensitivity|stationxml)|channel=", str(error)):
                 raise
             example = f"record:path={names[0]},dt=0.01,units=g,channel=1"
             raise InputError(f"{error} Here each option is a key, as in {example}, which --like takes too.") from None
