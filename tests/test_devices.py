@@ -1,7 +1,9 @@
 """Which device a job gets, and what happens when a GPU's libraries fail."""
 
+import logging
 import os
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ import pytest
 import synth
 from synth.api.workload import Workload
 from synth.backends import devices
+from synth.backends.cuda import hardware
 from synth.backends.cuda.probe import gpu_count, open_gpu
 from synth.backends.plans import TILE, Sensitivity
 from synth.engine.estimates import core_seconds
@@ -45,6 +48,68 @@ def test_a_small_job_does_not_look_for_a_gpu(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "cupy", None)
     result = cli("generate", *flags(SAMPLES), "--device=auto")
     assert (result.status, "made on     cpu" in result.out, "GPU" in result.err) == (0, True, False)
+
+
+@pytest.fixture
+def machine(monkeypatch, tmp_path):
+    """Stands in for a machine with these devices on its PCI bus, these files in /dev, and perhaps nvidia-smi."""
+
+    def build(bus, nodes=(), has_nvidia_smi=False):
+        for slot, (vendor, kind) in enumerate(bus or ()):
+            (folder := tmp_path / "pci" / str(slot)).mkdir(parents=True)
+            (folder / "vendor").write_text(f"{vendor}\n")
+            (folder / "class").write_text(f"{kind}\n")
+        (tmp_path / "dev").mkdir()
+        for node in nodes:
+            (tmp_path / "dev" / node).touch()
+        monkeypatch.setattr(hardware, "_PCI_DEVICES", tmp_path / "pci")
+        monkeypatch.setattr(hardware, "_DEVICE_FILES", tmp_path / "dev")
+        monkeypatch.setattr(hardware.shutil, "which", lambda name: name if has_nvidia_smi else None)
+
+    return build
+
+
+# Vendors and classes from the PCI ID Repository.
+INTEL_VGA, NVIDIA_AUDIO = ("0x8086", "0x030000"), ("0x10de", "0x040300")
+NVIDIA_VGA, NVIDIA_3D = ("0x10de", "0x030000"), ("0x10de", "0x030200")
+
+
+@pytest.mark.parametrize(
+    ("bus", "nodes", "has_nvidia_smi", "has_gpu"),
+    [
+        pytest.param([INTEL_VGA, NVIDIA_AUDIO], [], False, False, id="a laptop"),
+        pytest.param([INTEL_VGA], ["nvidiactl"], True, False, id="a login node with the driver's tools"),
+        pytest.param([INTEL_VGA, NVIDIA_VGA], [], False, True, id="a card with no driver"),
+        pytest.param([NVIDIA_3D], [], False, True, id="a container with no access to its host's card"),
+        pytest.param(None, ["nvidia0"], False, True, id="a sandbox that hides the bus"),
+        pytest.param([INTEL_VGA], ["dxg"], True, True, id="WSL with a card"),
+        pytest.param([INTEL_VGA], ["dxg"], False, False, id="WSL without"),
+        pytest.param(None, [], True, True, id="Windows with a card"),
+        pytest.param(None, [], False, False, id="Windows without, or macOS"),
+    ],
+)
+def test_a_gpu_is_seen_without_its_libraries(machine, bus, nodes, has_nvidia_smi, has_gpu):
+    machine(bus, nodes, has_nvidia_smi)
+    assert hardware.has_nvidia_gpu() == has_gpu
+
+
+@pytest.mark.parametrize(("card", "is_told"), [(INTEL_VGA, False), (NVIDIA_VGA, True)])
+def test_only_a_machine_with_a_gpu_is_told_what_it_lacks(machine, cli, caplog, monkeypatch, card, is_told):
+    machine([card])
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    monkeypatch.setattr(devices, "GPU_START_SECONDS", 0)
+    result = cli("generate", *flags(SAMPLES), "--device=auto")
+    assert (result.status, "CuPy is not installed" in result.err) == (0, is_told)
+    caplog.clear()
+    with caplog.at_level(logging.INFO, "synth"):
+        next(synth.batches(**SAMPLES))
+    assert ("CuPy is not installed" in caplog.text) == is_told
+
+    Path("suite.h5").unlink()
+    cli("generate", *flags(SAMPLES), "--device=cuda").assert_refused("CuPy is not installed", status=3)
+    monkeypatch.setattr("synth.api.devices.cpu_checks", lambda cpu: iter(()))
+    report = cli("doctor").out
+    assert ("CuPy is not installed" in report, "seems to have no NVIDIA GPU" in report) == (True, not is_told)
 
 
 def test_an_ensemble_that_outgrows_the_cpu_names_both_devices(gpu, short_ffts, make, monkeypatch):

@@ -201,6 +201,7 @@ def _raise(error):
 def test_auto_falls_back_and_cuda_does_not(gpu, cli, monkeypatch, fault):
     cuda = gpu.xp.cuda
     monkeypatch.setattr("synth.backends.devices.GPU_START_SECONDS", 0)
+    monkeypatch.setattr("synth.backends.devices.has_nvidia_gpu", lambda: True)
     {
         "CuPy": lambda: monkeypatch.setitem(sys.modules, "cupy", None),
         "no NVIDIA driver": lambda: monkeypatch.setattr(cuda.runtime, "driverGetVersion", lambda: 0),

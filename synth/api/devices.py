@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from synth.api.doctor import Check, cpu_checks, gpu_checks, records_a_second
 from synth.backends.cuda import probe
+from synth.backends.cuda.hardware import has_nvidia_gpu
 from synth.backends.devices import backends
 from synth.backends.interface import Backend
 from synth.errors import ResourceError
@@ -32,6 +33,8 @@ class Survey:
     gpu_failures: list[str] = field(default_factory=list)
     """Why each other GPU doesn't open."""
     why_no_gpu: str | None = None
+    has_gpu_hardware: bool = True
+    """Whether the machine seems to have an NVIDIA GPU at all, usable or not."""
 
 
 def survey_devices() -> Survey:
@@ -43,6 +46,7 @@ def survey_devices() -> Survey:
         count = probe.gpu_count()
     except ResourceError as error:
         survey.why_no_gpu = str(error)
+        survey.has_gpu_hardware = has_nvidia_gpu()
         return survey
     for index in range(count):
         try:

@@ -11,6 +11,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 
 from synth.backends.cpu.backend import CpuBackend
+from synth.backends.cuda.hardware import has_nvidia_gpu
 from synth.backends.cuda.probe import check_gpu, current_gpu, gpu_count, open_gpu
 from synth.backends.interface import Backend
 from synth.base.system import usable_cores
@@ -91,12 +92,15 @@ def gpus_in_sight(device: str) -> int:
 
 
 def _working_gpus(candidates: Callable[[], Iterable[int]]) -> Iterator[Backend]:
-    """Each is opened when it is asked for. The log says why any is passed over."""
+    """Each is opened when it is asked for. The log says why any is passed over.
+
+    On a machine with no GPU nothing is passed over, so nothing is said.
+    """
     problems, has_found = [], False
     try:
         indices = candidates()
     except ResourceError as error:
-        indices, problems = [], [error]
+        indices, problems = [], [error] if has_nvidia_gpu() else []
     for index in indices:
         try:
             gpu = open_gpu(index)

@@ -1,37 +1,44 @@
 """Commands that take an ensemble into an analysis."""
 
+# ruff: noqa: B008  (A group of options is frozen, so one instance can be the default.)
+
 from typing import Annotated
 
 from cyclopts import Parameter
 
 from synth.base.outputs import printable
-from synth.cli import files
+from synth.cli import files, options
+from synth.cli.options import FILE, FOLDER, NAME, OUTPUT
 from synth.errors import InputError
 
-_Output = Annotated[str, Parameter(alias="-o")]
+_CONTENT = Parameter(group="What to export")
+_MODES = Parameter(group="Modes of the structure")
 
 
 def export(
-    file: str,
+    file: Annotated[str, FILE],
     /,
     *,
-    format: str,
-    output: _Output,
-    records: str | None = None,
-    quantity: str = "acceleration",
-    units: str | None = None,
-    overwrite: bool = False,
+    format: Annotated[str, _CONTENT, NAME],
+    records: Annotated[str | None, _CONTENT, options.LIST] = None,
+    quantity: Annotated[str, _CONTENT, NAME] = "acceleration",
+    units: Annotated[str | None, _CONTENT, Parameter(metavar="UNIT")] = None,
+    output: Annotated[str, OUTPUT, FOLDER, Parameter(alias="-o")],
+    overwrite: Annotated[bool, OUTPUT] = False,
 ) -> None:
-    """Write records as the files that a solver reads, with an index table.
+    """Export records for OpenSees or another analysis program.
+
+    Each component goes into a file of its own, and a table lists the files. If the ensemble was stored without its
+    time histories, they are generated again.
 
     Args:
         file: The ensemble.
         format: opensees, at2, at2-old, csv, abaqus, ls-dyna, sap2000, deepsoil or shake91.
-        output: The folder to write into.
-        records: Which, such as 0-6,10. By default all. If the file has no samples, these are made again.
+        records: Which records to export, counted from 0, such as 0-6,10. By default all.
         quantity: acceleration (the default), velocity or displacement.
-        units: Such as g, m/s2, in/s2, cm/s or mm. By default g, m/s or m, or the format's own.
-        overwrite: Replace files of the same names.
+        units: The unit to write, such as g, m/s2, in/s2, cm/s or mm. By default g, m/s or m, or the format's own.
+        output: The folder to write into.
+        overwrite: Replace any files of the same names.
     """
     import csv
 
@@ -47,45 +54,34 @@ def export(
 
 
 def floor(
-    file: str,
+    file: Annotated[str, FILE],
     /,
     *,
-    output: _Output,
-    mode: list[str] | None = None,
-    modes: str | None = None,
-    periods: str | None = None,
-    damping: str | None = None,
-    component: str | None = None,
-    device: str = "auto",
-    threads: int | None = None,
-    resume: bool = False,
-    shard: str | None = None,
-    scheduler: str | None = None,
-    overwrite: bool = False,
+    mode: Annotated[list[str] | None, _MODES, Parameter(metavar="T,P,D")] = None,
+    modes: Annotated[str | None, _MODES, FILE] = None,
+    component: options.Component = None,
+    spectra: options.StoredSpectra = options.StoredSpectra(),
+    output: options.Output,
+    overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
+    device: options.Device = "auto",
+    workers: options.Workers = options.Workers(),
 ) -> None:
-    """Carry an ensemble up a linear structure, and write the floor's motions as an ensemble.
+    """Compute floor motions and floor spectra in a linear structure.
 
     Args:
-        file: The ground motions.
-        mode: PERIOD,PARTICIPATION,DAMPING, such as 0.5,1,0.05 for a single oscillator. Repeat it for more modes.
-        modes: Or a table of them, with the columns period (s) or frequency (Hz), participation, and damping.
-        output: The file to write.
-        periods: Of the stored spectra: LOW:HIGH or a comma list, in s. By default the input's.
-        damping: Of the stored spectra: ratios, with commas between. By default the input's.
-        component: The one to take, by name or number from 1. By default the horizontals.
-        device: auto (the default), cpu, cuda or cuda:INDEX.
-        threads: CPU threads. By default one a core.
-        resume: Finish an interrupted run.
-        shard: I/N writes part I of N, counted from 0, for synth merge.
-        scheduler: The address of a Dask scheduler, or local to start one.
-        overwrite: Replace the output, once the new one is complete.
+        file: The ensemble of ground motions.
+        mode: One mode's period in s, its participation at the floor, and its damping ratio. A single oscillator is
+            0.5,1,0.05, for example. Repeat the option for more modes.
+        modes: A table of the modes, in place of --mode. Its columns are period (s) or frequency (Hz), participation,
+            and damping.
     """
     import synth
 
     if mode and modes:
         raise InputError("--mode and --modes both give the structure. Keep one.")
     with synth.floor(
-        file, output, modes=modes or mode or (), periods=periods, damping=damping, component=component,
-        device=device, threads=threads, resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite,
+        file, output, modes=modes or mode or (), component=component, overwrite=overwrite, resume=resume,
+        device=device, **options.keywords(spectra, workers),
     ) as ensemble:  # fmt: skip
         files.report(ensemble)

@@ -4,72 +4,35 @@ import io
 import logging
 import os
 import sys
+import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from cyclopts import App, CycloptsError, Parameter
+from cyclopts import App, CycloptsError
 
 from synth.base.inputs import guarding_inputs
 from synth.base.outputs import printable
 from synth.base.stopping import Stopped
 from synth.base.system import is_closed_pipe
-from synth.cli import (
-    analysis,
-    check,
-    doctor,
-    files,
-    fragility,
-    generate,
-    hazard,
-    inspection,
-    listings,
-    match,
-    records,
-    report,
-    residuals,
-    respond,
-    select,
-    site,
-    spectrum,
-)
-from synth.errors import SynthError, with_subject
+from synth.cli import mistakes
+from synth.cli.commands import COMMANDS
+from synth.cli.help import help_asked_for
+from synth.cli.signatures import USUAL_PARAMETER
+from synth.errors import InputError, SynthError, with_subject
 from synth.version import __version__
+
+_TIMED = "generate", "select", "match"
 
 app = App(
     name="synth",
-    help="Synthetic accelerograms that envelope a target spectrum.",
-    help_format="plaintext",
     version=__version__,
-    default_parameter=Parameter(negative=(), show_default=False),
+    default_parameter=USUAL_PARAMETER,
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-for command in (
-    generate.generate,
-    check.check,
-    inspection.inspect,
-    records.measure,
-    spectrum.spectrum,
-    match.match,
-    select.select,
-    site.site,
-    analysis.export,
-    analysis.floor,
-    respond.respond,
-    fragility.fragility,
-    report.report,
-    report.plot,
-    files.info,
-    files.merge,
-    listings.target,
-    listings.models,
-    hazard.hazard,
-    residuals.dispersion,
-    residuals.bias,
-    doctor.doctor,
-):
-    app.command(command)
+for command in COMMANDS.values():
+    app.command(command.function)
 
 
 def run(arguments: Sequence[str] | None) -> int:
@@ -78,12 +41,8 @@ def run(arguments: Sequence[str] | None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with _messages_on_stderr(), guarding_inputs():
-            status = app(arguments, exit_on_error=False, print_error=False)
+            status = _dispatch(sys.argv[1:] if arguments is None else list(arguments))
             sys.stdout.flush()
-    except CycloptsError as error:
-        return _fail(
-            f"{' '.join(str(error).split())} See synth {' '.join([*(error.command_chain or ()), '--help'])}.", 2
-        )
     except SynthError as error:
         return _fail(str(error), error.exit_status)
     except MemoryError:
@@ -94,6 +53,24 @@ def run(arguments: Sequence[str] | None) -> int:
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
         return 141 if is_closed_pipe(error) else _fail(str(error), 3)
+    return status
+
+
+def _dispatch(words: list[str]) -> int:
+    if text := help_asked_for(words):
+        print(text)
+        return 0
+    if words[0] != "--version":
+        mistakes.refuse_unknown_command(words[0])
+    mistakes.refuse_split_value(words)
+    mistakes.refuse_spec_as_job(words)
+    started = time.perf_counter()
+    try:
+        status = app(words, exit_on_error=False, print_error=False)
+    except CycloptsError as error:
+        raise InputError(mistakes.parsing_problem(error, words[0])) from None
+    if words[0] in _TIMED and sys.stderr.isatty():
+        _say(f"took {time.perf_counter() - started:.1f} s")
     return int(status or 0)
 
 

@@ -4,9 +4,11 @@ import json as json_module
 import sys
 from contextlib import redirect_stdout
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from synth.base.outputs import printable
+from synth.cli import options
+from synth.cli.options import CODE, FILE, OUTPUT, SECONDS, SPEC
 from synth.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,26 +18,29 @@ _MOST_LISTED = 5
 
 
 def check(
-    file: str,
+    file: Annotated[str, FILE],
     /,
     *,
-    code: str | None = None,
-    t1: float | None = None,
-    target: str | None = None,
-    device: str = "auto",
-    json: bool = False,
-    table: bool = False,
+    code: Annotated[str | None, CODE, SPEC] = None,
+    t1: Annotated[float | None, CODE, SECONDS] = None,
+    target: Annotated[str | None, CODE, SPEC] = None,
+    json: Annotated[bool, OUTPUT] = False,
+    table: Annotated[bool, OUTPUT] = False,
+    device: options.Device = "auto",
 ) -> int:
-    """Check an ensemble against a standard's rules, from its stored samples.
+    """Check an ensemble against a building code or another standard.
+
+    The spectra are computed again from the stored time histories. The exit status is 1 if a rule fails.
 
     Args:
         file: The ensemble.
-        code: A standard (see synth models code), or a TOML file of your own rules. By default the file's own.
-        t1: The structure's first period in s, for the building codes.
-        target: The horizontal spectrum, if not the file's own.
-        device: auto (the default), cpu, cuda or cuda:INDEX.
+        code: The standard, such as en1998 or asce7 (see synth models code), or a TOML file of your own rules. By
+            default the one for which the ensemble was made.
+        t1: The structure's fundamental period, which the building codes need.
+        target: The horizontal target spectrum. By default the ensemble's own.
         json: Print the result as JSON.
-        table: Print the required and the achieved spectra as CSV, where they are judged. The rules go to stderr.
+        table: Print the required and the achieved spectra as CSV, at the periods that are checked. The verdict on each
+            rule then goes to stderr.
     """
     import synth
 

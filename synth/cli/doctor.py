@@ -2,10 +2,12 @@
 
 
 def doctor(*, benchmark: bool = False) -> int:
-    """Report versions and devices, and check each GPU's kernels against the CPU's.
+    """Check the installation, and test the CPU and any GPU.
+
+    It prints the libraries' versions, compares each GPU's results with the CPU's, and says why a GPU can't be used.
 
     Args:
-        benchmark: Also time one CPU core and each GPU on the reference workload.
+        benchmark: Also measure how many records a second one CPU core and each GPU generate.
     """
     from synth.api.devices import survey_devices
     from synth.api.doctor import versions
@@ -15,6 +17,10 @@ def doctor(*, benchmark: bool = False) -> int:
     survey = survey_devices()
     if survey.why_no_gpu:
         print(f"\nno GPU to check: {survey.why_no_gpu}")
+    if not survey.has_gpu_hardware:
+        print(
+            "This machine seems to have no NVIDIA GPU. If so, nothing needs installing: every command runs on the CPU."
+        )
     for failure in survey.gpu_failures:
         print(f"\nFAIL  {failure}")
     failed = bool(survey.gpu_failures)

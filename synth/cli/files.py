@@ -3,22 +3,23 @@
 import sys
 from typing import TYPE_CHECKING, Annotated
 
-from cyclopts import Parameter
-
 from synth.base.outputs import printable
+from synth.cli import options
+from synth.cli.check import print_verdict
+from synth.cli.options import FILE, OUTPUT
 from synth.errors import warn
 
 if TYPE_CHECKING:
     from synth.api.ensemble import Ensemble
 
 
-def info(file: str, /, *, job: bool = False, verify: bool = False) -> int:
+def info(file: Annotated[str, FILE], /, *, job: bool = False, verify: bool = False) -> int:
     """Summarise an ensemble.
 
     Args:
         file: The ensemble.
-        job: Print only its complete job, as TOML from which synth generate makes the file again.
-        verify: Read every record, and name those whose checksums don't hold.
+        job: Print the complete settings instead, as a TOML file from which synth generate makes the ensemble again.
+        verify: Read every record, and name any whose checksum shows that it is damaged.
     """
     import synth
     from synth.api.ensemble import job_text
@@ -42,20 +43,18 @@ def info(file: str, /, *, job: bool = False, verify: bool = False) -> int:
 
 
 def merge(
-    *parts: str,
-    output: Annotated[str, Parameter(alias="-o")],
-    virtual: bool = False,
-    compress: bool = False,
-    overwrite: bool = False,
+    *parts: Annotated[str, FILE],
+    output: options.Output,
+    overwrite: options.Overwrite = False,
+    virtual: Annotated[bool, OUTPUT] = False,
+    compress: Annotated[bool, OUTPUT] = False,
 ) -> int:
-    """Join the shards of one job.
+    """Join the parts of a job that was split with --shard.
 
     Args:
-        parts: The shards, in any order.
-        output: The file to write.
-        virtual: Refer to the parts, which must then stay in place, and copy nothing.
-        compress: Shuffle and gzip, which every HDF5 reader undoes.
-        overwrite: Replace the output, once the new one is complete.
+        parts: The parts' files, in any order.
+        virtual: Copy nothing: the output only refers to the parts, which must then stay in place.
+        compress: Compress the output with gzip, which every HDF5 reader can read.
     """
     import synth
 
@@ -73,3 +72,14 @@ def report(ensemble: "Ensemble") -> bool:
     for problem in description.problems:
         warn(problem)
     return description.fails
+
+
+def report_with_verdict(ensemble: "Ensemble") -> int:
+    """Print the summary, and the verdict of any standard that the ensemble was made for. Returns the exit status."""
+    from synth.api.check import own_verdict
+
+    fails = report(ensemble)
+    if verdict := own_verdict(ensemble):
+        print_verdict(verdict)
+        fails |= not verdict.passed
+    return int(fails)

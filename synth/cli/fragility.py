@@ -6,38 +6,49 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 from synth.base.outputs import printable
+from synth.cli.options import FILE, LIST, NAME, OUTPUT, RATIO
 
 if TYPE_CHECKING:
     from synth.api.fragility import AnnualRate, Fragility, LimitState
 
+_CURVES = Parameter(group="Fragility curves")
+
 
 def fragility(
-    file: str,
+    file: Annotated[str, FILE],
     /,
     *,
-    method: str | None = None,
-    intensity: str | None = None,
-    demand: str | None = None,
-    limits: str | None = None,
-    component: str | None = None,
-    confidence: float = 0.95,
-    hazard: str | None = None,
-    output: Annotated[str | None, Parameter(alias="-o")] = None,
-    overwrite: bool = False,
+    method: Annotated[str | None, _CURVES, NAME] = None,
+    intensity: Annotated[str | None, _CURVES, NAME] = None,
+    demand: Annotated[str | None, _CURVES, NAME] = None,
+    limits: Annotated[str | None, _CURVES, LIST] = None,
+    component: Annotated[str | None, _CURVES, NAME] = None,
+    confidence: Annotated[float, _CURVES, RATIO] = 0.95,
+    hazard: Annotated[str | None, Parameter(group="Annual rates"), FILE] = None,
+    output: Annotated[str | None, OUTPUT, FILE, Parameter(alias="-o")] = None,
+    overwrite: Annotated[bool, OUTPUT] = False,
 ) -> None:
-    """Fit lognormal fragility curves to a structure's response, and find annual rates of exceedance.
+    """Fit fragility curves, and compute annual rates of exceedance.
+
+    The curves are lognormal, and are fitted to a structure's response.
 
     Args:
-        file: From synth respond, or from synth generate --structure.
-        method: cloud, stripes or ida. By default ida if the file has it, stripes if it has several scales, or cloud.
-        intensity: sa, average-sa, pga or pgv. By default the one that the records were scaled to, or sa.
-        demand: drift (the default), residual-drift, floor-acceleration (g), displacement (m), ductility or sliding (m).
-        limits: On the demand, with commas between. For drift, a ratio, by default 0.005,0.01,0.02. Collapse is added.
-        component: Use only the analyses of this one, such as H1. By default each component is an analysis.
-        confidence: Of the intervals. By default 0.95.
-        hazard: A table of levels and annual rates, as synth hazard --curves prints, or a hazard study's TOML file.
+        file: The response, from synth respond or synth generate --structure.
+        method: cloud, stripes or ida. By default ida if the file has an incremental dynamic analysis, stripes if it
+            has several --scales, or else cloud.
+        intensity: The intensity measure: sa, average-sa, pga or pgv. By default the one to which the records were
+            scaled, or else sa.
+        demand: The demand parameter: drift (the default), residual-drift, floor-acceleration (g), displacement (m),
+            ductility or sliding (m).
+        limits: The demands that define the limit states. A drift is a ratio, and its default limits are
+            0.005,0.01,0.02. Collapse is added to them.
+        component: Use only the analyses with this component, such as H1. By default each component counts as one
+            analysis.
+        confidence: The level of the confidence intervals. By default 0.95.
+        hazard: The site's hazard curve, from which the annual rates follow: a table such as synth hazard --curves
+            prints, or a hazard study's TOML file.
         output: Also write the results to this CSV file.
-        overwrite: Replace that file.
+        overwrite: Replace the output if it exists.
     """
     from synth.api.fragility import fragility as fitted
 

@@ -1,154 +1,154 @@
 """`synth generate`."""
 
-import sys
-import time
+# ruff: noqa: B008  (A group of options is frozen, so one instance can be the default.)
+
+from dataclasses import dataclass
 from typing import Annotated, Any
 
-from cyclopts import Group, Parameter
+from cyclopts import Parameter
 
-from synth.cli.check import print_verdict
-from synth.cli.files import report
+from synth.cli import options
+from synth.cli.files import report_with_verdict
+from synth.cli.options import (
+    COMPONENTS,
+    FILE,
+    FIT,
+    LIST,
+    NAME,
+    NUMBER,
+    OUTPUT,
+    RECORDS,
+    RUNNING,
+    SECONDS,
+    SPEC,
+    WHOLE_NUMBER,
+)
 
-_WHAT, _SUITES = Parameter(group=Group("What to generate", sort_key=1)), Parameter(group=Group("Suites", sort_key=2))
-_What = Annotated[str | None, _WHAT]
-_Suite = Annotated[str | None, _SUITES]
-_STRUCTURES = Parameter(group=Group("A structure's response", sort_key=3))
-_Structure = Annotated[str | None, _STRUCTURES]
-_RUNNING = Parameter(group=Group("How to run", sort_key=4))
-_How = Annotated[str | None, _RUNNING]
+_PULSES = Parameter(group="Near-fault pulses")
+_SUPPORTS = Parameter(group="Several supports")
+_SCENARIOS = Parameter(group="A different earthquake for each record")
+
+
+@Parameter(name="*")
+@dataclass(frozen=True)
+class Sampling:
+    """How the motions are drawn.
+
+    Args:
+        seed: The seed of the random numbers: the same seed gives the same records. By default a fresh one is drawn,
+            printed and stored.
+        dt: The time step of the records. By default a round one, at most a quarter of the shortest period. In match
+            and select, --dt instead states the step of the files that are read.
+        duration: The whole length of each record. By default long enough for the envelope. For the duration of strong
+            shaking, use --envelope natural:d595=SECONDS. In select, --duration is instead a filter on that duration.
+        envelope: How the amplitude varies with time (see synth models envelope). By default natural, with a 5-95%
+            significant duration of 11 s, or that of the target's earthquake.
+        psd: The power spectral density from which the motions are drawn (see synth models psd), or a seismological
+            source: brune or fault. By default one that suits the target.
+        like: Imitate a recording: the PSD and the envelope that are fitted to it become the defaults. Give its file,
+            or record:path=FILE,KEY=VALUE.
+    """
+
+    seed: Annotated[str | None, RECORDS, WHOLE_NUMBER] = None
+    dt: Annotated[str | None, RECORDS, SECONDS] = None
+    duration: Annotated[str | None, RECORDS, SECONDS] = None
+    envelope: Annotated[str | None, RECORDS, SPEC] = None
+    psd: Annotated[str | None, RECORDS, SPEC] = None
+    like: Annotated[str | None, RECORDS, FILE] = None
+
+
+@Parameter(name="*")
+@dataclass(frozen=True)
+class Supports:
+    """Motions at several supports of one long structure.
+
+    Args:
+        stations: The positions of the supports, in m: distances along a line, or X:Y pairs in a plane.
+        station_target: One support's own target spectrum, in place of --target. Give it once for each support, in
+            their order.
+        coherency: How alike the supports' motions are, such as luco-wong:velocity=2000 (see synth models coherency).
+    """
+
+    stations: Annotated[str | None, _SUPPORTS, LIST] = None
+    station_target: Annotated[list[str] | None, _SUPPORTS, SPEC] = None
+    coherency: Annotated[str | None, _SUPPORTS, SPEC] = None
+
+
+@Parameter(name="*")
+@dataclass(frozen=True)
+class Scenarios:
+    """Keys of the target, the PSD or the envelope that differ between records.
+
+    Args:
+        scenarios: A table with a row for each record, or with a count column, whose other columns are keys of the
+            target, PSD or envelope. Or a hazard study's TOML file, from which each record draws its earthquake.
+        vary: Draw a key of the target, PSD or envelope anew for each record: mag=5.5:7.5, dist=log:5:100 or
+            mechanism=normal,reverse. Repeat the option for more.
+    """
+
+    scenarios: Annotated[str | None, _SCENARIOS, FILE] = None
+    vary: Annotated[list[str] | None, _SCENARIOS, Parameter(metavar="KEY=LOW:HIGH")] = None
 
 
 def generate(
-    job: str | None = None,
+    job: Annotated[str | None, FILE] = None,
     /,
     *,
-    target: _What = None,
-    psd: _What = None,
-    envelope: _What = None,
-    count: Annotated[_What, Parameter(alias="-n")] = None,
-    seed: _What = None,
-    dt: _What = None,
-    duration: _What = None,
-    periods: _What = None,
-    damping: _What = None,
-    band: _What = None,
-    fit: _What = None,
-    method: _What = None,
-    limit: Annotated[list[str] | None, _WHAT] = None,
-    high_pass: _What = None,
-    like: _What = None,
-    keep: _What = None,
-    components: _Suite = None,
-    vertical_target: _Suite = None,
-    vertical_psd: _Suite = None,
-    rotd: _Suite = None,
-    sigma: _Suite = None,
-    tau: _Suite = None,
-    event_size: _Suite = None,
-    pulse: _Suite = None,
-    stations: _Suite = None,
-    station_target: Annotated[list[str] | None, _SUITES] = None,
-    coherency: _Suite = None,
-    code: _Suite = None,
-    t1: _Suite = None,
-    scenarios: _Suite = None,
-    vary: Annotated[list[str] | None, _SUITES] = None,
-    structure: _Structure = None,
-    scales: _Structure = None,
-    scale_to: _Structure = None,
-    ida: Annotated[bool, _STRUCTURES] = False,
-    histories: Annotated[bool, _STRUCTURES] = False,
-    output: Annotated[str, _RUNNING, Parameter(alias="-o")] = "suite.h5",
-    inputs: Annotated[list[str] | None, _RUNNING, Parameter(consume_multiple=True)] = None,
-    overwrite: Annotated[bool, _RUNNING] = False,
-    resume: Annotated[bool, _RUNNING] = False,
-    device: Annotated[str, _RUNNING] = "auto",
-    threads: _How = None,
-    batch: _How = None,
-    shard: _How = None,
-    scheduler: _How = None,
-    parts: Annotated[str, _RUNNING] = "auto",
+    spectrum: options.Spectrum = options.Spectrum(),
+    count: options.Count = None,
+    sampling: Sampling = Sampling(),
+    fit: Annotated[str | None, FIT, NAME] = None,
+    matching: options.Matching = options.Matching(),
+    sigma: options.Sigma = None,
+    tau: Annotated[str | None, FIT, NUMBER] = None,
+    event_size: Annotated[str | None, FIT, WHOLE_NUMBER] = None,
+    axes: options.Components = options.Components(),
+    vertical_psd: Annotated[str | None, COMPONENTS, SPEC] = None,
+    standard: options.Standard = options.Standard(),
+    pulse: Annotated[str | None, _PULSES, SPEC] = None,
+    supports: Supports = Supports(),
+    earthquakes: Scenarios = Scenarios(),
+    structure: options.Structure = None,
+    analyses: options.Analyses = options.Analyses(),
+    output: options.Output = "suite.h5",
+    overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
+    keep: Annotated[str | None, OUTPUT, NAME] = None,
+    device: options.Device = "auto",
+    batch: options.Batch = None,
+    workers: options.Workers = options.Workers(),
+    parts: Annotated[str, RUNNING, WHOLE_NUMBER] = "auto",
+    inputs: Annotated[list[str] | None, RUNNING, FILE, Parameter(consume_multiple=True)] = None,
 ) -> int:
-    """Write an ensemble of accelerograms to one HDF5 file.
+    """Generate synthetic accelerograms that envelope a target spectrum.
 
-    For example: synth generate --target ec8:ag=0.3,ground=B -n 100 -o suite.h5
+    Only --target is needed. The records go into one HDF5 file, called an ensemble, which the other commands read.
 
     Args:
-        job: A TOML file of settings, such as any file's from synth info --job. Flags override it.
-        target: The spectrum: NAME:KEY=VALUE,... (see synth models), or a table's file.
-        psd: The PSD to sample, or a source: brune or fault. By default, the PSD that suits the target.
-        envelope: Amplitude against time. By default natural:d595=11, or with a scenario's duration.
-        count: How many records. By default 10.
-        seed: By default a fresh one, which is printed and stored.
-        dt: Time step in s. By default a quarter of the shortest period or less.
-        duration: Length of a record in s. By default the envelope's.
-        periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default the target's, within 0.02:10.
-        damping: As a ratio, or several with commas between. By default the target's own, or 0.05.
-        band: LOW:HIGH, the allowed ratios to the target. By default 1.0:1.1, and wider at low damping.
-        fit: What must lie in the band: each (record, the default), mean, scatter, or none.
-        method: gauss-newton (the default), or rascal for the classic ratio update.
-        limit: NAME=LOW:HIGH, with either end open, on pga (g), pgv (m/s), pgd (m), arias (m/s), cav (m/s), d575 or d595
-            (s). Repeat it for more.
-        high_pass: Filter out the frequencies under this one, in Hz.
-        like: A record, whose fitted PSD and envelope become the defaults: FILE, or record:path=FILE,KEY=VALUE.
-        keep: The most that the file keeps of each record: samples (the default), spectra, or only measures.
-        components: 2 for two horizontals, or 3 for a vertical as well.
-        vertical_target: A spectrum, or a ratio to the target. By default the code's own, or 2/3.
-        vertical_psd: By default the site's vertical preset, or the horizontal PSD.
-        rotd: 50 or 100: the horizontal pair's RotD spectrum is matched, not each component's.
-        sigma: For --fit scatter: the sigma of ln(spectrum), if not the target's.
-        tau: The part of it that an event's records share. By default PG&E's, for the magnitude.
-        event_size: Records an event. By default 1.
-        pulse: One for all records, mavroeidis-papageorgiou:mag=6.5,pgv=0.9, or their own: near-fault:mag=7,dist=5.
-        stations: The supports' places in m, with commas between: along a line, or X:Y in a plane.
-        station_target: A station's own spectrum, in place of --target. Give it once for each, in their order.
-        coherency: Between the stations, such as luco-wong:velocity=2000.
-        code: A standard to meet (see synth models code). It sets defaults, and the suite is checked.
-        t1: The structure's first period in s, for the building codes.
-        scenarios: A table with a row a record, or a count column, whose other columns are keys of the target, PSD or
-            envelope. Or a hazard study's TOML file, from which each record draws its earthquake.
-        vary: KEY=LOW:HIGH, KEY=log:LOW:HIGH or KEY=A,B,C: each record draws its own value of this key of the target,
-            PSD or envelope. Repeat it for more.
-        structure: One for each horizontal motion to shake: NAME:KEY=VALUE,... (see synth models structure).
-        scales: Factors on each record, with commas between, or the levels of --scale-to. By default 1.
-        scale_to: Scale each record to those levels of sa (g, at the first period), average-sa (g), pga (g) or pgv
-            (m/s).
-        ida: Find the factor at which each record collapses the structure.
-        histories: Keep each storey's drift, shear and acceleration at every sample.
-        output: The file to write. By default suite.h5.
-        inputs: Files or folders in which to find a stored job's inputs, if they have moved.
-        overwrite: Replace the output, once the new one is complete.
-        resume: Finish an interrupted run, or extend a finished one to a larger -n.
-        device: auto (the default), cpu, cuda or cuda:INDEX.
-        threads: CPU threads. By default one a core.
-        batch: Records that a thread or a GPU works on at once. By default, what suits its memory.
-        shard: I/N writes part I of N, counted from 0, for synth merge.
-        scheduler: The address of a Dask scheduler, or local to start one.
-        parts: Have the Dask workers write this many parts themselves, behind a virtual output. By default auto: a
-            large job gets a process and a part for each of several GPUs. With 0 a new output is one plain file.
+        job: A TOML file that holds the options, such as synth info --job prints. Options given here override it.
+        fit: What must lie within --band: each record's spectrum (each, the default), their mean (mean), each record's
+            about a random target of its own (scatter), or nothing (none). The choices differ in match and select.
+        tau: For --fit scatter, the inter-event part of sigma. By default PG&E's share for the magnitude.
+        event_size: For --fit scatter, how many consecutive records share one inter-event term. By default 1.
+        vertical_psd: The vertical's power spectral density. By default the site's vertical preset, or else --psd.
+        pulse: Add a velocity pulse: the same to all records, as in mavroeidis-papageorgiou:mag=6.5,pgv=0.9, or a
+            random one to a share of them, as in near-fault:mag=7,dist=5.
+        keep: What to store of each record: samples (everything, the default), spectra (no time histories), or measures
+            (no spectra either).
+        parts: Have Dask workers write this many files themselves, which the output then refers to. The default, auto,
+            gives a large job one for each of several GPUs. With 0, a new output is always one plain file.
+        inputs: Files or folders in which to look for the inputs of a stored job, if they have moved.
     """
     import synth
-    from synth.api.check import own_verdict
 
-    started = time.perf_counter()
+    # A switch that is off is left open, so that a job's file can set it.
+    switches = {"ida": analyses.ida or None, "histories": analyses.histories or None}
+    groups = options.keywords(spectrum, sampling, matching, axes, standard, supports, earthquakes, analyses, workers)
     as_typed: dict[str, Any] = {
-        "target": target, "psd": psd, "envelope": envelope, "like": like, "count": count, "seed": seed, "dt": dt,
-        "duration": duration, "periods": periods, "damping": damping, "band": band, "fit": fit, "method": method,
-        "components": components, "vertical_target": vertical_target, "vertical_psd": vertical_psd, "rotd": rotd,
-        "sigma": sigma, "tau": tau, "event_size": event_size, "pulse": pulse, "stations": stations,
-        "coherency": coherency, "code": code, "t1": t1, "threads": threads, "batch": batch, "parts": parts,
-        "limit": limit, "high_pass": high_pass, "station_target": station_target, "scenarios": scenarios, "vary": vary,
-        "structure": structure, "scales": scales, "scale_to": scale_to, "ida": ida or None,
-        "histories": histories or None, "keep": keep,
+        "count": count, "sigma": sigma, "tau": tau, "event_size": event_size, "batch": batch, "parts": parts,
     }  # fmt: skip
     with synth.generate(
-        job, output=output, inputs=inputs, device=device, resume=resume, overwrite=overwrite, shard=shard,
-        scheduler=scheduler, **as_typed,
+        job, fit=fit, vertical_psd=vertical_psd, pulse=pulse, structure=structure, output=output, overwrite=overwrite,
+        resume=resume, keep=keep, device=device, inputs=inputs, **(groups | switches | as_typed),
     ) as ensemble:  # fmt: skip
-        fails = report(ensemble)
-        if verdict := own_verdict(ensemble):
-            print_verdict(verdict)
-            fails |= not verdict.passed
-    if sys.stderr.isatty():
-        print(f"took {time.perf_counter() - started:.1f} s", file=sys.stderr)
-    return int(fails)
+        return report_with_verdict(ensemble)

@@ -1,23 +1,29 @@
 """`synth inspect`."""
 
+# ruff: noqa: B008  (A group of options is frozen, so one instance can be the default.)
+
 import sys
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from synth.base.outputs import printable
-from synth.cli.records import AS_THEY_ARE, Reading
+from synth.cli.options import FILE, NAME, Reading
 from synth.errors import InputError
 
 if TYPE_CHECKING:
     from synth.api.inspection import Fact
 
 
-def inspect(*files: str, kind: str | None = None, reading: Reading = AS_THEY_ARE) -> int:
-    """Show what is understood of a record's or a table's file, and from which line.
+def inspect(
+    *files: Annotated[str, FILE], kind: Annotated[str | None, NAME] = None, reading: Reading = Reading()
+) -> int:
+    """Show how a recording's or a table's file is read.
+
+    It prints the format, the time step, the units and all else that was understood, each with its line in the file.
 
     Args:
-        files: Records, tables, folders or zip archives. A table may have keys: table:path=FILE,column=2.
-        kind: What to read them as: record, target, psd or envelope. By default their content decides.
+        files: Recordings, tables, folders or zip archives. A table may have keys: table:path=FILE,column=2.
+        kind: Read the files as a record, target, psd or envelope. By default their content decides.
     """
     from synth.api.inspection import inspect_file
 

@@ -4,22 +4,32 @@ import shutil
 import sys
 import textwrap
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
+from synth.cli.options import RANGE, RATIO, SPEC
 from synth.cli.output import print_csv
 
 if TYPE_CHECKING:
     from synth.api.listing import Entry
 
 
-def target(spec: str, /, *, periods: str | None = None, damping: str | None = None, true_spectra: bool = False) -> None:
-    """Print a target spectrum as CSV.
+def target(
+    spec: Annotated[str, SPEC],
+    /,
+    *,
+    periods: Annotated[str | None, RANGE] = None,
+    damping: Annotated[str | None, RATIO] = None,
+    true_spectra: bool = False,
+) -> None:
+    """Print a target spectrum, as CSV.
 
     Args:
-        spec: NAME:KEY=VALUE,... (see synth models), or a table's file.
-        periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default those that generate would match.
-        damping: Ratios, with commas between. By default the target's own, or 0.05.
-        true_spectra: Add estimates of the absolute acceleration and the relative velocity, with PSV and SD.
+        spec: The target: a model, such as ec8:ag=0.3,ground=B (see synth models), or a file with a table.
+        periods: The periods, in s: a range LOW:HIGH, a grid LOW:HIGH:COUNT, or a list A,B,C. By default those that
+            generate would match.
+        damping: The damping ratio, or several: 0.02,0.05. By default the target's own, or else 0.05.
+        true_spectra: Add the pseudo-velocity and the displacement, and estimates of the absolute acceleration and the
+            relative velocity.
     """
     from synth.api.target_tables import target_table
 
@@ -30,13 +40,14 @@ def target(spec: str, /, *, periods: str | None = None, damping: str | None = No
 
 
 def models(name: str | None = None, /, *, markdown: bool = False) -> None:
-    """List the targets, PSDs, envelopes, codes and structures by kind, and then each with its keys.
+    """List the built-in spectra, codes and other models.
 
-    On a terminal, with no name, it stops after the short list.
+    An option takes a model as NAME:KEY=VALUE,KEY=VALUE, with no spaces. With no name, a terminal shows only the models'
+    names, and a file or a pipe gets every model's keys too.
 
     Args:
-        name: One model, or one family, such as target, psd, envelope, code or structure.
-        markdown: Print it as the manual has it.
+        name: One model, such as ec8, or one family, such as target, psd, envelope, code or structure.
+        markdown: Print Markdown, as in the manual.
     """
     from synth.api.listing import as_markdown, entries, names_by_kind
 

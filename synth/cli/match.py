@@ -1,93 +1,60 @@
 """`synth match`."""
 
-from dataclasses import asdict
-from typing import Annotated
+# ruff: noqa: B008  (A group of options is frozen, so one instance can be the default.)
+
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from synth.cli.check import print_verdict
-from synth.cli.files import report
-from synth.cli.records import AS_THEY_ARE, Reading
-
-_Output = Annotated[str, Parameter(alias="-o")]
+from synth.cli import options
+from synth.cli.files import report_with_verdict
+from synth.cli.options import COMPONENTS, FILE, FIT, NAME, SPEC
+from synth.errors import InputError
 
 
 def match(
-    *records: str,
-    target: str | None = None,
-    output: _Output = "suite.h5",
-    periods: str | None = None,
-    damping: str | None = None,
-    band: str | None = None,
-    fit: str | None = None,
-    sigma: str | None = None,
-    method: str | None = None,
-    limit: list[str] | None = None,
-    high_pass: str | None = None,
-    components: str | None = None,
-    vertical_target: str | None = None,
-    rotd: str | None = None,
-    code: str | None = None,
-    t1: str | None = None,
-    keep_displacement: bool = False,
-    strike: str | None = None,
-    parallel_target: str | None = None,
-    catalogue: str | None = None,
-    device: str = "auto",
-    threads: int | None = None,
-    batch: int | None = None,
-    resume: bool = False,
-    shard: str | None = None,
-    scheduler: str | None = None,
-    overwrite: bool = False,
-    reading: Reading = AS_THEY_ARE,
+    *records: Annotated[str, FILE],
+    spectrum: options.Spectrum = options.Spectrum(),
+    fit: Annotated[str | None, FIT, NAME] = None,
+    matching: options.Matching = options.Matching(),
+    sigma: options.Sigma = None,
+    keep_displacement: Annotated[bool, FIT] = False,
+    axes: options.Components = options.Components(),
+    strike: Annotated[str | None, COMPONENTS, Parameter(metavar="DEGREES")] = None,
+    parallel_target: Annotated[str | None, COMPONENTS, SPEC] = None,
+    standard: options.Standard = options.Standard(),
+    catalogue: options.Catalogue = None,
+    reading: options.Reading = options.Reading(),
+    output: options.Output = "suite.h5",
+    overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
+    device: options.Device = "auto",
+    batch: options.Batch = None,
+    workers: options.Workers = options.Workers(),
 ) -> int:
-    """Change recorded motions as little as will make each envelope a target.
+    """Spectrally match recorded motions to a target spectrum.
+
+    Each recording is scaled, and then changed as little as possible until it envelopes the target.
 
     Args:
-        records: Files, folders of them, or a file of synth select, whose settings are then the defaults.
-        target: The spectrum: NAME:KEY=VALUE,... or a table's file.
-        output: The file to write. By default suite.h5.
-        periods: What to match: LOW:HIGH or a comma list, in s. By default the code's, or else the target's.
-        damping: As a ratio, or several with commas between. By default the target's own, or 0.05.
-        band: LOW:HIGH, the ratios to the target. By default 1.0:1.1 at 5% damping.
-        fit: What must lie in the band: each (record, the default), or their mean or, with scatter, their geometric
-            mean. Under those two, each record keeps its own peaks and valleys.
-        sigma: For --fit scatter: the sigma of ln(spectrum), in place of the recordings' own.
-        method: gauss-newton (the default), or rascal.
-        limit: NAME=LOW:HIGH, with either end open, on pga (g), pgv (m/s), pgd (m), arias (m/s), cav (m/s), d575 or d595
-            (s). Repeat it for more.
-        high_pass: Filter out the frequencies under this one, in Hz.
-        components: 2 or 3 takes the channels of one event and station as one record.
-        vertical_target: The third component's spectrum, or its ratio to the target.
-        rotd: 50 or 100 matches each pair's RotD50 or RotD100, and none each component.
-        code: A standard to meet (see synth models code). It sets defaults, and the suite is checked.
-        t1: The structure's first period in s, for the building codes.
-        keep_displacement: Keep each recording's permanent displacement, scaled with it.
-        strike: The fault's, in degrees from north, or one for each record with commas between. The first horizontal
-            is turned normal to it, and the second parallel.
-        parallel_target: The second horizontal's spectrum, if it is not the first's.
-        catalogue: A CSV of the files' events, stations and so on, or PEER's search results. By default a folder's own.
-        device: auto (the default), cpu, cuda or cuda:INDEX.
-        threads: CPU threads. By default one a core.
-        batch: Records that a thread or a GPU works on at once. By default, what suits its memory.
-        resume: Finish an interrupted run.
-        shard: I/N writes part I of N, counted from 0, for synth merge.
-        scheduler: The address of a Dask scheduler, or local to start one.
-        overwrite: Replace the output, once the new one is complete.
+        records: The recordings: files, folders of them, or the output of synth select, whose target and other
+            settings are then the defaults.
+        fit: What must lie within --band: each record's spectrum (each, the default), their mean (mean), or their
+            geometric mean (scatter). With the last two, each record keeps its own peaks and valleys. The choices
+            differ in generate and select.
+        keep_displacement: Keep each recording's permanent displacement, times its scale factor.
+        strike: Rotate each pair to fault-normal (H1) and fault-parallel (H2), for a fault of this strike, clockwise
+            from north. Give one angle, or a list with one for each record.
+        parallel_target: The target spectrum of the second, fault-parallel horizontal. By default --target.
     """
     import synth
-    from synth.api.check import own_verdict
 
+    if not records:
+        raise InputError("there is nothing to match. Name the recordings: files, a folder, or a file of synth select.")
+    as_typed: dict[str, Any] = options.keywords(spectrum, matching, axes, standard, reading, workers) | {"batch": batch}
     with synth.match(
-        records, target=target, output=output, periods=periods, damping=damping, band=band, method=method, limit=limit,
-        high_pass=high_pass, components=components, vertical_target=vertical_target, rotd=rotd, device=device,
-        threads=threads, batch=batch, resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite,
-        fit=fit, sigma=sigma, code=code, t1=t1, keep_displacement=keep_displacement, strike=strike,
-        parallel_target=parallel_target, catalogue=catalogue, **asdict(reading),
+        records, fit=fit, sigma=sigma, keep_displacement=keep_displacement, strike=strike,
+        parallel_target=parallel_target, catalogue=catalogue, output=output, overwrite=overwrite, resume=resume,
+        device=device, **as_typed,
     ) as ensemble:  # fmt: skip
-        fails = report(ensemble)
-        if verdict := own_verdict(ensemble):
-            print_verdict(verdict)
-            fails |= not verdict.passed
-        return int(fails)
+        return report_with_verdict(ensemble)

@@ -1,64 +1,37 @@
-"""`synth measure`, and the options with which every command reads recorded motions."""
+"""`synth measure`."""
+
+# ruff: noqa: B008  (A group of options is frozen, so one instance can be the default.)
 
 import json
 import sys
-from dataclasses import asdict, dataclass
-from typing import Any
-
-from cyclopts import Parameter
+from dataclasses import asdict
+from typing import Annotated, Any
 
 from synth.base.outputs import printable
+from synth.cli import options
 from synth.cli.measure_tables import print_as_csv, print_as_table
+from synth.cli.options import FILE, OUTPUT
 from synth.errors import InputError
 
 
-@Parameter(name="*", group="How to read records")
-@dataclass(frozen=True)
-class Reading:
-    """What files lack, and what to do with each record.
-
-    Args:
-        dt: The time step in s, for files that don't clearly declare it.
-        units: The unit of acceleration, for files that don't clearly declare it: g, m/s2, cm/s2, ...
-        override: Let --dt and --units replace even what a file declares.
-        stationxml: A StationXML file with the sensitivities, for miniSEED or SAC in counts.
-        sensitivity: Counts per m/s2, for records in counts.
-        channel: The one channel to read, by its label or its number from 1.
-        layout: For plain text that doesn't show it: columns, or wrapped for one series over many lines.
-        process: A step such as bandpass:low=0.1,high=25 (see synth models process). Repeat it for more.
-    """
-
-    dt: str | None = None
-    units: str | None = None
-    override: bool = False
-    stationxml: str | None = None
-    sensitivity: str | None = None
-    channel: str | None = None
-    layout: str | None = None
-    process: list[str] | None = None
-
-
-AS_THEY_ARE = Reading()
-
-
 def measure(
-    *files: str,
-    table: bool = False,
-    csv: bool = False,
-    json: bool = False,
-    catalogue: str | None = None,
-    device: str = "auto",
-    reading: Reading = AS_THEY_ARE,
+    *files: Annotated[str, FILE],
+    table: Annotated[bool, OUTPUT] = False,
+    csv: Annotated[bool, OUTPUT] = False,
+    json: Annotated[bool, OUTPUT] = False,
+    catalogue: options.Catalogue = None,
+    reading: options.Reading = options.Reading(),
+    device: options.Device = "auto",
 ) -> int:
-    """Print peaks, intensities, durations, cycles, frequency content and pulses, for records and ensembles.
+    """Print intensity measures, such as PGA and Arias intensity.
+
+    The measures cover peaks, energy, durations, cycles, frequency content and velocity pulses.
 
     Args:
-        files: Records, folders of them, or ensembles.
-        table: Print the usual measures as a table, with one row a channel.
-        csv: Print every measure as CSV, with one row a channel.
-        json: Print a list with one object a channel.
-        catalogue: A CSV with each file's event, station, time step and so on. By default a folder's own.
-        device: auto (the default), cpu, cuda or cuda:INDEX.
+        files: Recordings, folders of them, or ensembles.
+        table: Print the usual measures as a table, with a row for each channel.
+        csv: Print every measure as CSV, with a row for each channel.
+        json: Print every measure as JSON, with an object for each channel.
     """
     from synth.api.channels import Sources, origin_columns
     from synth.api.measuring import Analyser, measured

@@ -1,33 +1,40 @@
 """Commands that compare recordings with predictions."""
 
+# ruff: noqa: B008  (A group of options is frozen, so one instance can be the default.)
+
 from dataclasses import asdict
 from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
+from synth.cli.options import FILE, LIST, NAME, Reading
 from synth.cli.output import print_csv
-from synth.cli.records import AS_THEY_ARE, Reading
+
+_RESIDUALS, _FIT = Parameter(group="Residuals"), Parameter(group="What to fit")
 
 
 def dispersion(
-    table: str,
+    table: Annotated[str, FILE],
     /,
     *,
-    relationship: str | None = None,
-    bands: str | None = None,
-    trend: Literal["linear", "power"] | None = None,
-    units: str | None = None,
-    no_bias: bool = False,
+    relationship: Annotated[str | None, _RESIDUALS, NAME] = None,
+    units: Annotated[str | None, _RESIDUALS, Parameter(metavar="UNIT")] = None,
+    bands: Annotated[str | None, _FIT, LIST] = None,
+    trend: Annotated[Literal["linear", "power"] | None, _FIT, NAME] = None,
+    no_bias: Annotated[bool, _FIT] = False,
 ) -> None:
-    """Print the inter-event and intra-event scatter of recorded values about a relationship, as CSV.
+    """Estimate the scatter of recordings about a ground-motion model.
+
+    It prints the bias, and the inter-event (tau) and intra-event (phi) standard deviations, as CSV.
 
     Args:
-        table: CSV with the columns event, mag and dist_km, and values such as PGA (g) and SA(0.2) (g).
-        relationship: Such as idriss1991. Without one, the table needs a column residual.
-        bands: Ranges of magnitude, such as 5:6,6:6.5,6.5:8. By default one for all.
-        trend: In place of bands, fit tau and phi as functions of magnitude, and test whether they are.
-        units: Of the values, if their headings lack it.
-        no_bias: Take the relationship as unbiased, as PG&E does, so that a mean residual counts as scatter.
+        table: A CSV file with the columns event, mag and dist_km, and recorded values such as PGA (g) and SA(0.2) (g).
+        relationship: The ground-motion model, such as idriss1991. Without one, the table needs a column residual.
+        units: The unit of the recorded values, if their headings don't state it.
+        bands: Ranges of magnitude to fit separately, such as 5:6,6:6.5,6.5:8. By default all are fitted together.
+        trend: Fit tau and phi as linear or power functions of magnitude, in place of --bands, and test whether the
+            trend is significant.
+        no_bias: Assume that the model is unbiased, as PG&E does, so that a mean residual counts as scatter.
     """
     import synth
 
@@ -37,13 +44,17 @@ def dispersion(
 
 
 def bias(
-    *records: str, simulated: Annotated[list[str], Parameter(consume_multiple=True)], reading: Reading = AS_THEY_ARE
+    *records: Annotated[str, FILE],
+    simulated: Annotated[list[str], FILE, Parameter(consume_multiple=True)],
+    reading: Reading = Reading(),
 ) -> None:
-    """Print the bias and the standard error of simulated spectra against recorded ones, as CSV.
+    """Compare the spectra of simulated motions with recorded ones.
+
+    It prints the simulations' bias and standard error at each period, as CSV.
 
     Args:
-        records: Files, or folders of them.
-        simulated: One ensemble for all the recorded channels, or one for each, in order.
+        records: The recordings: files, or folders of them.
+        simulated: One ensemble to compare with all the recorded channels, or one for each channel, in their order.
     """
     import synth
 

@@ -1,103 +1,95 @@
 """`synth select`."""
 
-from dataclasses import asdict, dataclass
-from typing import Annotated
+# ruff: noqa: B008  (A group of options is frozen, so one instance can be the default.)
+
+from dataclasses import dataclass
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 from synth.base.outputs import printable
+from synth.cli import options
 from synth.cli.check import print_verdict
 from synth.cli.files import report
-from synth.cli.records import AS_THEY_ARE, Reading
+from synth.cli.options import COMPONENTS, FILE, FIT, LIST, NAME, RANGE, WHOLE_NUMBER
+from synth.errors import InputError
 
-_Output = Annotated[str, Parameter(alias="-o")]
+_FILTERS = Parameter(group="Filters on the library")
 
 
-@Parameter(name="*", group="Which records to take")
+@Parameter(name="*")
 @dataclass(frozen=True)
 class Filters:
-    """A range is LOW:HIGH, where either may be left out.
+    """Which recordings may be selected.
 
     Args:
-        magnitude: LOW:HIGH, such as 6.5:7.5 or 6.5:.
-        distance: LOW:HIGH, in km.
-        vs30: LOW:HIGH, in m/s.
-        mechanism: A comma list of strike-slip, reverse, oblique, normal and normal-oblique.
-        duration: LOW:HIGH, the time from 5 to 95% of the Arias intensity, in s.
-        pulses: The share of the records that have a velocity pulse, from 0 to 1, or LOW:HIGH.
-        per_event: The most records of one earthquake.
+        magnitude: The range of magnitudes. Either end of a range may be left out, as in 6.5: or :7.5.
+        distance: The range of distances from the source, in km.
+        vs30: The range of the sites' Vs30, in m/s.
+        mechanism: The styles of faulting: any of strike-slip, reverse, oblique, normal and normal-oblique.
+        duration: The range of 5-95% significant durations, in s. In generate, --duration is instead the whole length
+            of a record.
+        pulses: The share of the selected records that must have a velocity pulse, from 0 to 1, or a range LOW:HIGH.
+        per_event: Select at most this many records of one earthquake.
     """
 
-    magnitude: str | None = None
-    distance: str | None = None
-    vs30: str | None = None
-    mechanism: str | None = None
-    duration: str | None = None
-    pulses: str | None = None
-    per_event: str | None = None
-
-
-_NO_FILTERS = Filters()
+    magnitude: Annotated[str | None, _FILTERS, RANGE] = None
+    distance: Annotated[str | None, _FILTERS, RANGE] = None
+    vs30: Annotated[str | None, _FILTERS, RANGE] = None
+    mechanism: Annotated[str | None, _FILTERS, LIST] = None
+    duration: Annotated[str | None, _FILTERS, RANGE] = None
+    pulses: Annotated[str | None, _FILTERS, Parameter(metavar="SHARE")] = None
+    per_event: Annotated[str | None, _FILTERS, WHOLE_NUMBER] = None
 
 
 def select(
-    *records: str,
-    target: str,
-    count: Annotated[int | None, Parameter(alias="-n")] = None,
-    output: _Output = "suite.h5",
-    periods: str | None = None,
-    damping: str | None = None,
-    components: str | None = None,
-    rotd: str | None = None,
-    pair_spectrum: str | None = None,
-    vertical_target: str | None = None,
-    code: str | None = None,
-    t1: str | None = None,
-    fit: str | None = None,
-    sigma: str | None = None,
-    scale: str = "0.25:4",
-    catalogue: str | None = None,
-    factors: str | None = None,
-    device: str = "auto",
-    overwrite: bool = False,
-    filters: Filters = _NO_FILTERS,
-    reading: Reading = AS_THEY_ARE,
+    *records: Annotated[str, FILE],
+    spectrum: options.Spectrum = options.Spectrum(),
+    count: options.Count = None,
+    fit: Annotated[str | None, FIT, NAME] = None,
+    sigma: options.Sigma = None,
+    scale: Annotated[str, FIT, RANGE] = "0.25:4",
+    factors: Annotated[str | None, FIT, NAME] = None,
+    filters: Filters = Filters(),
+    axes: options.Components = options.Components(),
+    pair_spectrum: Annotated[str | None, COMPONENTS, NAME] = None,
+    standard: options.Standard = options.Standard(),
+    catalogue: options.Catalogue = None,
+    reading: options.Reading = options.Reading(),
+    output: options.Output = "suite.h5",
+    overwrite: options.Overwrite = False,
+    device: options.Device = "auto",
 ) -> int:
-    """Scale recorded motions, and choose the set whose mean spectrum fits a target best.
+    """Select and scale recorded motions to fit a target spectrum.
+
+    It needs a library and --target. Each recording gets one scale factor, and its waveform is not changed. Scaling can
+    meet a building code. For a nuclear or equipment standard, the selected records are the seeds for synth match.
 
     Args:
-        records: The library: files, or folders of them.
-        target: The spectrum: NAME:KEY=VALUE,... or a table's file.
-        count: How many to choose. By default 7, or what the code needs.
-        output: The file to write. By default suite.h5.
-        periods: Where the fit counts: LOW:HIGH or a comma list, in s. By default the code's, or the target's.
-        damping: As a ratio. By default the target's own, or 0.05.
-        components: 1, or whole records with one factor each: 2 horizontals, or 3 with the vertical.
-        rotd: 50 or 100: short for --pair-spectrum rotd50 or rotd100.
-        pair_spectrum: The one that is held to the target: rotd50 (the default), rotd100 (for asce7), srss or geomean.
-        vertical_target: The third component's spectrum, or its ratio to the target.
-        code: A standard (see synth models code). The factors meet a building code. For others it chooses seeds.
-        t1: The structure's first period in s, for a building code.
-        fit: mean (the default), or scatter to follow the target's sigma too.
-        sigma: Of ln(spectrum), for --fit scatter, in place of the target's.
-        scale: LOW:HIGH, the limits of the factor. By default 0.25:4.
-        catalogue: A CSV of the files' events, stations and so on, or PEER's search results. By default a folder's own.
-        factors: fit, or scenario for PG&E's: the default for single channels with --catalogue and a scenario's target.
-        device: auto (the default), cpu, cuda or cuda:INDEX.
-        overwrite: Replace the output, once the new one is complete.
+        records: The library of recordings to select from: files, or folders of them.
+        fit: What must follow the target: the suite's mean spectrum (mean, the default), or both the mean and the
+            sigma of ln(spectrum) (scatter). Unlike generate and match, select holds no spectrum within a band.
+        scale: The smallest and the largest scale factor allowed on a recording. By default 0.25:4. This is not the
+            --scales of generate and respond, which lists the levels at which a structure is analysed.
+        factors: How the scale factors are found: fit scales to the spectrum, and scenario uses PG&E's adjustment from
+            each recording's earthquake to the target's. By default fit, but scenario for single channels with
+            --catalogue and a ground-motion model as the target.
+        pair_spectrum: The spectrum of a horizontal pair that is fitted: srss, geomean, rotd50 or rotd100. The last two
+            are the same as --rotd 50 and --rotd 100.
     """
     import synth
     from synth.api.check import own_verdict
     from synth.api.select import needs_a_match
 
+    if not records:
+        raise InputError("there is nothing to select from. Name the recordings: files, or a folder of them.")
+    as_typed: dict[str, Any] = options.keywords(spectrum, filters, axes, standard, reading) | {"count": count}
     with synth.select(
-        records, target=target, count=count, output=output, periods=periods, damping=damping, components=components,
-        rotd=rotd, pair_spectrum=pair_spectrum, vertical_target=vertical_target, code=code, t1=t1, fit=fit, sigma=sigma,
-        scale=scale, catalogue=catalogue, factors=factors, device=device, overwrite=overwrite,
-        **asdict(filters), **asdict(reading),
+        records, fit=fit, sigma=sigma, scale=scale, factors=factors, pair_spectrum=pair_spectrum, catalogue=catalogue,
+        output=output, overwrite=overwrite, device=device, **as_typed,
     ) as ensemble:  # fmt: skip
         report(ensemble)
-        if code and needs_a_match(ensemble):
+        if standard.code and needs_a_match(ensemble):
             print(printable(f"These are seeds: scaling can't meet this code. Next: synth match {output} -o matched.h5"))
         elif verdict := own_verdict(ensemble):
             print_verdict(verdict)

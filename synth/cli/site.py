@@ -1,49 +1,43 @@
 """`synth site`."""
 
-from dataclasses import asdict
+# ruff: noqa: B008  (A group of options is frozen, so one instance can be the default.)
+
 from typing import Annotated
 
 from cyclopts import Parameter
 
+from synth.cli import options
 from synth.cli.files import report
-from synth.cli.records import AS_THEY_ARE, Reading
+from synth.cli.options import FILE, NAME
+
+_SITE = Parameter(group="Site response")
 
 
 def site(
-    profile: str,
+    profile: Annotated[str, FILE],
     /,
     *,
-    motion: Annotated[list[str] | None, Parameter(consume_multiple=True)] = None,
-    output: Annotated[str, Parameter(alias="-o")] = "surface.h5",
-    method: str | None = None,
-    periods: str | None = None,
-    damping: float | None = None,
-    threads: int | None = None,
-    resume: bool = False,
-    shard: str | None = None,
-    scheduler: str | None = None,
-    overwrite: bool = False,
-    reading: Reading = AS_THEY_ARE,
+    motion: Annotated[list[str] | None, _SITE, FILE, Parameter(consume_multiple=True)] = None,
+    method: Annotated[str | None, _SITE, NAME] = None,
+    spectra: options.StoredSpectra = options.StoredSpectra(),
+    reading: options.Reading = options.Reading(),
+    output: options.Output = "surface.h5",
+    overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
+    workers: options.Workers = options.Workers(),
 ) -> None:
-    """Carry motions through a soil column, and write the surface's as an ensemble.
+    """Compute the surface motions of a soil column, as SHAKE does.
 
     Args:
-        profile: A TOML file of layers, or a SHAKE91 input file.
-        motion: An ensemble, or records or folders of them. By default the record that a SHAKE91 file names.
-        output: The file to write. By default surface.h5.
-        method: equivalent-linear or linear. By default the profile's.
-        periods: Of the stored spectra: LOW:HIGH or a comma list, in s. By default an ensemble's own.
-        damping: Of the stored spectra. By default an ensemble's own, or 0.05.
-        threads: By default one for each core.
-        resume: Finish an interrupted run.
-        shard: I/N writes part I of N, counted from 0, for synth merge.
-        scheduler: A Dask scheduler's address, or local.
-        overwrite: Replace the output, once the new one is complete.
+        profile: The soil profile: a TOML file of layers, or a SHAKE91 input file.
+        motion: The input motions: an ensemble, or recordings or folders of them. By default the record that a SHAKE91
+            file names.
+        method: The soil's behaviour: equivalent-linear or linear. By default the profile's own.
     """
     import synth
 
     with synth.site(
-        profile, motion, output=output, method=method, periods=periods, damping=damping, threads=threads,
-        resume=resume, shard=shard, scheduler=scheduler, overwrite=overwrite, **asdict(reading),
+        profile, motion, method=method, output=output, overwrite=overwrite, resume=resume,
+        **options.keywords(spectra, reading, workers),
     ) as ensemble:  # fmt: skip
         report(ensemble)

@@ -1,5 +1,7 @@
 """`synth spectrum`."""
 
+# ruff: noqa: B008  (A group of options is frozen, so one instance can be the default.)
+
 import csv
 import io
 import sys
@@ -8,56 +10,57 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from synth.cli import options
+from synth.cli.options import FILE, NAME, NUMBER, RANGE, RATIO
 from synth.cli.output import csv_cell
-from synth.cli.records import AS_THEY_ARE, Reading
+
+_SPECTRA, _INELASTIC = Parameter(group="Spectra"), Parameter(group="Inelastic spectra")
 
 
-@Parameter(name="*", group="Yielding oscillators")
+@Parameter(name="*")
 @dataclass(frozen=True)
 class Spring:
     """How the oscillator yields.
 
     Args:
-        ductility: Add the largest strength that gives this ductility, and the peak displacement.
-        strength: Or the response at this yield force, in g.
-        reduction: Or the response at the elastic force over this factor.
-        hysteresis: elastic-plastic (the default), bilinear, peak-oriented (or clough), or pinching.
-        hardening: The stiffness after yield over that before, such as 0.02.
+        ductility: Add a constant-ductility spectrum: the largest yield strength that gives this ductility, and the
+            peak displacement.
+        strength: Add instead the response of oscillators with this yield strength, in g.
+        reduction: Add instead the response of oscillators whose yield strength is the elastic demand divided by this
+            factor, R.
+        hysteresis: The hysteretic rule: elastic-plastic (the default), bilinear, peak-oriented (or clough), or
+            pinching.
+        hardening: The ratio of the post-yield stiffness to the elastic stiffness, such as 0.02.
     """
 
-    ductility: float | None = None
-    strength: float | None = None
-    reduction: float | None = None
-    hysteresis: str | None = None
-    hardening: float | None = None
-
-
-_NEVER_YIELDS = Spring()
+    ductility: Annotated[float | None, _INELASTIC, NUMBER] = None
+    strength: Annotated[float | None, _INELASTIC, NUMBER] = None
+    reduction: Annotated[float | None, _INELASTIC, NUMBER] = None
+    hysteresis: Annotated[str | None, _INELASTIC, NAME] = None
+    hardening: Annotated[float | None, _INELASTIC, RATIO] = None
 
 
 def spectrum(
-    *file: str,
-    periods: str | None = None,
-    damping: str | None = None,
-    rotd: Annotated[list[str] | None, Parameter(consume_multiple=True)] = None,
-    energy: bool = False,
-    fourier: bool = False,
-    device: str = "auto",
-    catalogue: str | None = None,
-    spring: Spring = _NEVER_YIELDS,
-    reading: Reading = AS_THEY_ARE,
+    *file: Annotated[str, FILE],
+    periods: Annotated[str | None, _SPECTRA, RANGE] = None,
+    damping: Annotated[str | None, _SPECTRA, RATIO] = None,
+    rotd: Annotated[list[str] | None, _SPECTRA, Parameter(consume_multiple=True, metavar="[50|100]")] = None,
+    energy: Annotated[bool, _SPECTRA] = False,
+    fourier: Annotated[bool, _SPECTRA] = False,
+    spring: Spring = Spring(),
+    catalogue: options.Catalogue = None,
+    reading: options.Reading = options.Reading(),
+    device: options.Device = "auto",
 ) -> None:
-    """Print the elastic, inelastic, energy or RotD spectra of records or ensembles, as CSV.
+    """Print elastic, inelastic, RotD or Fourier spectra, as CSV.
 
     Args:
-        file: Records, folders of them, or ensembles.
-        periods: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default 0.01:10.
-        damping: Ratios from 0, with commas between. By default 0.05.
-        rotd: Print RotD50 and RotD100 of each horizontal pair instead. With 50 or 100 after it, just that one.
+        file: Recordings, folders of them, or ensembles.
+        periods: The periods, in s: a range LOW:HIGH, a grid LOW:HIGH:COUNT, or a list A,B,C. By default 0.01:10.
+        damping: The damping ratio, which may be 0, or several: 0.02,0.05. By default 0.05.
+        rotd: Print the RotD50 and RotD100 spectra of each horizontal pair instead, or only the one that is named.
         energy: Add the input, hysteretic and damping energy.
-        fourier: Print the Fourier amplitude and the PSD instead.
-        device: auto (the default), cpu, cuda or cuda:INDEX.
-        catalogue: A CSV with each file's event, station, time step and so on. By default a folder's own.
+        fourier: Print the Fourier amplitude and the power spectral density instead.
     """
     import numpy as np
 
