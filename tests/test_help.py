@@ -39,7 +39,7 @@ RECORDED = "event,mag,dist_km,PGA (g)\nA,6.9,10,0.41\nA,6.9,22,0.22\nB,6.4,12,0.
 def test_every_example_runs(cli, make, monkeypatch):
     monkeypatch.setattr("synth.reports.page._image", lambda figure: "")  # Rendering would take most of the time.
     monkeypatch.setattr("synth.api.devices.probe.gpu_count", lambda: 0)  # An emulated GPU may be in sight.
-    invented.write_pairs("library", 2)
+    invented.write_pairs("library", 4)
     invented.write_at2("record.AT2", invented.motion(1, dt=0.02, samples=600), dt=0.02)
     shutil.copy(ROOT / "examples/soft_site.toml", "profile.toml")
     Path("sources.toml").write_text(SOURCES)
@@ -47,10 +47,11 @@ def test_every_example_runs(cli, make, monkeypatch):
     for part in range(2):
         make(**SMALL, count=2, shard=(part, 2), output=f"part{part}.h5").close()
 
-    examples = [(name, example) for name, command in COMMANDS.items() for example in command.examples]
-    assert {name for name, _ in examples} == set(COMMANDS) and set(FIRST_STEPS) <= {line for _, line in examples}
-    for name, example in examples:
-        assert example.split() == shlex.split(example) and example.split()[:2] == ["synth", name]
+    assert all(command.examples[-1].startswith(f"synth {name}") for name, command in COMMANDS.items())
+    examples = [example for command in COMMANDS.values() for example in command.examples]
+    assert set(FIRST_STEPS) <= set(examples)
+    for example in examples:
+        assert example.split() == shlex.split(example)  # It needs no quotes, which differ between shells.
         result = cli(*example.split()[1:])
         assert result.status == 0 and result.out, (example, result.err)
 
@@ -122,6 +123,10 @@ def test_a_shared_option_has_one_help_and_one_heading():
         (f"generate --target {SPEC} --scale=2", ["--scale is an option of select, but not of generate"]),
         ("match a.AT2 --seed 1", ["--seed is an option of generate, but not of match"]),
         (f"generate {SPEC}", [f"Write --target {SPEC}"]),
+        ("generate spectrum.csv", ["Write --target spectrum.csv"]),
+        (f"generate 100 --target {SPEC}", ["Write -n 100"]),
+        ("version", ["synth --version"]),
+        ("spectrum a.AT2 --ductility x", ["--ductility can't be 'x'"]),
         ("generate --target", ["--target needs a value", SPEC]),
         (f"generate --target {SPEC} -n 2 --count 3", ["--count is given twice"]),
         ("info", ["FILE is missing", "synth info suite.h5"]),

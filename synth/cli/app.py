@@ -63,7 +63,7 @@ def _dispatch(words: list[str]) -> int:
     if words[0] != "--version":
         mistakes.refuse_unknown_command(words[0])
     mistakes.refuse_split_value(words)
-    mistakes.refuse_spec_as_job(words)
+    mistakes.refuse_value_as_job(words)
     started = time.perf_counter()
     try:
         status = app(words, exit_on_error=False, print_error=False)

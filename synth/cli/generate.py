@@ -41,8 +41,8 @@ class Sampling:
             and select, --dt instead states the step of the files that are read.
         duration: The whole length of each record. By default long enough for the envelope. For the duration of strong
             shaking, use --envelope natural:d595=SECONDS. In select, --duration is instead a filter on that duration.
-        envelope: How the amplitude varies with time (see synth models envelope). By default natural, with a 5-95%
-            significant duration of 11 s, or that of the target's earthquake.
+        envelope: How the amplitude varies with time (see synth models envelope). By default natural, whose 5-95%
+            significant duration follows from the target's earthquake or from --duration, or else is about 11 s.
         psd: The power spectral density from which the motions are drawn (see synth models psd), or a seismological
             source: brune or fault. By default one that suits the target.
         like: Imitate a recording: the PSD and the envelope that are fitted to it become the defaults. Give its file,

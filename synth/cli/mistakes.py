@@ -7,7 +7,7 @@ import shlex
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from cyclopts import CycloptsError, MissingArgumentError, UnknownOptionError, UnusedCliTokensError
+from cyclopts import CoercionError, CycloptsError, MissingArgumentError, UnknownOptionError, UnusedCliTokensError
 from cyclopts.exceptions import RepeatArgumentError
 
 from synth.cli.commands import COMMANDS, FIRST_STEPS
@@ -17,14 +17,17 @@ from synth.errors import InputError
 _SETTING = re.compile(r"[A-Za-z_]\w*=[^/\\*?]*")  # KEY=VALUE, and no path or pattern
 _OPTION = re.compile(r"-(?![\d.])")  # and no negative number
 _SPEC = re.compile(r"[A-Za-z][\w-]+:[A-Za-z_]\w*=.*")  # NAME:KEY=VALUE,...
+_TABLE_SUFFIXES = ".csv", ".xls", ".xlsx"
 _REPEATED = "--limit", "--vary"
 
 
 def refuse_unknown_command(word: str) -> None:
     if word in COMMANDS:
         return
+    if word.lstrip("-").lower() in ("v", "version"):
+        raise InputError(f"unknown command '{word}'. For the version, run synth --version.")
     if word.startswith("-"):
-        raise InputError(f"a command must come before {word}, as in: {FIRST_STEPS[0]}. See synth --help.")
+        raise InputError(f"a command must come before {word}. See synth --help, or try: {FIRST_STEPS[0]}")
     raise InputError(f"unknown command '{word}'.{_did_you_mean(word.lower(), COMMANDS)} See synth --help.")
 
 
@@ -51,10 +54,15 @@ def refuse_split_value(words: Sequence[str]) -> None:
         raise InputError(f"a space after '{value}' splits the value. Write it with no spaces: {cure}")
 
 
-def refuse_spec_as_job(words: Sequence[str]) -> None:
-    """`synth generate ec8:ag=0.3,ground=B` would look for a job's file of that name."""
-    if words[0] == "generate" and len(words) > 1 and _SPEC.fullmatch(words[1]) and not os.path.exists(words[1]):
-        raise InputError(f"a spectrum needs its option in front of it. Write --target {_quoted(words[1])}")
+def refuse_value_as_job(words: Sequence[str]) -> None:
+    """A target or a count that comes straight after `synth generate` would be taken for the name of a job's file."""
+    if words[0] != "generate" or len(words) < 2 or _OPTION.match(word := words[1]):
+        return
+    is_a_file = os.path.exists(os.path.expanduser(word))
+    if word.lower().endswith(_TABLE_SUFFIXES) or (_SPEC.fullmatch(word) and not is_a_file):
+        raise InputError(f"a spectrum needs its option in front of it. Write --target {_quoted(word)}")
+    if word.isdecimal() and not is_a_file:
+        raise InputError(f"the number of records needs its option in front of it. Write -n {word}")
 
 
 def parsing_problem(error: CycloptsError, command: str) -> str:
@@ -65,14 +73,18 @@ def parsing_problem(error: CycloptsError, command: str) -> str:
         problem = _unknown_option(error.token.value.partition("=")[0], options, command)
     elif isinstance(error, UnusedCliTokensError) and error.unused_tokens:
         problem = f"'{error.unused_tokens[0]}' is one argument too many. Does it lack an option in front of it?"
+    elif isinstance(error, CoercionError) and error.token and error.argument:
+        option = next(option for option in options if error.argument.name in option.names)
+        problem = f"{option.names[0]} can't be '{error.token.value}'. Its help says: {option.meaning}"
     elif isinstance(error, RepeatArgumentError):
         problem = f"{error.token.keyword} is given twice. Keep one."
     elif isinstance(error, MissingArgumentError) and error.argument:
         option = next(option for option in options if error.argument.name in option.names)
         if error.keyword:
-            problem = f"{error.keyword} needs a value. {option.meaning}"
+            problem = f"{error.keyword} needs a value. Its help says: {option.meaning}"
         else:
-            problem = f"{option.names[0]} is missing. Give it as in: {COMMANDS[command].examples[0]}."
+            example = COMMANDS[command].examples[-1]
+            return f"{option.names[0]} is missing. See synth {command} --help, or follow this example: {example}"
     return f"{problem} See synth {command} --help."
 
 

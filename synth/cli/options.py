@@ -125,7 +125,7 @@ class Matching:
 
     Args:
         band: The lowest and the highest allowed ratio of a spectrum to the target. By default 1.0:1.1, but wider at
-            low damping, and on both sides of 1 for --fit scatter.
+            low damping or several dampings, and on both sides of 1 for --fit scatter.
         method: The matching algorithm: gauss-newton (the default), or rascal, which multiplies the Fourier amplitudes
             by the ratio of the target to the spectrum.
         limit: Keep a measure of each record within limits, as in pgd=:0.12. Either end may be left out. The measures
@@ -202,7 +202,7 @@ class StoredSpectra:
 
     Args:
         periods: The periods of the output's response spectra, in s: a range LOW:HIGH, or a list A,B,C. By default
-            those of the input ensemble.
+            those of the input, if that is an ensemble.
         damping: Their damping ratio, or several: 0.05,0.02. By default that of the input ensemble, or else 0.05.
     """
 
