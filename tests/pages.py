@@ -5,8 +5,12 @@ import re
 from synth.cli.commands import COMMANDS, commands_by_task
 from synth.cli.signatures import by_heading, description_of, options_of, usage_of
 
-# An option, or a word with ":" or "=" inside it, such as a range or a model. Markdown would turn "--" into a dash.
-CODE = re.compile(r"(?<![\w-])--?[a-z][\w-]*|(?<![^\s(])[\w.-]*[:=][\w.,:=-]*\w|_\w+\.csv|\d[\d.]*:(?= or)")
+CODE = re.compile(
+    rf"synth (?:{'|'.join(COMMANDS)})(?: (?:code|coherency|envelope|process|psd|structure|--[\w-]+)\b)?"
+    r"|(?<![\w-])--?[a-z][\w-]*(?: (?:scatter|none|50|100|natural:\S*\w)\b)?"  # an option
+    r"|(?<![^\s(])[\w.-]*[:=][\w.,:=-]*\w|\d[\d.]*:(?= or)"  # a range or a model
+    r"|\w+\.csv"
+)
 
 
 def arguments(command):

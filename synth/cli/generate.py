@@ -3,7 +3,7 @@
 # ruff: noqa: B008  (A group of options is frozen, so one instance can be the default.)
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 from cyclopts import Parameter
 
@@ -141,14 +141,11 @@ def generate(
     """
     import synth
 
-    # A switch that is off is left open, so that a job's file can set it.
-    switches = {"ida": analyses.ida or None, "histories": analyses.histories or None}
-    groups = options.keywords(spectrum, sampling, matching, axes, standard, supports, earthquakes, analyses, workers)
-    as_typed: dict[str, Any] = {
-        "count": count, "sigma": sigma, "tau": tau, "event_size": event_size, "batch": batch, "parts": parts,
-    }  # fmt: skip
+    as_typed = options.keywords(spectrum, sampling, matching, axes, standard, supports, earthquakes, analyses, workers)
+    as_typed.update(count=count, sigma=sigma, tau=tau, event_size=event_size, batch=batch, parts=parts)
+    as_typed.update(ida=analyses.ida or None, histories=analyses.histories or None)  # or they would override the job
     with synth.generate(
         job, fit=fit, vertical_psd=vertical_psd, pulse=pulse, structure=structure, output=output, overwrite=overwrite,
-        resume=resume, keep=keep, device=device, inputs=inputs, **(groups | switches | as_typed),
+        resume=resume, keep=keep, device=device, inputs=inputs, **as_typed,
     ) as ensemble:  # fmt: skip
         return report_with_verdict(ensemble)
