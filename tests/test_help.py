@@ -155,7 +155,7 @@ def test_a_slip_is_told_with_its_cure(cli, tmp_path, line, words):
 def test_a_spec_is_put_together_wherever_spaces_split_it(has_space):
     pieces = re.split(r"([:=,])", whole := f"{SPEC},type=2")
     typed = pieces[0] + "".join(" " * gap + piece for gap, piece in zip(has_space, pieces[1:], strict=True))
-    with pytest.raises(synth.InputError, match=f"--target {whole}$"):
+    with pytest.raises(synth.InputError, match=rf"no spaces: .*{whole}\W*$"):
         refuse_split_value(["generate", "--target", *typed.split(), "-n", "2"])
 
 
