@@ -9,7 +9,6 @@ from synth.api.workload import Workload
 from synth.backends.cpu.backend import CpuBackend
 from synth.base.blocks import indices
 from synth.engine.worker import Worker
-from synth.flags import speaking_of_flags
 from synth.recipes.defaults import complete
 from tests import reference
 from tests.support import REFERENCE, SMALL, G, assert_judge_accepts, assert_same_file, datasets, flags, may_warn, shared
@@ -134,8 +133,7 @@ def test_fit_mean_ignores_batch_and_threads(make):
     assert_same_file(one.path, other.path)
 
 
-@may_warn("rascal aims at the band alone")
-@speaking_of_flags()
+@may_warn("aims at the band alone")
 def test_rascal_gets_near_but_not_inside(make):
     wide = make(**REFERENCE, method="rascal", band="1:1.6", count=4)
     with pytest.warns(synth.SynthWarning, match='leave out `method="rascal"`'):

@@ -91,7 +91,8 @@ class Selection:
 
 @pytest.fixture(scope="module")
 def selection(tmp_path_factory):
-    return Selection(tmp_path_factory.mktemp("selection"))
+    with speaking_of_flags():  # as the file and the page keep its warnings
+        return Selection(tmp_path_factory.mktemp("selection"))
 
 
 def measured(motions):
