@@ -1,4 +1,7 @@
-"""The manual's commands and code run, and its generated page is current."""
+"""The manual's commands and code run and print what it shows, and its generated pages are current.
+
+`tests/printed.py` says when shown output agrees, and how numbers that differ between CPUs are handled.
+"""
 
 import functools
 import os
@@ -13,7 +16,7 @@ import pytest
 
 import synth
 from synth.synthesis.constraints import constraint
-from tests import invented, pages
+from tests import invented, pages, printed
 from tests.support import ROOT, assert_judge_accepts, assert_same_file, may_warn, run, shared
 
 
@@ -22,10 +25,21 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
+def examples(text):
+    """Each sh or python block in order: its language, its code, and the text block directly after it, or ""."""
+    return re.findall(r"^```(sh|python)\n(.*?)^```$(?:\n\n```text\n(.*?)^```$)?", text, re.DOTALL | re.MULTILINE)
+
+
+def reads_a_recording(page):
+    return any("library/" in code for _, code, _ in examples((ROOT / page).read_text()))
+
+
 def shell(script, **variables):
     command = f'synth() {{ {shlex.quote(sys.executable)} -m synth "$@"; }}'
-    result = run(["sh", "-ec", f"{command}\n{script}"], env=os.environ | {"CUDA_VISIBLE_DEVICES": ""} | variables)
-    assert result.returncode == 0, result.stderr
+    environment = os.environ | {"CUDA_VISIBLE_DEVICES": "", "PYTHONUNBUFFERED": "1"} | variables
+    result = run(["sh", "-ec", f"exec 2>&1\n{command}\n{script}"], env=environment)
+    assert result.returncode == 0, result.stdout
+    return result.stdout
 
 
 @pytest.fixture
@@ -53,35 +67,62 @@ def test_examples_run(page, on_the_cpu, cli, monkeypatch):
     if page == "docs/recipes.md":
         invented.write_pairs("pairs", 12)
         invented.write_three_components("seed", ["L.AT2", "T.AT2", "V.AT2"], "LTV", lengths=[4000] * 3)
-    run_examples(page, cli)
+    # What a page shows of a real recording is checked below, on that recording.
+    run_examples((ROOT / page).read_text(), cli, checks_output=not reads_a_recording(page))
 
 
 @may_warn("vertical or empty channels", "has no vertical", "recordings of earthquakes more like it")
-@pytest.mark.parametrize("page", [page for page in PAGES if "library/" in "".join(blocks(page, "sh"))])
+@pytest.mark.parametrize("page", [page for page in PAGES if reads_a_recording(page)])
 def test_examples_run_on_the_record_that_they_name(page, on_the_cpu, cli):
     Path("library").mkdir()
     for name in SAN_FERNANDO:
         shutil.copy(shared(f"data/records/peer/{name}"), "library")
-    run_examples(page, cli)
+    run_examples((ROOT / page).read_text(), cli)
 
 
-def run_examples(page, cli):
-    text = (ROOT / page).read_text()
+def run_examples(text, cli, checks_output=True):
     for name, content in re.findall(r"as `([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL):
         Path(name).write_text(content)
-    for script in blocks(page, "sh"):
-        script = script.replace("scripts/synth", "synth").replace("scripts/test", "")
-        if "$" in script:
-            shell(script)
-            continue
-        for line in filter(None, script.replace("\\\n", "").splitlines()):  # A process a line would be slow.
-            words, _, output = line.partition(" > ")
-            assert words.startswith("synth ")
+    for language, code, shown in examples(text):
+        code = code.replace("1000000", "8")
+        output = run_commands(code, cli) if language == "sh" else run_program(code)
+        line = printed.first_line_not_printed(shown, output) if checks_output else None
+        assert line is None, f"The page shows\n{line}\n\nbut\n{code}\nprints\n{output}"
+
+
+def run_commands(script, cli):
+    script = re.sub(r"scripts/(test|docs)", "", script.replace("scripts/synth", "synth"))
+    if "$" in script:
+        return shell(script)
+    output = ""
+    for line in filter(None, script.replace("\\\n", "").splitlines()):  # A process a line would be slow.
+        words, _, path = line.partition(" > ")
+        assert words.startswith("synth ")
+        with printed.terminal() as screen:
             result = cli(*shlex.split(words)[1:])
-            assert result.status == 0, result.err
-            Path(output or "printed").write_text(result.out)
-    for program in blocks(page, "python"):
+        assert result.status == 0, result.err
+        if path:
+            Path(path).write_text(result.out)
+        output += result.err if path else screen.getvalue()
+    return output
+
+
+def run_program(program):
+    with printed.terminal() as screen:
         exec(program, {})
+    return screen.getvalue()
+
+
+@pytest.mark.parametrize(
+    "example", ["```python\nprint('synth', {version!r})\n```", "```sh\nsynth --version\n```"], ids=["python", "sh"]
+)
+def test_only_a_text_block_directly_after_an_example_is_its_output(example, cli):
+    example = example.format(version=synth.__version__)
+    right, wrong = f"```text\n... {synth.__version__}\n```\n", "```text\nsynth 99\n```\n"
+    run_examples(f"{example}\n\n{right}", cli)
+    run_examples(f"{example}\n\nA file:\n\n{wrong}\n```bat\nscripts\\synth\n```\n\n{wrong}", cli)
+    with pytest.raises(AssertionError, match=r"The page shows\s+synth 99"):
+        run_examples(f"{example}\n\n{wrong}", cli)
 
 
 def test_the_worked_constraint_is_one_file_and_one_test(monkeypatch):
