@@ -59,13 +59,17 @@ SAN_FERNANDO = "RSN57_SFERN_ORR021.AT2", "RSN57_SFERN_ORR291.AT2", "RSN57_SFERN_
     "vertical or empty channels", "resampled to", "has no vertical", "the pulse exceeds the target", "takes dist_jb as"
 )
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh") or blocks(page, "python")])
-def test_examples_run(page, on_the_cpu, cli, monkeypatch):
+def test_examples_run(page, on_the_cpu, cli, monkeypatch, request):
+    if any("import openseespy" in program for program in blocks(page, "python")):
+        request.getfixturevalue("ops")
+        monkeypatch.syspath_prepend(Path.cwd())  # as for a script, which imports the exported loader
     if page != "docs/reports.md":  # Rendering a report's figures would take most of the time.
         monkeypatch.setattr("synth.reports.page._image", lambda figure: "")
     if "library/" in (ROOT / page).read_text():
         invented.write_three_components("library", SAN_FERNANDO, ["21", "291", "DWN"])
-    if page == "docs/recipes.md":
+    if page in ("docs/recipes.md", "docs/choosing.md"):
         invented.write_pairs("pairs", 12)
+    if page == "docs/recipes.md":
         invented.write_three_components("seed", ["L.AT2", "T.AT2", "V.AT2"], "LTV", lengths=[4000] * 3)
     # What a page shows of a real recording is checked below, on that recording.
     run_examples((ROOT / page).read_text(), cli, checks_output=not reads_a_recording(page))
@@ -85,12 +89,13 @@ def run_examples(text, cli, checks_output=True):
         Path(name).write_text(content)
     for language, code, shown in examples(text):
         code = code.replace("1000000", "8")
-        output = run_commands(code, cli) if language == "sh" else run_program(code)
+        output = run_commands(code, cli, may_fail="FAIL" in shown) if language == "sh" else run_program(code)
         line = printed.first_line_not_printed(shown, output) if checks_output else None
         assert line is None, f"The page shows\n{line}\n\nbut\n{code}\nprints\n{output}"
 
 
-def run_commands(script, cli):
+def run_commands(script, cli, may_fail):
+    """What the commands print. Each must exit 0, or 1 if it `may_fail` a check."""
     script = re.sub(r"scripts/(test|docs)", "", script.replace("scripts/synth", "synth"))
     if "$" in script:
         return shell(script)
@@ -100,7 +105,7 @@ def run_commands(script, cli):
         assert words.startswith("synth ")
         with printed.terminal() as screen:
             result = cli(*shlex.split(words)[1:])
-        assert result.status == 0, result.err
+        assert result.status == 0 or (may_fail and result.status == 1), screen.getvalue()
         if path:
             Path(path).write_text(result.out)
         output += result.err if path else screen.getvalue()
