@@ -153,11 +153,27 @@ def test_the_reference_pages_are_current(cli):
     assert (ROOT / "docs/models.md").read_text() == cli("models", "--markdown").out
 
 
+def anchors(page):
+    """Those that GitHub and the site give its headings."""
+    prose = re.sub(r"^```.*?^```$", "", page.read_text(), flags=re.DOTALL | re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
-    for page in [*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")]:
+    broken = []
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("docs/*.ipynb")]:
         for name, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
-            text = (page.parent / name if name else page).read_text(errors="replace").lower().replace("'", "")
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text, (page, name, anchor)
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {name}#{anchor}")
+    assert not broken
+
+
+def test_the_readme_lists_each_page_once():
+    """Its table is also the site's navigation."""
+    listed = re.findall(r"^\| \[.+?\]\(docs/(.+?)\)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    assert sorted(listed) == sorted(path.name for kind in ("md", "ipynb") for path in ROOT.glob(f"docs/*.{kind}"))
 
 
 def test_the_gpu_recipe(gpu, cli):

@@ -110,6 +110,13 @@ def _list_pages(app: Sphinx, docname: str, source: list[str]) -> None:
         source[0] += f"\n```{{toctree}}\n:hidden:\n\n{pages}```\n"
 
 
+def _convert_docstring(app: Sphinx, what: str, name: str, value: object, options: object, lines: list[str]) -> None:
+    """From NumPy's style. Each is read as a class's, or a property's words before a colon would become its type."""
+    plural = r"(?<![\w`])(`\w+`)(?=s\b)"  # as in `Record`s, where reStructuredText needs an escaped space
+    lines[:] = NumpyDocstring([re.sub(plural, r"\1\\ ", line) for line in lines], app.config, what="class").lines()
+
+
 def setup(app: Sphinx) -> None:
     app.connect("builder-inited", _write_pages)
     app.connect("source-read", _list_pages)
+    app.connect("autodoc-process-docstring", _convert_docstring)
