@@ -7,7 +7,7 @@ import pytest
 from tests.support import ROOT
 
 BIBLIOGRAPHY = ROOT / "docs/bibliography.md"
-NAME = r"(?:PG&E|(?:Der )?[A-Z][a-z]+(?:-[A-Z][a-z]+)?)"
+NAME = r"(?:EPRI|PG&E|(?:Der )?[A-Z][a-z]+(?:-[A-Z][a-z]+)?)"
 AUTHORS = rf"{NAME}(?:(?:, {NAME})* and {NAME}| et al\.)?"
 YEAR = r"(?:19|20)\d\d"
 
