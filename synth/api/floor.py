@@ -19,7 +19,7 @@ from synth.response.modes import read_modes
 @guarding_inputs()
 def floor(
     path: str | os.PathLike[str],
-    output: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None,
     *,
     modes: Sequence[str | Sequence[float]] | str | os.PathLike[str],
     periods: Any = None,

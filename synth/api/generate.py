@@ -29,7 +29,7 @@ SpecSource = str | os.PathLike[str] | Mapping[str, Any] | None
 def generate(
     job: JobSource = None,
     *,
-    output: str | os.PathLike[str] = "suite.h5",
+    output: str | os.PathLike[str] | None = "suite.h5",
     target: Target | SpecSource = None,
     psd: Psd | SpecSource = None,
     envelope: Envelope | SpecSource = None,
@@ -158,7 +158,7 @@ def generate(
     if inputs is not None and not settings.kind and not resume:
         no_effect("--inputs", "a synthetic job holds all that it needs")
     beside_the_job = [Path(job).expanduser().parent] if isinstance(job, str | os.PathLike) else []
-    with Inputs(listed(inputs), [*beside_the_job, Path()]) as found:
+    with Inputs(listed(inputs), [*beside_the_job, Path()], writes_no_file=output is None) as found:
         ensemble = make_ensemble(settings, found, output, options)
     if verdict := own_verdict(ensemble):
         for finding in (finding for finding in verdict.findings if not finding.passed):

@@ -29,7 +29,7 @@ def match(
     records: RecordSource | Iterable[RecordSource],
     *,
     target: Any = None,
-    output: str | os.PathLike[str] = "suite.h5",
+    output: str | os.PathLike[str] | None = "suite.h5",
     device: str = "auto",
     threads: int | None = None,
     batch: int | None = None,
@@ -60,10 +60,10 @@ def match(
         device=device, threads=threads, batch=batch, resume=resume, overwrite=overwrite, shard=shard,
         scheduler=scheduler, progress=progress,
     )  # fmt: skip
-    with Inputs() as inputs:
+    with Inputs(writes_no_file=output is None) as inputs:
         recordings = inputs.gather(records, Reading(**options), catalogue=catalogue)
-        job = Job.load(with_a_selection_s_settings(job, recordings.paths, not is_by_component), recordings=recordings)
-        return make_ensemble(job, inputs, output, running)
+        job = with_a_selection_s_settings(job, inputs.selections(recordings), not is_by_component)
+        return make_ensemble(Job.load(job, recordings=recordings), inputs, output, running)
 
 
 def _refuse_settings_of_generate(options: dict[str, Any]) -> None:

@@ -17,6 +17,7 @@ from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.layout import Layout
 from synth.files.hdf5.verified import Rows, each_record, verified_rows
 from synth.recipes.compile import compile_job
+from synth.recipes.gathering import was_in_memory
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.recipes.provenance import Ground
@@ -35,6 +36,10 @@ def ground_motions_of(response: EnsembleFile, inputs: Inputs) -> list[EnsembleFi
     try:
         return sorted(inputs.ensembles(ground), key=lambda part: part.layout.records.start)
     except InputError:
+        if any(map(was_in_memory, ground.paths)):
+            raise InputError(
+                f"{response.path} has no samples, and its ground motions were in memory. Export that ensemble itself."
+            ) from None
         names = ", ".join(ground.paths)
         raise InputError(
             f"{response.path} has no samples, and its ground motions in {names} have moved or changed. "

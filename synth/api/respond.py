@@ -19,7 +19,7 @@ from synth.response.structures import Structure
 @guarding_inputs()
 def respond(
     path: str | os.PathLike[str],
-    output: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None,
     *,
     structure: Structure | SpecSource,
     scales: Sequence[float] | str | None = None,

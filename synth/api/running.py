@@ -10,17 +10,19 @@ from synth.api.parts import Parts, parts_for_the_gpus, tell_of_unused_parts, wri
 from synth.api.room import with_mean_npts
 from synth.backends.devices import device_for
 from synth.base.inputs import refuse_input
+from synth.base.stopping import holding_signals
 from synth.base.system import usable_cores
 from synth.engine.cluster import Dask
 from synth.engine.estimates import core_seconds
-from synth.engine.executors import Threads
-from synth.engine.file_sink import FileSink
+from synth.engine.executors import Executor, Threads
+from synth.engine.file_sink import FileSink, MemoryFileSink
 from synth.engine.observer import Console, Notice, Observer
 from synth.engine.options import Options
 from synth.engine.recipe import Recipe
 from synth.engine.run import run
 from synth.errors import InputError, ResourceError, muted_warnings, no_effect
 from synth.files.hdf5.claim import Claim
+from synth.files.hdf5.memory import MemoryFile
 from synth.recipes import continuing
 from synth.recipes.assembly import Compiled
 from synth.recipes.compile import compile_job
@@ -29,18 +31,42 @@ from synth.recipes.job import Job
 from synth.reports.problems import problems_of, warn_of_breaches_taken
 
 _Path = str | os.PathLike[str]
+_OUT_OF_MEMORY = "out of memory. Lower --threads, --batch or --duration, or match fewer --periods."
 
 
-def make_ensemble(job: Job, inputs: Inputs, output: _Path, options: Options) -> Ensemble:
-    """Write the file, warn of each problem that its verdicts show, and return it open."""
+def make_ensemble(job: Job, inputs: Inputs, output: _Path | None, options: Options) -> Ensemble:
+    """Write the file, in memory if `output` is None. Warn of each problem in its verdicts, and return it open."""
     observer = Console(options.progress)
-    write_file(job, inputs, output, options, observer)
-    ensemble = Ensemble(output)
+    if output is None:
+        ensemble = _make_in_memory(job, inputs, options, observer)
+    else:
+        write_file(job, inputs, output, options, observer)
+        ensemble = Ensemble(output)
     for below in inputs.ensembles(job.ground) if job.ground else ():
         warn_of_breaches_taken(below, [ensemble.layout.records])
     for problem in problems_of(ensemble):
         observer.notice(Notice(problem, is_problem=True))
     return ensemble
+
+
+def _make_in_memory(given: Job, inputs: Inputs, options: Options, observer: Observer) -> Ensemble:
+    if options.resume:
+        raise InputError("--resume goes on from a file, and output=None has none. Name that file as the output.")
+    if options.parts:
+        raise InputError("--parts has workers write files, and output=None writes none. Use --scheduler alone.")
+    compiled = _compile(given, inputs, options)
+    recipe = keeping_warnings(compiled, inputs, None)
+    if options.overwrite:
+        no_effect("--overwrite", "output=None writes no file")
+    if compiled.job.seed is not None and given.seed is None:
+        observer.notice(Notice(f"drew seed {compiled.job.seed}"))
+    executor = _executor(_with_a_device(recipe, options))
+    try:
+        with holding_signals(), MemoryFile() as memory:
+            run(recipe, MemoryFileSink(memory), executor, observer)
+            return Ensemble(memory)
+    except MemoryError:
+        raise ResourceError(f"{_OUT_OF_MEMORY} A file as the output needs less too.") from None
 
 
 def write_file(job: Job, inputs: Inputs, output: _Path, options: Options, observer: Observer) -> None:
@@ -100,11 +126,14 @@ def _advance(given: Job, inputs: Inputs, claim: Claim, options: Options, observe
         parts.note_as_begun(claim)
         write_parts(parts, compiled, claim, options.model_copy(update={"scheduler": "local"}), observer, write_file)
         return True
-    executor = Threads(options.device, options.threads, options.batch) if options.scheduler is None else Dask(options)
     with sink.discarded_on_bad_input():
-        run(recipe, sink, executor, observer)
+        run(recipe, sink, _executor(options), observer)
     tell_of_unused_parts(claim, observer)
     return recipe.layout.records == wanted
+
+
+def _executor(options: Options) -> Executor:
+    return Threads(options.device, options.threads, options.batch) if options.scheduler is None else Dask(options)
 
 
 def _compile(job: Job, inputs: Inputs, options: Options) -> Compiled:
@@ -164,11 +193,10 @@ def _advice_on_going_on(claim: Claim, options: Options, is_resumable: bool) -> I
     try:
         yield
     except (ResourceError, MemoryError) as error:
-        short = "out of memory. Lower --threads, --batch or --duration, or match fewer --periods."
         kept = (
             " The finished records are kept: add --resume to go on." if claim.has_layout or Parts.begun(claim) else ""
         )
-        raise ResourceError(f"{short if isinstance(error, MemoryError) else error}{kept}") from None
+        raise ResourceError(f"{_OUT_OF_MEMORY if isinstance(error, MemoryError) else error}{kept}") from None
     except KeyboardInterrupt as stop:
         if is_resumable:
             instead = " in place of --overwrite" if options.overwrite else ""

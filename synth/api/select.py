@@ -31,7 +31,7 @@ def select(
     *,
     target: Any,
     count: int | None = None,
-    output: str | os.PathLike[str] = "suite.h5",
+    output: str | os.PathLike[str] | None = "suite.h5",
     scale: str | tuple[float, float] = (0.25, 4),
     catalogue: str | os.PathLike[str] | None = None,
     device: str = "auto",
@@ -57,7 +57,7 @@ def select(
     if _adjusts_to_scenario(options.pop("factors", None), job, selection, bool(catalogue)) and catalogue:
         digest = digest_of_file(Path(catalogue).expanduser())
         selection = selection.model_copy(update={"catalogue": stored_path(catalogue), "catalogue_digest": digest})
-    with Inputs(device=device) as inputs:
+    with Inputs(device=device, writes_no_file=output is None) as inputs:
         recordings = inputs.gather(records, Reading(**options), catalogue=catalogue)
         job = Job.load(job, selection=selection, recordings=recordings)
         return make_ensemble(job, inputs, output, Options.load(device=device, overwrite=overwrite, progress=False))

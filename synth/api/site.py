@@ -26,7 +26,7 @@ def site(
     profile: ProfileSource,
     motion: RecordSource | Iterable[RecordSource] | None = None,
     *,
-    output: str | os.PathLike[str] = "surface.h5",
+    output: str | os.PathLike[str] | None = "surface.h5",
     method: str | None = None,
     periods: Any = None,
     damping: float | None = None,
@@ -55,7 +55,7 @@ def site(
     Column(soil)  # A fault in the profile is told before a library is read.
     job = Job.load(kind="site", profile=soil.to_table(), periods=periods, damping=damping)
     sources = list(listed(named_file(profile, named) if motion is None else motion))
-    with Inputs() as inputs:
+    with Inputs(writes_no_file=output is None) as inputs:
         if any(not isinstance(source, Record) and is_ensemble(source) for source in sources):
             job = Job.load(job, ground=_ground(sources, Reading(**reading), inputs))
         else:

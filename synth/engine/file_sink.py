@@ -1,4 +1,4 @@
-"""The sink that writes an ensemble's file, and goes on from the records that it already has."""
+"""The sinks that write an ensemble's file: in memory, or on a disk, where it goes on from any records that it has."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,18 +12,57 @@ from synth.files.hdf5.checksums import joined, runs
 from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.ensemble import EnsembleFile, read_and_check
 from synth.files.hdf5.layout import Layout
+from synth.files.hdf5.memory import MemoryFile
 from synth.files.hdf5.settings import difference, settings_of
-from synth.files.hdf5.writer import Writer
+from synth.files.hdf5.writer import BaseWriter, MemoryWriter, Writer
 
 
-class FileSink(Sink):
+class _WritingSink(Sink):
+    """Hands the records to a writer, which a subclass makes when it is opened."""
+
+    needs_the_host = True
+    _writer: BaseWriter | None = None
+
+    def write(self, block: Block) -> None:
+        assert self._writer
+        self._writer.write(block)
+
+    def finish(self, settle: Settle | None) -> None:
+        assert self._writer
+        if settle:
+            revise = settle(self._read)
+            for block in map(self._read, self._writer.layout.blocks()):
+                changes = revise(block)
+                self._writer.write(block | changes, changed=changes)
+        self._writer.finish()
+
+    def _read(self, span: range) -> Block:
+        assert self._writer
+        return {name: self._writer.read(name, span) for name in self._writer.layout.record_fields}
+
+
+class MemoryFileSink(_WritingSink):
+    """Fills an entered `memory` file."""
+
+    def __init__(self, memory: MemoryFile) -> None:
+        self._memory = memory
+
+    def check(self, layout: Layout) -> None:
+        self._memory.check_room(layout)
+
+    def open(self, layout: Layout) -> list[range]:
+        self._writer = MemoryWriter(self._memory, layout)
+        return [layout.records]
+
+
+class FileSink(_WritingSink):
     """Fills the partial file of an entered `claim`, and publishes it.
 
     If it `resumes`, it keeps the whole records of an unfinished run, or of a finished output. The caller first makes
     sure that `stored` is of the same job.
     """
 
-    needs_the_host = True
+    _writer: Writer | None
 
     def __init__(self, claim: Claim, resumes: bool) -> None:
         self._claim, self._has_every_record = claim, False
@@ -59,23 +98,9 @@ class FileSink(Sink):
         self._writer = self._writer or Writer.create(self._claim, layout, replaces_output=bool(self.stored))
         return _copy_finished(self._claim.path, self._writer, gaps) if self.stored else gaps
 
-    def write(self, block: Block) -> None:
-        assert self._writer
-        self._writer.write(block)
-
     def finish(self, settle: Settle | None) -> None:
-        assert self._writer
         self._has_every_record = True
-        if settle:
-            revise = settle(self._read)
-            for block in map(self._read, self._writer.layout.blocks()):
-                changes = revise(block)
-                self._writer.write(block | changes, changed=changes)
-        self._writer.finish()
-
-    def _read(self, span: range) -> Block:
-        assert self._writer
-        return {name: self._writer.read(name, span) for name in self._writer.layout.record_fields}
+        super().finish(settle)
 
 
 def _copy_finished(path: Path, writer: Writer, gaps: list[range]) -> list[range]:

@@ -6,10 +6,12 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
+from itertools import chain
 from pathlib import Path, PureWindowsPath
 
 from synth.errors import InputError, muted_warnings, warn
-from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
+from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble, is_in_memory
+from synth.files.hdf5.memory import IN_MEMORY
 from synth.files.records.binary import binary_format
 from synth.files.records.catalogue import Listing
 from synth.files.records.catalogues import UNLISTED, Catalogues, listings_near
@@ -37,15 +39,15 @@ def gather(
     paths: list[str] = []
     digests, objects, numbers, selected_by = [], [], [], None
     for source in sources:
-        in_folder = not isinstance(source, Record) and is_folder(Path(source).expanduser())
+        in_folder = not (isinstance(source, Record) or is_in_memory(source)) and is_folder(_path_of(source))
         count = len(paths)
         for part in _parts_of(source, catalogues):
-            path = part.path if isinstance(part, Record) else part
-            is_selection = isinstance(part, Path) and not in_folder and is_ensemble(part)
-            number = UNLISTED if is_selection else catalogues.number_of(path or Path(part.name))
+            path = part if isinstance(part, Path) else part.path
+            is_selection = not isinstance(part, Record) and not in_folder and is_ensemble(part)
+            number = UNLISTED if is_selection else catalogues.number_of(path or Path(_name_of(part)))
             listing = catalogues.listing(number)
             try:
-                if isinstance(part, Path) and is_selection:
+                if isinstance(part, EnsembleFile) or (isinstance(part, Path) and is_selection):
                     digest, channels = _selection(part, reading)
                     selected_by = criteria_of(part)
                 else:
@@ -62,7 +64,7 @@ def gather(
                 library.add(*channel)
             if isinstance(part, Record):
                 objects.append(len(paths))
-            paths.append(stored_path(path) if path else part.name)
+            paths.append(_name_of(part))
             digests.append(digest)
             numbers.append(number)
         if len(paths) == count:
@@ -86,20 +88,23 @@ def gather_again(
     library: Library,
     recordings: Recordings,
     places: Callable[[str], Iterable[Path]],
-    given: Sequence[Record],
+    given: Sequence[Record | EnsembleFile],
     catalogues: Catalogues,
 ) -> None:
     """Add just what `gather` did, from the `given` records or from any of the `places` where a path may now be."""
     reading = Reading(**recordings.reading)
     readings = _with_each_stationxml(reading, places)
     named = NamedMotion(**recordings.shake91) if recordings.shake91 else None
-    given_by_digest, objects = {digest_of([record]): record for record in given}, set(recordings.objects)
+    given_by_digest = {digest_of([it]): it for it in given if isinstance(it, Record)}
+    in_memory, objects = [it for it in given if isinstance(it, EnsembleFile)], set(recordings.objects)
     for index, (path, digest) in enumerate(zip(recordings.paths, recordings.digests, strict=True)):
         listing = catalogues.listing(recordings.listed[index]) if recordings.listed else None
         if digest in given_by_digest:
             found = [_described(_as_named(given_by_digest[digest], path), listing)]
         else:
-            attempts = (_first_with(digest, path, places(path), each, named, listing) for each in readings)
+            attempts = (
+                _first_with(digest, path, chain(in_memory, places(path)), it, named, listing) for it in readings
+            )
             found = next(filter(None, attempts), [])
         if not found and index in objects:
             searched = "file or given record" if given else "file"
@@ -139,11 +144,23 @@ def _as_named(record: Record, path: str) -> Record:
 
 def stored_path(path: str | os.PathLike[str]) -> str:
     """As a job keeps it: absolute, and as valid text."""
+    if path == IN_MEMORY:
+        return str(IN_MEMORY)
     return os.fsencode(os.path.abspath(os.path.expanduser(path))).decode("utf-8", "replace")
+
+
+def was_in_memory(path: str) -> bool:
+    """Whether a job's input at this `stored_path` was an ensemble with no file."""
+    return path == str(IN_MEMORY)
 
 
 def lost_input(path: str, tried: Iterable[Path]) -> InputError:
     """For an input that none of the files `tried` holds."""
+    if was_in_memory(path):
+        return InputError(
+            "the job's input was an ensemble in memory, and nothing that was given holds its records. Give that "
+            "ensemble again, or a file that it was saved to, with --inputs."
+        )
     namesake = next((place for place in tried if place.name == PureWindowsPath(path).name), None)
     if namesake is None:
         state = "is missing"
@@ -158,11 +175,23 @@ def digest_of_file(path: Path) -> str:
     return hashlib.sha256(read_file(path)).hexdigest()[:16]
 
 
-def _parts_of(source: RecordSource, catalogues: Catalogues) -> Iterator[Record | Path]:
+def _path_of(source: RecordSource) -> Path:
+    assert not isinstance(source, Record)
+    return Path(source).expanduser()
+
+
+def _name_of(part: Record | Path | EnsembleFile) -> str:
+    """What a job calls this input: its `stored_path`, or the name of a record that has no file."""
+    if isinstance(part, Record):
+        return stored_path(part.path) if part.path else part.name
+    return stored_path(part if isinstance(part, Path) else part.path)
+
+
+def _parts_of(source: RecordSource, catalogues: Catalogues) -> Iterator[Record | Path | EnsembleFile]:
     """A record or a file as it is, or the files of a folder, whose catalogues join the others."""
-    if isinstance(source, Record):
+    if isinstance(source, Record) or (isinstance(source, EnsembleFile) and source.is_in_memory):
         yield source
-    elif is_folder(path := Path(source).expanduser()):
+    elif is_folder(path := _path_of(source)):
         catalogues.look_among(files := files_in(path))
         yield from (file for file in records_among(files) if not catalogues.holds(file))
     else:
@@ -181,12 +210,17 @@ def _catalogue_as_cure(file: Path, reading: Reading) -> str:
 
 
 def _first_with(
-    digest: str, path: str, places: Iterable[Path], reading: Reading, named: NamedMotion | None, listing: Listing | None
+    digest: str,
+    path: str,
+    places: Iterable[Path | EnsembleFile],
+    reading: Reading,
+    named: NamedMotion | None,
+    listing: Listing | None,
 ) -> list[_Channel]:
     """The channels of the first file that has this digest, as a whole or in one channel. It was once at `path`."""
     for place in places:
         with suppress(InputError), muted_warnings():
-            if is_ensemble(place):
+            if isinstance(place, EnsembleFile) or is_ensemble(place):
                 its_digest, channels = _selection(place, reading)
                 if its_digest == digest:
                     return channels
@@ -198,11 +232,11 @@ def _first_with(
     return []
 
 
-def _selection(path: Path, reading: Reading) -> tuple[str, list[_Channel]]:
+def _selection(path: Path | EnsembleFile, reading: Reading) -> tuple[str, list[_Channel]]:
     """The digest and the channels of a file of `synth select`."""
     with EnsembleFile(path) as ensemble:
         channels = list(selected_channels(ensemble))
-        reading.warn_unused((*FILE_OPTIONS, "channel"), f"the records of {path} are already read")
+        reading.warn_unused((*FILE_OPTIONS, "channel"), f"the records of {ensemble.path} are already read")
         return digest_of_ensemble(ensemble), channels
 
 

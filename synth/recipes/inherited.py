@@ -2,28 +2,25 @@
 
 import logging
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from synth.base.periods import period_values
 from synth.errors import muted_warnings, warn
-from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.recipes.components import component_count
 from synth.recipes.job import Job
 
 
-def with_a_selection_s_settings(job: Job, paths: Iterable[str], takes_rotd: bool) -> Job:
-    """`job`, with what it leaves open taken from the first file of `synth select` among the `paths`."""
-    for path in map(Path, paths):
-        if not (path.is_file() and is_ensemble(path)):
-            continue
-        with EnsembleFile(path) as ensemble, muted_warnings():
+def with_a_selection_s_settings(job: Job, selections: Iterable[EnsembleFile], takes_rotd: bool) -> Job:
+    """`job`, with what it leaves open taken from the first of the `selections`, which are of `synth select`."""
+    for ensemble in selections:
+        with muted_warnings():
             selected = Job.from_toml(ensemble.attrs["job"]) if ensemble.kind == "selected" else None
         if selected and (settings := _open_settings(job, selected, takes_rotd)):
             flags = ", ".join(f"--{key.replace('_ratio', '_target').replace('_', '-')}" for key in settings)
-            logging.getLogger("synth").info(f"taking {flags} from {path}")
+            logging.getLogger("synth").info(f"taking {flags} from {ensemble.path}")
             return Job.load(job, **settings)
     return job
 

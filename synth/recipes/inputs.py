@@ -3,17 +3,18 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, suppress
+from itertools import chain
 from pathlib import Path, PureWindowsPath
 
 from synth.base.inputs import note_input
 from synth.engine.analysis import Analyser
 from synth.errors import InputError
-from synth.files.hdf5.ensemble import EnsembleFile
+from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble, is_in_memory
 from synth.files.records.catalogues import Catalogues
 from synth.files.records.folders import is_file, is_folder
 from synth.files.records.reading import Reading, RecordSource
 from synth.measures.record import Record
-from synth.recipes.gathering import digest_of_file, gather, gather_again, lost_input, stored_path
+from synth.recipes.gathering import digest_of_file, gather, gather_again, lost_input, stored_path, was_in_memory
 from synth.recipes.library import Library
 from synth.recipes.provenance import Ground, Recordings
 from synth.recipes.selections import digest_of_ensemble
@@ -29,18 +30,25 @@ class Inputs(ExitStack):
     """Use it in a `with` block.
 
     A stored job's input is looked for where it was, among the `given` records, files, folders and archives, and
-    under the `folders`. Only what has the job's digest is taken, wherever it is.
+    under the `folders`. Only what has the job's digest is taken, wherever it is. An ensemble that was in memory
+    is found only among the `given`. A command that `writes_no_file` keeps its recordings in memory too.
     """
 
     def __init__(
-        self, given: Iterable[RecordSource] = (), folders: Sequence[Path] = (Path(),), device: str = "cpu"
+        self,
+        given: Iterable[RecordSource] = (),
+        folders: Sequence[Path] = (Path(),),
+        device: str = "cpu",
+        writes_no_file: bool = False,
     ) -> None:
         super().__init__()
         self.analyser = self.enter_context(Analyser(device))
         """It takes the spectra by which a selection chooses, on the `device`."""
         given = list(given)
         self._records = [source for source in given if isinstance(source, Record)]
-        paths = [Path(source).expanduser() for source in given if not isinstance(source, Record)]
+        self._in_memory = _in_memory(given)
+        self._writes_no_file = writes_no_file
+        paths = [Path(it).expanduser() for it in given if not (isinstance(it, Record) or is_in_memory(it))]
         if missing := next((path for path in paths if not (path.exists() or is_file(path))), None):
             raise InputError(f"--inputs names {missing}, which is not there. Check the name.")
         self._files = [path for path in paths if is_file(path) and not is_folder(path)]
@@ -61,7 +69,9 @@ class Inputs(ExitStack):
         """
         library = self._new_library()
         catalogues = Catalogues([Path(catalogue).expanduser()] if catalogue else [])
-        recordings = gather(library, listed(sources), reading, named, catalogues)
+        sources = list(listed(sources))
+        self._in_memory += _in_memory(sources)
+        recordings = gather(library, sources, reading, named, catalogues)
         self._libraries[recordings.digests] = library
         return recordings
 
@@ -69,9 +79,17 @@ class Inputs(ExitStack):
         if recordings.digests not in self._libraries:
             library = self._new_library()
             catalogues = Catalogues(map(self.file, recordings.catalogues, recordings.catalogue_digests))
-            gather_again(library, recordings, self._places, self._records, catalogues)
+            gather_again(library, recordings, self._places, [*self._records, *self._in_memory], catalogues)
             self._libraries[recordings.digests] = library
         return self._libraries[recordings.digests]
+
+    def selections(self, recordings: Recordings) -> Iterator[EnsembleFile]:
+        """The ensembles of `select` among the `recordings` that are still where the job says, each open in its turn."""
+        for path, digest in zip(recordings.paths, recordings.digests, strict=True):
+            places = self._in_memory if was_in_memory(path) else [Path(path)] if is_ensemble(path) else []
+            if selection := _ensemble_with(digest, places):
+                with selection:
+                    yield selection
 
     def ground(self, ensemble: EnsembleFile, components: Sequence[int]) -> Ground:
         """The table for a command's job that starts from these places on an open ensemble's component axis."""
@@ -86,14 +104,10 @@ class Inputs(ExitStack):
 
     def ensembles(self, ground: Ground) -> list[EnsembleFile]:
         for path, digest in zip(ground.paths, ground.digests, strict=True):
-            for place in () if digest in self._ensembles else self._places(path):
-                with suppress(InputError), ExitStack() as opened:
-                    if digest_of_ensemble(ensemble := opened.enter_context(EnsembleFile(place))) == digest:
-                        self._ensembles[digest] = ensemble
-                        self.push(opened.pop_all())
-                        break
             if digest not in self._ensembles:
-                raise lost_input(path, self._places(path))
+                if not (found := _ensemble_with(digest, chain(self._in_memory, self._places(path)))):
+                    raise lost_input(path, self._places(path))
+                self._ensembles[digest] = self.enter_context(found)
         return [self._ensembles[digest] for digest in ground.digests]
 
     def file(self, path: str, digest: str | None) -> Path:
@@ -104,7 +118,7 @@ class Inputs(ExitStack):
         raise lost_input(path, self._places(path))
 
     def _new_library(self) -> Library:
-        self.callback((library := Library()).close)
+        self.callback((library := Library(self._writes_no_file)).close)
         return library
 
     def _places(self, path: str) -> Iterator[Path]:
@@ -114,3 +128,17 @@ class Inputs(ExitStack):
         given = sorted(self._files, key=lambda file: file.name not in parts[-1:])
         note_input(path)  # Even a changed input is the user's, and no output may replace it.
         return (place for place in (Path(path), *moved, *given) if is_file(place))
+
+
+def _in_memory(sources: Iterable[object]) -> list[EnsembleFile]:
+    return [source for source in sources if isinstance(source, EnsembleFile) and source.is_in_memory]
+
+
+def _ensemble_with(digest: str, places: Iterable[Path | EnsembleFile]) -> EnsembleFile | None:
+    """The first that has this digest, newly opened."""
+    for place in places:
+        with suppress(InputError), ExitStack() as opened:
+            if digest_of_ensemble(ensemble := opened.enter_context(EnsembleFile(place))) == digest:
+                opened.pop_all()
+                return ensemble
+    return None

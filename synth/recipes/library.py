@@ -1,6 +1,7 @@
 """Recordings that have been read once, with their samples in a temporary file, so that any number fit in memory."""
 
 import hashlib
+import io
 import json
 import os
 import tempfile
@@ -64,18 +65,19 @@ class Entry:
 
 
 class Library:
-    """One thread uses it. Close it."""
+    """One thread uses it. Close it. One that `is_in_memory` has no temporary file."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_in_memory: bool = False) -> None:
         self._entries: list[Entry] = []
         with writing("a temporary file"):
-            self._samples = tempfile.TemporaryFile()  # noqa: SIM115
+            self._samples = io.BytesIO() if is_in_memory else tempfile.TemporaryFile()  # noqa: SIM115
+        self._name = "memory" if is_in_memory else f"a temporary file in {tempfile.gettempdir()} (TMPDIR moves it)"
 
     def close(self) -> None:
         self._samples.close()
 
     def add(self, record: Record, known: Known) -> None:
-        with writing(f"a temporary file in {tempfile.gettempdir()} (TMPDIR moves it)"):
+        with writing(self._name):
             offset = self._samples.seek(0, os.SEEK_END)
             self._samples.write(record.acceleration.tobytes())
             self._samples.flush()

@@ -31,7 +31,7 @@ def digest_of_ensemble(ensemble: EnsembleFile) -> str:
     return digest.hexdigest()[:16]
 
 
-def criteria_of(path: Path) -> dict[str, Any]:
+def criteria_of(path: Path | EnsembleFile) -> dict[str, Any]:
     """A selection's settings for screening and scaling, and as `files` the size of its library."""
     with EnsembleFile(path) as ensemble:
         settings = ensemble.settings

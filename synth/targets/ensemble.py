@@ -12,7 +12,7 @@ from synth.base.specs import parameter
 from synth.base.specs.spec import located
 from synth.errors import InputError, suggest
 from synth.files.hdf5.components import component_index
-from synth.files.hdf5.ensemble import EnsembleFile
+from synth.files.hdf5.ensemble import EnsembleFile, is_in_memory
 from synth.files.hdf5.verified import verified_blocks
 from synth.files.tables.curve import log_log
 from synth.files.tables.text import is_number, number
@@ -43,7 +43,7 @@ class EnsembleSpectrum(Family):
     def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
         if not isinstance(fields.get("path"), str | os.PathLike):
             return fields
-        with EnsembleFile(located(fields["path"])) as ensemble:
+        with EnsembleFile(fields["path"] if is_in_memory(fields["path"]) else located(fields["path"])) as ensemble:
             ensemble.require("psa")
             names, labels = ensemble.component, ensemble.component_labels
             if "channel" not in fields and len(names) > 1:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -12,22 +13,25 @@ import numpy as np
 
 from synth.base.arrays import Bools, Floats, Ints
 from synth.base.blocks import pieces
-from synth.base.inputs import identity, note_input
+from synth.base.inputs import guarding_inputs, identity, note_input
 from synth.base.system import lacks_locks
 from synth.errors import InputError, suggest, warn
 from synth.files.hdf5.checksums import intact, joined, runs
-from synth.files.hdf5.claim import is_unfinished, partial_path
+from synth.files.hdf5.claim import Claim, is_unfinished, partial_path
 from synth.files.hdf5.datasets import FIELDS
 from synth.files.hdf5.holes import Stretches
 from synth.files.hdf5.layout import RESTORE, Layout, is_kept
+from synth.files.hdf5.memory import IN_MEMORY, MemoryFile, ReadOnlyDataset, reopened
 from synth.files.hdf5.ratios import ratios_of
 from synth.files.hdf5.raw_rows import RawRows
-from synth.files.hdf5.settings import Settings, difference, settings_of
+from synth.files.hdf5.settings import Settings, difference, inputs_of, settings_of
+from synth.files.hdf5.writer import BaseWriter, Writer
 from synth.files.tables.text import HDF5_SIGNATURE
 
 Dataset = Any
 """An `h5py.Dataset`: indexing it reads just that part."""
 _LENGTHS_AT_ONCE = 2**20
+_SAVE_IT = 'Write it with .save("suite.h5"), and name that file.'
 
 
 class _MissingDataset(InputError, KeyError):
@@ -38,11 +42,18 @@ class EnsembleFile:
     """An open ensemble file, whose job is plain tables. The public `synth.Ensemble` adds the `Job`."""
 
     path: Path
+    """Its file. For an ensemble in memory it is `<memory>`, which names no file."""
+    is_in_memory: bool
+    """Whether it was made with `output=None`, and so has no file."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path).expanduser()
-        self._file = _open_hdf5(self.path)
-        note_input(self.path, is_ensemble=True)
+    def __init__(self, path: "str | os.PathLike[str] | MemoryFile") -> None:
+        if held := _held_in_memory(path):
+            self.path, self.is_in_memory, self._file = IN_MEMORY, True, reopened(held)
+        else:
+            assert not isinstance(path, MemoryFile)
+            self.path, self.is_in_memory = Path(path).expanduser(), False
+            self._file = _open_hdf5(self.path)
+            note_input(self.path, is_ensemble=True)
         self._absolute_path, self._identity = self.path.absolute(), identity(self.path)
         try:
             self.layout = Layout.read(self._file, self.path)
@@ -64,7 +75,56 @@ class EnsembleFile:
     def close(self) -> None:
         self._file.close()
 
+    def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> Path:
+        """Write the ensemble to an HDF5 file, which appears whole or not at all.
+
+        The file is like any that a command writes, so it can be verified, extended and made again. Each record is held
+        against its checksum on the way. The ensemble itself stays open, and stays where it is. A copy of a virtual or
+        compressed file is a plain one, and lacks any dataset that you added yourself.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        overwrite : bool
+            Whether to replace a file that is there. The ensemble's own file and its inputs are never replaced.
+
+        Returns
+        -------
+        pathlib.Path
+            The file.
+
+        Raises
+        ------
+        InputError
+            The file exists or can't be written, or a record is damaged.
+        ResourceError
+            The disk is full.
+
+        Examples
+        --------
+        >>> import synth
+        >>> suite = synth.generate(target="ec8:ag=0.3,ground=B", periods="0.2:1", count=2, seed=1, output=None)
+        >>> with synth.open(suite.save("kept.h5")) as saved:
+        ...     print(saved, saved.verify())
+        <Ensemble of 2 records in kept.h5> []
+        """
+        self._require_open()
+        if not isinstance(path, str | os.PathLike):
+            raise InputError('save needs the name of a file, such as "suite.h5".')
+        layout = replace(self.layout, mean_npts=samples_in(self) / len(self))
+        with guarding_inputs():
+            for file in self._absolute_path, *inputs_of(self.settings):
+                note_input(file, is_ensemble=True)
+            with Claim(path, overwrite) as claim:
+                claim.check_room(layout)
+                copy_records(self, writer := Writer.create(claim, layout))
+                writer.finish()
+        return Path(path).expanduser()
+
     def __fspath__(self) -> str:
+        if self.is_in_memory:
+            raise InputError(f"an ensemble in memory has no file, and can't serve here. {_SAVE_IT}")
         for path in self.path, self._absolute_path:
             if identity(path) == self._identity:
                 return os.fspath(path)
@@ -74,18 +134,29 @@ class EnsembleFile:
         return len(self.layout.records)
 
     def __repr__(self) -> str:
-        return f"<Ensemble of {len(self):,} records in {self.path}>"
+        return f"<Ensemble of {len(self):,} records in {'memory' if self.is_in_memory else self.path}>"
 
     def __contains__(self, name: str) -> bool:
         return name in self._file
 
     def __getitem__(self, name: str) -> Dataset:
-        if not self._file:
-            raise InputError(f"{self.path} is closed. Read it inside the with block.")
+        self._require_open()
         if not isinstance(name, str):
             raise TypeError("an ensemble is indexed by a dataset's name. For a record, use .acceleration[index].")
         self.require(name)
-        return self._file[name]
+        item = self._file[name]
+        is_writable = self.is_in_memory and isinstance(item, h5py.Dataset)
+        return ReadOnlyDataset(item.id, readonly=True) if is_writable else item
+
+    def _require_open(self) -> None:
+        if self._file:
+            return
+        if self.is_in_memory:
+            raise InputError(
+                "the ensemble in memory is closed, and its records are gone. Make it again, and use it or save it "
+                "before the with block ends."
+            )
+        raise InputError(f"{self.path} is closed. Read it inside the with block.")
 
     def require(self, name: str) -> None:
         """Refuse a file that lacks this dataset, and say why if it was left out on purpose."""
@@ -139,7 +210,7 @@ class EnsembleFile:
     @property
     def measures(self) -> dict[str, Dataset]:
         """Peaks, Arias intensity and durations, each (record, component)."""
-        return dict(self["measures"])
+        return {name: self[f"measures/{name}"] for name in self["measures"]}
 
     @property
     def time(self) -> Floats:
@@ -284,9 +355,14 @@ def labels_of(names: list[str], has_stations: bool) -> list[str]:
     return [f"S{names[:at].count(name)}_{name}" for at, name in enumerate(names)] if has_stations else names
 
 
+def is_in_memory(source: object) -> bool:
+    """Whether this is an ensemble that has no file."""
+    return isinstance(source, EnsembleFile) and source.is_in_memory
+
+
 def is_ensemble(path: str | os.PathLike[str]) -> bool:
     """Whether this names one, and not a recording."""
-    if os.fspath(path).endswith((".h5", ".partial")):
+    if isinstance(path, EnsembleFile) or os.fspath(path).endswith((".h5", ".partial")):
         return True
     with suppress(OSError):
         if (file := Path(path).expanduser()).is_file():
@@ -316,6 +392,23 @@ def read_and_check(ensemble: EnsembleFile, records: Sequence[int]) -> tuple[dict
     return arrays, np.concatenate([first_intact, second_intact])
 
 
+def read_intact(ensemble: EnsembleFile, records: Sequence[int]) -> dict[str, np.ndarray]:
+    """Every per-record dataset by name, for rising indices in the job. A damaged record is refused."""
+    rows, is_intact = read_and_check(ensemble, records)
+    if not is_intact.all():
+        raise InputError(
+            f"{ensemble.path} is damaged: record {records[int(is_intact.argmin())]} fails its checksum or is not "
+            f"finite. {RESTORE} synth info --verify lists all such records."
+        )
+    return rows
+
+
+def copy_records(ensemble: EnsembleFile, writer: BaseWriter) -> None:
+    """Give the `writer` every record. A damaged one is refused."""
+    for span in ensemble.layout.blocks():
+        writer.write(read_intact(ensemble, span))
+
+
 def samples_in(ensemble: EnsembleFile) -> int:
     """The sum of its records' counts of samples, without padding. No checksum is looked at, so it suits estimates."""
     if "npts" not in ensemble.layout.fields:
@@ -327,7 +420,17 @@ def samples_in(ensemble: EnsembleFile) -> int:
         raise InputError(f"{ensemble.path} is damaged: its /npts can't be read. {RESTORE}") from None
 
 
+def _held_in_memory(source: object) -> Any:
+    """The open h5py file behind `source`, if that lies in memory, or else None."""
+    if isinstance(source, EnsembleFile) and source.is_in_memory:
+        source._require_open()
+        return source._file
+    return source.hdf5 if isinstance(source, MemoryFile) else None
+
+
 def _open_hdf5(path: Path) -> Any:
+    if path == IN_MEMORY:
+        raise InputError(f"{path} is no file. Give the ensemble itself, in place of its path.")
     if is_unfinished(path) or (not path.exists() and path.name and is_unfinished(partial_path(path))):
         raise InputError(f"{path} is unfinished. Wait for its run, or run its command again with --resume.")
     try:

@@ -34,6 +34,12 @@ def chain_of(job: Settings) -> list[Settings]:
     return [job, *chain_of(job["ground"]["job"])] if "ground" in job else [job]
 
 
+def inputs_of(job: Settings) -> list[str]:
+    """The paths of the recordings, catalogues and ensembles that a job reads."""
+    recordings, ground = job.get("recordings", {}), job.get("ground", {})
+    return [*recordings.get("paths", ()), *recordings.get("catalogues", ()), *ground.get("paths", ())]
+
+
 def difference(ours: Settings, theirs: Settings) -> str | None:
     """The first setting, bar the count and the version, that would make the records of two jobs differ, in words.
 

@@ -10,6 +10,7 @@ to the system, and the disk stores those that have been copied. Further threads 
 
 import os
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -26,6 +27,7 @@ from synth.files.hdf5.checksums import checksums, intact, joined, runs
 from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.holes import Stretches, stretches_to_write, write_stretch
 from synth.files.hdf5.layout import Layout, name_devices
+from synth.files.hdf5.memory import MemoryFile
 from synth.files.hdf5.raw_rows import RawRows
 from synth.files.hdf5.statistics import write_statistics
 
@@ -33,24 +35,84 @@ _SECONDS_BETWEEN_FLUSHES = 10  # the most work that a power cut can cost
 _PIECE_BYTES = 2**23  # The disk starts on each piece. Less than one repays neither that call nor a thread.
 
 
-class Writer:
+class BaseWriter(ABC):
+    """Fills a laid-out ensemble with rows, their checksums and its statistics, on a disk or in memory."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self._devices: set[bytes] = set()
+
+    def write(self, arrays: Mapping[str, np.ndarray], changed: Collection[str] | None = None) -> None:
+        """Store consecutive records. `arrays` has every per-record dataset, but needs no checksum.
+
+        For records that are in the file already, `changed` names the only datasets that need writing. Once
+        this returns, the records on a disk survive a kill, and the arrays may be used again.
+        """
+        layout = self.layout
+        names = [name for name in layout.record_fields if name != "checksum"]
+        rows = {name: np.ascontiguousarray(arrays[name], layout.fields[name].dtype) for name in names}
+        self._store(rows, changed)
+        self._devices.update(rows["device"].tolist())
+
+    @abstractmethod
+    def _store(self, rows: Mapping[str, np.ndarray], changed: Collection[str] | None) -> None:
+        """Store the contiguous `rows`, or only the `changed` datasets among them, and then their checksums."""
+
+    @abstractmethod
+    def read(self, name: str, span: range) -> np.ndarray:
+        """The rows of one dataset, as they are stored now."""
+
+    @abstractmethod
+    def finish(self) -> None:
+        """Every record has been written."""
+
+    def _sum_up(self, file: Any) -> None:
+        """Fill in what follows from all the records, in the open h5py `file`."""
+        name_devices(file, self._devices)
+        write_statistics(file, (self.read("psa", span) for span in self.layout.blocks()))
+
+
+class MemoryWriter(BaseWriter):
+    """Lays out an entered `memory` file, and fills it."""
+
+    def __init__(self, memory: MemoryFile, layout: Layout) -> None:
+        super().__init__(layout)
+        memory.lay_out(layout, allocated)
+        self._file = memory.hdf5
+        self._datasets = {name: self._file[name] for name in layout.record_fields}
+
+    def _store(self, rows: Mapping[str, np.ndarray], changed: Collection[str] | None) -> None:
+        first = int(rows["record"][0])
+        place = self.layout.rows(range(first, first + len(rows["record"])))
+        for name in rows if changed is None else changed:
+            self._datasets[name][place] = rows[name]
+        self._datasets["checksum"][place] = checksums(rows)
+
+    def read(self, name: str, span: range) -> np.ndarray:
+        return np.asarray(self._datasets[name][self.layout.rows(span)])
+
+    def finish(self) -> None:
+        self._sum_up(self._file)
+
+
+class Writer(BaseWriter):
     """Fills the partial file of a claim, which already has its layout."""
 
     def __init__(self, claim: Claim) -> None:
         self._claim, self._flushed = claim, time.monotonic()
-        self._devices: set[bytes] = set()
         self._is_new = False
         """Whether the file had no rows when this writer began."""
         try:
             with claim.hdf5("r") as file:
-                self.layout = Layout.read(file, claim.name)
-                raw = RawRows.of(file, claim.descriptor, self.layout)
+                layout = Layout.read(file, claim.name)
+                raw = RawRows.of(file, claim.descriptor, layout)
         except (SynthError, KeyError) as error:
             if isinstance(error, InputError):
                 raise
             raw = None
         if raw is None:
             raise InputError(f"the unfinished run of {claim.name} is damaged. Start anew with --overwrite.")
+        super().__init__(layout)
         self._raw = raw
 
     @classmethod
@@ -63,18 +125,10 @@ class Writer:
         writer._is_new = True
         return writer
 
-    def write(self, arrays: Mapping[str, np.ndarray], changed: Collection[str] | None = None) -> None:
-        """Store consecutive records. `arrays` has every per-record dataset, but needs no checksum.
-
-        For records that are in the file already, `changed` names the only datasets that need writing. Once
-        this returns, the records survive a kill, and the arrays may be used again.
-        """
-        layout = self.layout
-        names = [name for name in layout.record_fields if name != "checksum"]
-        rows = {name: np.ascontiguousarray(arrays[name], layout.fields[name].dtype) for name in names}
+    def _store(self, rows: Mapping[str, np.ndarray], changed: Collection[str] | None) -> None:
         first = int(rows["record"][0])
         are_new = self._is_new and changed is None
-        stretches = {name: self._stretches(name, rows[name], first, are_new) for name in layout.padded_fields}
+        stretches = {name: self._stretches(name, rows[name], first, are_new) for name in self.layout.padded_fields}
         with writing(self._claim.name), _finding_checksums(rows, stretches) as found_checksums:
             for name in rows if changed is None else changed:
                 self._write_rows(name, rows[name], first, stretches.get(name))
@@ -82,7 +136,6 @@ class Writer:
             if time.monotonic() - self._flushed > _SECONDS_BETWEEN_FLUSHES:
                 os.fsync(self._claim.descriptor)
                 self._flushed = time.monotonic()
-        self._devices.update(rows["device"].tolist())
 
     def _stretches(self, name: str, rows: np.ndarray, first: int, are_new: bool) -> list[range]:
         """What to write of a padded dataset's `rows`. Unless they `are_new`, zeros go over whatever the file has."""
@@ -117,12 +170,10 @@ class Writer:
 
     def finish(self) -> None:
         with self._claim.hdf5("r+") as file:
-            name_devices(file, self._devices)
-            write_statistics(file, (self.read("psa", span) for span in self.layout.blocks()))
+            self._sum_up(file)
         self._claim.publish()
 
     def read(self, name: str, span: range) -> np.ndarray:
-        """The rows of one dataset, as they are on the disk now."""
         with writing(self._claim.name):
             return self._raw.read(name, span)[0]
 
