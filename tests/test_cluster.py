@@ -120,3 +120,8 @@ def test_a_scheduler_that_does_not_answer(cli, monkeypatch):
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         cli("generate", *flags(JOB), "--scheduler", address).assert_refused(address, status=3)
     cli("generate", *flags(JOB), "--parts=2").assert_refused("--scheduler")
+
+
+def test_a_cluster_fills_memory(client):
+    held, alone = (synth.generate(SMALL, count=4, output=None, device="cpu", scheduler=it) for it in (client, None))
+    assert held["checksum"][:].tolist() == alone["checksum"][:].tolist()

@@ -31,34 +31,44 @@ _GROUPS_HANDED_OVER = "measures/", "response/", "scenario/"
 
 @dataclass(frozen=True)
 class Batch:
-    """Consecutive records. The arrays of motion are CuPy's on a GPU and NumPy's on the CPU, and are yours to keep."""
+    """Consecutive records of a job, as `batches` gives them.
+
+    The arrays of motion are CuPy's on a GPU and NumPy's on the CPU, and are yours to keep.
+
+    Examples
+    --------
+    >>> import synth
+    >>> batch = next(synth.batches(target="ec8:ag=0.3,ground=B", periods="0.2:1:12", count=2, seed=1))
+    >>> batch.psa.shape, batch.matched.tolist()
+    ((2, 1, 12), [True, True])
+    """
 
     job: Job
-    """Complete, with its seed."""
+    """The complete job, with its seed."""
     dt: float
-    """In s."""
+    """The time step in s."""
     period: Floats
-    """In s."""
+    """The periods of the spectra in s, (period,)."""
     record: Ints
-    """Each record's index in the job."""
+    """Each record's index in the job, (record,)."""
     acceleration: Array
-    """In g, (record, component, time). None with keep "spectra" or "measures"."""
+    """The accelerations in g, (record, component, time). None if `keep` is "spectra" or "measures"."""
     psa: Array
-    """In g, (record, component, period). None with keep "measures", as `target` then is."""
+    """The pseudo-acceleration spectra in g, (record, component, period). None if `keep` is "measures"."""
     measures: dict[str, Array]
-    """As the file's, each (record, component)."""
+    """The intensity measures by name, each (record, component), as in `Ensemble.measures`."""
     matched: Array | None
-    """Whether each record meets the band. None with fit "none", and with "mean", which one batch can't tell."""
+    """Whether each record meets the band, (record,). None if `fit` is "none", or "mean", which no batch can tell."""
     target: Array | None = None
-    """In g, (record, component, period): each record's own under fit "scatter", and otherwise the job's, if any."""
+    """The target in g, (record, component, period). Under a scatter it is each record's own. None where `psa` is."""
     verdicts: dict[str, Array] = field(default_factory=dict)
-    """Whether each constraint holds, (record, component), by name. It lacks those that fit "mean" puts on the mean."""
+    """Whether each constraint holds, (record, component), by name. Those that bind the records' mean are left out."""
     npts: Ints | None = None
-    """Each record's own count of samples, after which it has zeros. None if all fill the time axis."""
+    """Each record's own count of samples, (record,), after which it has zeros. None if all fill the time axis."""
     response: dict[str, Array] = field(default_factory=dict)
-    """The file's datasets of /response that have a row a record, such as "peak_drift". Empty with no structure."""
+    """Each record's rows of `Ensemble.response` by name, such as "peak_drift". Empty if there is no structure."""
     scenario: dict[str, np.ndarray] = field(default_factory=dict)
-    """On the host, each (record,): the values of each key that varies, and any annual "rate". Words are bytes."""
+    """Each record's value of each key that varies, and any annual "rate", (record,), on the host. Words are bytes."""
 
 
 def batches(
@@ -71,20 +81,51 @@ def batches(
     shard: str | tuple[int, int] | None = None,
     **settings: Any,
 ) -> Iterator[Batch]:
-    """The job's records in order, left on one device. `job` and `settings` are as for `generate`.
+    """Make a job's records in batches that stay on one device, with no file.
 
-    Work is done when a batch is asked for, on the caller's current CUDA stream, and the batch belongs to that stream.
-    A match may begin some later batches meanwhile. It gives no warning of a broken constraint: read its `verdicts`.
-    `torch.from_dlpack` takes its arrays with no copy.
+    Work is done when a batch is asked for, on the caller's current CUDA stream, and the batch belongs to that stream. A
+    match may begin some later batches meanwhile. A broken constraint gives no warning, so read each batch's `verdicts`.
+    `torch.from_dlpack` takes the arrays with no copy.
 
-    Args:
-        device: "cuda" is the GPU that is current when this is called, as CuPy or PyTorch has set it. So is "auto",
-            for a job of any size, or the CPU if that GPU doesn't work. "cpu" and "cuda:INDEX" name the device.
-        batch: Records in a batch. By default what suits the device, or 1,024 if there are several ranks.
-        rank: This process's place among `world_size`, from 0. The ranks need the same job, seed and `batch`.
-        world_size: How many processes share the job. Each record goes to one. Their shares differ by at most one
-            record, and have the same number of batches.
-        shard: (rank, world_size), as `generate` takes it.
+    Parameters
+    ----------
+    job : Job, mapping, str or path
+        Settings, or a TOML file of them, which the keywords override. Any ensemble's `job` makes its records again.
+    device : str
+        "cuda" is the GPU that is current when this is called, as CuPy or PyTorch has set it. So is "auto", for a job of
+        any size, or the CPU if that GPU doesn't work. "cpu" and "cuda:INDEX" name the device.
+    batch : int
+        The number of records in a batch. By default what suits the device, or 1,024 if there are several ranks.
+    rank : int
+        This process's place among `world_size`, from 0. The ranks need the same job, seed and `batch`.
+    world_size : int
+        How many processes share the job. Each record goes to one. Their shares differ by at most one record, and have
+        the same number of batches.
+    shard : str or pair of int
+        (rank, world_size), as `generate` takes it.
+    **settings
+        The keywords of `generate` that say what to make, such as `target`, `count` and `seed`.
+
+    Returns
+    -------
+    Iterator of Batch
+        The records, in order.
+
+    Raises
+    ------
+    InputError
+        A setting or a file is wrong.
+    ResourceError
+        The device failed.
+
+    Examples
+    --------
+    >>> import synth
+    >>> for batch in synth.batches(target="ec8:ag=0.3,ground=B", periods="0.2:1", count=5, seed=1, batch=2):
+    ...     print(batch.record.tolist())
+    [0, 1]
+    [2, 3]
+    [4]
     """
     if for_a_file := sorted(settings.keys() & {*Options.model_fields, "output"}):
         raise InputError(f"batches takes no {for_a_file[0]}: it works in the calling thread, and writes no file.")

@@ -11,10 +11,10 @@ from pydantic import model_validator
 
 from synth.base.arrays import Floats
 from synth.base.specs import Validated, parameter
-from synth.base.specs.spec import located
+from synth.base.specs.spec import as_list, located
 from synth.errors import InputError, warn
-from synth.files.records.reading import Reading, read_record
-from synth.files.records.record_sets import is_one_file, names_in, read_set
+from synth.files.records.reading import Reading, read_record, read_records
+from synth.files.records.record_sets import Name, is_one_file, names_in, read_set
 from synth.measures.frequency import (
     MOMENTS_UP_TO,
     central_frequency_and_shape,
@@ -59,29 +59,37 @@ class FromRecord(Validated):
     @model_validator(mode="before")
     @classmethod
     def _load(cls, fields: dict[str, Any]) -> dict[str, Any]:
-        if not (names := names_in(fields.get("path"))):
-            return fields
         options = {key: fields[key] for key in _READING[1:] if key in fields}
-        if isinstance(options.get("stationxml"), str | os.PathLike):
-            options["stationxml"] = located(options["stationxml"])
-        try:
-            if len(names) == 1 and is_one_file(names[0]):
-                records = [read_record(located(names[0]), **options)]
-            else:
-                records = list(read_set(names, Reading(**options)))
-            if not records:
-                raise InputError(f"{names[0]} holds no record that can be read. Its files may lack --dt or --units.")
-        except InputError as error:
-            if not re.search("--(dt|units|sensitivity|stationxml)|channel=", str(error)):
-                raise
-            example = f"record:path={names[0]},dt=0.01,units=g,channel=1"
-            raise InputError(f"{error} Here each option is a key, as in {example}, which --like takes too.") from None
+        sources = as_list(fields.get("path"))
+        if sources and all(isinstance(source, Record) for source in sources):
+            records = read_records(sources, **options)
+        elif names := names_in(fields.get("path")):
+            records = _read_files(names, options)
+        else:
+            return fields
         given = {key: value for key, value in fields.items() if key not in _READING}
         if len(records) > 1:
             return cls._fitted_to_several(records, given) | given
         if not records[0].velocity.any():
             raise InputError(f"{records[0].label} has no motion to fit.")
         return cls._fitted(records[0], given) | given
+
+
+def _read_files(names: list[Name], options: dict[str, Any]) -> list[Record]:
+    """The channels of these files, folders and patterns, by the `options` of reading that a spec gives."""
+    if isinstance(options.get("stationxml"), str | os.PathLike):
+        options = options | {"stationxml": located(options["stationxml"])}
+    try:
+        if len(names) == 1 and is_one_file(names[0]):
+            return [read_record(located(names[0]), **options)]
+        if not (records := list(read_set(names, Reading(**options)))):
+            raise InputError(f"{names[0]} holds no record that can be read. Its files may lack --dt or --units.")
+    except InputError as error:
+        if not re.search("(--|`)(dt|units|sensitivity|stationxml)|channel=", str(error)):
+            raise
+        example = f"record:path={names[0]},dt=0.01,units=g,channel=1"
+        raise InputError(f"{error} Here each option is a key, as in {example}, which --like takes too.") from None
+    return records
 
 
 class RecordPsd(FromRecord, CloughPenzien):

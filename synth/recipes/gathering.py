@@ -16,7 +16,8 @@ from synth.files.records.binary import binary_format
 from synth.files.records.catalogue import Listing
 from synth.files.records.catalogues import UNLISTED, Catalogues, listings_near
 from synth.files.records.folders import files_in, is_folder, read_file
-from synth.files.records.reading import FILE_OPTIONS, Reading, RecordSource, records_among
+from synth.files.records.reading import FILE_OPTIONS, Reading, records_among
+from synth.files.records.sources import SHARED_RECORD, Samples, Source
 from synth.files.records.stationxml import is_stationxml_file
 from synth.measures.record import Record
 from synth.recipes import headers
@@ -26,11 +27,13 @@ from synth.recipes.selections import criteria_of, digest_of_ensemble, selected_c
 from synth.response.soil.shake91 import NamedMotion
 
 _Channel = tuple[Record, Known]
+_Part = Record | Samples | Path | EnsembleFile
+"""What has one digest in a job. The ensemble is one in memory."""
 
 
 def gather(
     library: Library,
-    sources: Iterable[RecordSource],
+    sources: Iterable[Source],
     reading: Reading,
     named: NamedMotion | None,
     catalogues: Catalogues,
@@ -39,11 +42,11 @@ def gather(
     paths: list[str] = []
     digests, objects, numbers, selected_by = [], [], [], None
     for source in sources:
-        in_folder = not (isinstance(source, Record) or is_in_memory(source)) and is_folder(_path_of(source))
+        in_folder = (place := _path_of(source)) is not None and is_folder(place)
         count = len(paths)
         for part in _parts_of(source, catalogues):
-            path = part if isinstance(part, Path) else part.path
-            is_selection = not isinstance(part, Record) and not in_folder and is_ensemble(part)
+            path = part if isinstance(part, Path) else getattr(part, "path", None)
+            is_selection = isinstance(part, Path | EnsembleFile) and not in_folder and is_ensemble(part)
             number = UNLISTED if is_selection else catalogues.number_of(path or Path(_name_of(part)))
             listing = catalogues.listing(number)
             try:
@@ -62,7 +65,7 @@ def gather(
                 continue
             for channel in channels:
                 library.add(*channel)
-            if isinstance(part, Record):
+            if isinstance(part, Record | Samples):
                 objects.append(len(paths))
             paths.append(_name_of(part))
             digests.append(digest)
@@ -88,34 +91,45 @@ def gather_again(
     library: Library,
     recordings: Recordings,
     places: Callable[[str], Iterable[Path]],
-    given: Sequence[Record | EnsembleFile],
+    given: Sequence[Record | Samples | EnsembleFile],
     catalogues: Catalogues,
 ) -> None:
     """Add just what `gather` did, from the `given` records or from any of the `places` where a path may now be."""
     reading = Reading(**recordings.reading)
     readings = _with_each_stationxml(reading, places)
     named = NamedMotion(**recordings.shake91) if recordings.shake91 else None
-    given_by_digest = {digest_of([it]): it for it in given if isinstance(it, Record)}
+    given_by_digest = _by_digest(given, reading)
     in_memory, objects = [it for it in given if isinstance(it, EnsembleFile)], set(recordings.objects)
     for index, (path, digest) in enumerate(zip(recordings.paths, recordings.digests, strict=True)):
         listing = catalogues.listing(recordings.listed[index]) if recordings.listed else None
         if digest in given_by_digest:
-            found = [_described(_as_named(given_by_digest[digest], path), listing)]
+            found = [_described(_as_named(record, path), listing) for record in given_by_digest[digest]]
         else:
             attempts = (
                 _first_with(digest, path, chain(in_memory, places(path)), it, named, listing) for it in readings
             )
             found = next(filter(None, attempts), [])
         if not found and index in objects:
+            form = "an array" if path.startswith("array[") else "a Record"
             searched = "file or given record" if given else "file"
             raise InputError(
-                f"the job's input {path} was given in Python as a Record, and no {searched} holds it as it was. "
+                f"the job's input {path} was given in Python as {form}, and no {searched} holds it as it was. "
                 "Give it again, with the same processing: synth.generate(job, inputs=records)."
             )
         if not found:
             raise _lost_recording(path, list(places(path)), reading)
         for channel in _processed(found, reading):
             library.add(*channel)
+
+
+def _by_digest(given: Iterable[object], reading: Reading) -> dict[str, list[Record]]:
+    """The channels of each `Record` or array. An array gets the time step and the unit of the job's `reading`."""
+    found = {}
+    for source in (source for source in given if isinstance(source, Record | Samples)):
+        with suppress(InputError), muted_warnings():
+            records = _unprocessed(source, reading, None, None)
+            found[digest_of(records)] = records
+    return found
 
 
 def _with_each_stationxml(reading: Reading, places: Callable[[str], Iterable[Path]]) -> list[Reading]:
@@ -137,6 +151,8 @@ def _lost_recording(path: str, tried: list[Path], reading: Reading) -> InputErro
 def _as_named(record: Record, path: str) -> Record:
     """Under the name that its file had at `path`, since the output keeps that name."""
     name = PureWindowsPath(path).name
+    if record.header.get("format") == "array" and path.startswith("array["):
+        return replace(record, name=path)
     if record.path is None or record.name != record.path.name:
         return record
     return replace(record, name=name, path=record.path.with_name(name))
@@ -175,23 +191,26 @@ def digest_of_file(path: Path) -> str:
     return hashlib.sha256(read_file(path)).hexdigest()[:16]
 
 
-def _path_of(source: RecordSource) -> Path:
-    assert not isinstance(source, Record)
-    return Path(source).expanduser()
+def _path_of(source: Source) -> Path | None:
+    """The file or folder that it names, or None for what is in memory."""
+    return Path(source).expanduser() if isinstance(source, str | os.PathLike) and not is_in_memory(source) else None
 
 
-def _name_of(part: Record | Path | EnsembleFile) -> str:
+def _name_of(part: _Part) -> str:
     """What a job calls this input: its `stored_path`, or the name of a record that has no file."""
-    if isinstance(part, Record):
-        return stored_path(part.path) if part.path else part.name
+    if isinstance(part, Record) and part.path:
+        return stored_path(part.path)
+    if isinstance(part, Record | Samples):
+        return part.name
     return stored_path(part if isinstance(part, Path) else part.path)
 
 
-def _parts_of(source: RecordSource, catalogues: Catalogues) -> Iterator[Record | Path | EnsembleFile]:
-    """A record or a file as it is, or the files of a folder, whose catalogues join the others."""
-    if isinstance(source, Record) or (isinstance(source, EnsembleFile) and source.is_in_memory):
+def _parts_of(source: Source, catalogues: Catalogues) -> Iterator[_Part]:
+    """The source itself, or the files of a folder, whose catalogues join the others."""
+    if (path := _path_of(source)) is None:
+        assert isinstance(source, Record | Samples | EnsembleFile)
         yield source
-    elif is_folder(path := _path_of(source)):
+    elif is_folder(path):
         catalogues.look_among(files := files_in(path))
         yield from (file for file in records_among(files) if not catalogues.holds(file))
     else:
@@ -241,11 +260,11 @@ def _selection(path: Path | EnsembleFile, reading: Reading) -> tuple[str, list[_
 
 
 def _unprocessed(
-    source: Record | Path, reading: Reading, named: NamedMotion | None, listing: Listing | None
+    source: Record | Samples | Path, reading: Reading, named: NamedMotion | None, listing: Listing | None
 ) -> list[Record]:
     """The channels of one file. A SHAKE91 file's count, time step and unit describe only the record that it names."""
     reading = reading.model_copy(update={"process": ()})
-    if isinstance(source, Record):
+    if isinstance(source, Record | Samples):
         return list(reading.gather(source))
     if not named or source.name.lower() != PureWindowsPath(named.name).name.lower():
         return reading.read(source, listing.sampling if listing else None)
@@ -261,9 +280,8 @@ def _described(record: Record, listing: Listing | None) -> _Channel:
     origin, is_vertical = headers.origin_of(record), headers.is_vertical(record)
     if listing:
         origin, is_vertical = origin | listing.origin, is_vertical or listing.is_vertical
-    return record, Known(
-        origin, is_vertical, headers.sequence_number(record), is_pulse=listing.is_pulse if listing else None
-    )
+    whole = record.header.get(SHARED_RECORD) or headers.sequence_number(record)
+    return record, Known(origin, is_vertical, whole, is_pulse=listing.is_pulse if listing else None)
 
 
 def _processed(channels: list[_Channel], reading: Reading) -> list[_Channel]:

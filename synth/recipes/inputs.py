@@ -12,7 +12,8 @@ from synth.errors import InputError
 from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble, is_in_memory
 from synth.files.records.catalogues import Catalogues
 from synth.files.records.folders import is_file, is_folder
-from synth.files.records.reading import Reading, RecordSource
+from synth.files.records.reading import Reading
+from synth.files.records.sources import Records, Samples, listed
 from synth.measures.record import Record
 from synth.recipes.gathering import digest_of_file, gather, gather_again, lost_input, stored_path, was_in_memory
 from synth.recipes.library import Library
@@ -21,22 +22,17 @@ from synth.recipes.selections import digest_of_ensemble
 from synth.response.soil.shake91 import NamedMotion
 
 
-def listed(sources: RecordSource | Iterable[RecordSource] | None) -> Iterable[RecordSource]:
-    """One source or several, as several."""
-    return [sources] if isinstance(sources, Record | str | os.PathLike) else () if sources is None else sources
-
-
 class Inputs(ExitStack):
     """Use it in a `with` block.
 
-    A stored job's input is looked for where it was, among the `given` records, files, folders and archives, and
+    A stored job's input is looked for where it was, among the `given` records, arrays, files, folders and archives, and
     under the `folders`. Only what has the job's digest is taken, wherever it is. An ensemble that was in memory
     is found only among the `given`. A command that `writes_no_file` keeps its recordings in memory too.
     """
 
     def __init__(
         self,
-        given: Iterable[RecordSource] = (),
+        given: Records | None = None,
         folders: Sequence[Path] = (Path(),),
         device: str = "cpu",
         writes_no_file: bool = False,
@@ -44,11 +40,11 @@ class Inputs(ExitStack):
         super().__init__()
         self.analyser = self.enter_context(Analyser(device))
         """It takes the spectra by which a selection chooses, on the `device`."""
-        given = list(given)
-        self._records = [source for source in given if isinstance(source, Record)]
+        given = list(listed(given))
+        self._records = [source for source in given if isinstance(source, Record | Samples)]
         self._in_memory = _in_memory(given)
         self._writes_no_file = writes_no_file
-        paths = [Path(it).expanduser() for it in given if not (isinstance(it, Record) or is_in_memory(it))]
+        paths = [Path(it).expanduser() for it in given if isinstance(it, str | os.PathLike) and not is_in_memory(it)]
         if missing := next((path for path in paths if not (path.exists() or is_file(path))), None):
             raise InputError(f"--inputs names {missing}, which is not there. Check the name.")
         self._files = [path for path in paths if is_file(path) and not is_folder(path)]
@@ -58,7 +54,7 @@ class Inputs(ExitStack):
 
     def gather(
         self,
-        sources: RecordSource | Iterable[RecordSource],
+        sources: Records,
         reading: Reading,
         named: NamedMotion | None = None,
         catalogue: str | os.PathLike[str] | None = None,
@@ -69,9 +65,9 @@ class Inputs(ExitStack):
         """
         library = self._new_library()
         catalogues = Catalogues([Path(catalogue).expanduser()] if catalogue else [])
-        sources = list(listed(sources))
-        self._in_memory += _in_memory(sources)
-        recordings = gather(library, sources, reading, named, catalogues)
+        given = list(listed(sources))
+        self._in_memory += _in_memory(given)
+        recordings = gather(library, given, reading, named, catalogues)
         self._libraries[recordings.digests] = library
         return recordings
 

@@ -19,6 +19,7 @@ from synth.errors import InputError, no_effect
 from synth.files.hdf5.settings import difference
 from synth.files.tables.text import is_number, read_text
 from synth.files.tables.toml import parse_toml
+from synth.measures.record import Record
 from synth.models import Coherency, Envelope, Psd, Pulse
 from synth.models.near_fault import NearFault
 from synth.recipes.limit_option import as_texts, parse_limits
@@ -52,9 +53,28 @@ _TABLES: dict[str, type[Validated]] = {"recordings": Recordings, "selection": Se
 
 
 class Job(Validated):
-    """What to make. A setting left as None takes a default that follows from the others.
+    """The validated settings that say what to make, and nothing of where or how it runs.
 
-    The settings from `kind` on are filled in by the commands, and let a file's stored job remake that file.
+    `Ensemble.job` gives the complete job of any ensemble, and `generate` makes its records again from that.
+
+    Parameters
+    ----------
+    **fields
+        The keywords of `generate` that say what to make, such as `target`, `count` and `seed`. One that is left as None
+        takes a default that follows from the others. The settings from `kind` on are filled in by the functions that
+        start from recordings or from another ensemble.
+
+    Raises
+    ------
+    InputError
+        A setting is unknown or wrong.
+
+    Examples
+    --------
+    >>> import synth
+    >>> job = synth.Job(target="ec8:ag=0.3,ground=B", periods="0.2:1", count=2, seed=1)
+    >>> synth.generate(job, output=None)
+    <Ensemble of 2 records in memory>
     """
 
     target: Target | None = parameter("spectrum to envelope", default=None)
@@ -222,15 +242,37 @@ class Job(Validated):
 
     @classmethod
     def load(cls, source: "JobSource" = None, **overrides: Any) -> "Job":
-        """A job from another, a mapping or a TOML file, with each override that isn't None put in.
+        """Make a job from another, a mapping or a TOML file, with some settings replaced.
 
-        The override `like` is a record's file, or its spec record:path=FILE,KEY=VALUE. Its fitted PSD and envelope
-        stand in for those not given beside it.
+        Parameters
+        ----------
+        source : Job, mapping, str or path
+            The settings to start from, or their TOML file. By default none.
+        **overrides
+            Settings that take the place of the source's, unless they are None. `like` is a `Record`, a record's file
+            or "record:path=FILE,KEY=VALUE", whose fitted PSD and envelope stand in for those not given beside it.
+
+        Returns
+        -------
+        Job
+            The new job. The source stays as it is.
+
+        Examples
+        --------
+        >>> import synth
+        >>> job = synth.Job.load({"target": "ec8:ag=0.3,ground=B", "count": 7}, count=11)
+        >>> job.count
+        11
         """
-        if like := overrides.pop("like", None):
-            if not isinstance(like, str | os.PathLike):
-                raise InputError("like must be the name of a record's file.")
-            note_input(os.path.expanduser(like))  # It is the user's, even if both are given and nothing reads it.
+        like = overrides.pop("like", None)
+        if not isinstance(like, Record | str | os.PathLike | None):
+            raise InputError(
+                "like must be a Record, or the name of a record's file. Since dt is the output's time step here, "
+                'first read an array with synth.read_record(array, dt=0.01, units="g").'
+            )
+        if like:
+            if file := like.path if isinstance(like, Record) else like:
+                note_input(os.path.expanduser(file))  # It is the user's, even if both are given and nothing reads it.
             if overrides.get("psd") and overrides.get("envelope"):
                 no_effect("--like", "it stands in for --psd and --envelope, and both are given")
             has_keys = isinstance(like, str) and like.lower().startswith("record:") and not os.path.exists(like)
@@ -263,7 +305,28 @@ class Job(Validated):
 
     @classmethod
     def from_toml(cls, text: str, folder: Path = Path(), ignore: frozenset[str] = frozenset()) -> "Job":
-        """The job in `text`, without the keys to `ignore`. Its file names start from `folder`."""
+        """Read a job from TOML text.
+
+        Parameters
+        ----------
+        text : str
+            The TOML, such as `to_toml` gives.
+        folder : pathlib.Path
+            The folder from which relative file names in it start. By default the current one.
+        ignore : frozenset of str
+            Settings to leave out.
+
+        Returns
+        -------
+        Job
+            The validated job.
+
+        Examples
+        --------
+        >>> import synth
+        >>> synth.Job.from_toml('target = "ec8:ag=0.3,ground=B"').target.ag
+        0.3
+        """
         with files_from(folder):
             return cls(**{key: value for key, value in parse_toml(text).items() if key not in ignore})
 
@@ -274,7 +337,20 @@ class Job(Validated):
         return {key: _as_table(value) for key, value in table.items()}
 
     def to_toml(self) -> str:
-        """The job as TOML, with users' tables embedded."""
+        """Write the job as TOML, with the values of any table that it has read, so that it needs no such file.
+
+        Returns
+        -------
+        str
+            Text that `from_toml` and the command `synth generate` read.
+
+        Examples
+        --------
+        >>> import synth
+        >>> print(synth.Job(count=7, seed=1).to_toml().strip())
+        count = 7
+        seed = 1
+        """
         return tomli_w.dumps(self.to_table())
 
     def difference(self, other: "Job") -> str | None:

@@ -14,6 +14,7 @@ import numpy as np
 from synth.base.arrays import Bools, Floats, Ints
 from synth.base.blocks import pieces
 from synth.base.inputs import guarding_inputs, identity, note_input
+from synth.base.outputs import check_output
 from synth.base.system import lacks_locks
 from synth.errors import InputError, suggest, warn
 from synth.files.hdf5.checksums import intact, joined, runs
@@ -42,9 +43,9 @@ class EnsembleFile:
     """An open ensemble file, whose job is plain tables. The public `synth.Ensemble` adds the `Job`."""
 
     path: Path
-    """Its file. For an ensemble in memory it is `<memory>`, which names no file."""
+    """The ensemble's file. For an ensemble in memory it is `<memory>`, which names no file."""
     is_in_memory: bool
-    """Whether it was made with `output=None`, and so has no file."""
+    """Whether the ensemble was made with `output=None`, and so has no file."""
 
     def __init__(self, path: "str | os.PathLike[str] | MemoryFile") -> None:
         if held := _held_in_memory(path):
@@ -73,6 +74,16 @@ class EnsembleFile:
         self.close()
 
     def close(self) -> None:
+        """Close the file, or free the memory. An ensemble in memory is then gone, unless it has been saved.
+
+        The end of a `with` block does the same.
+
+        Examples
+        --------
+        >>> import synth
+        >>> suite = synth.generate(target="ec8:ag=0.3,ground=B", periods="0.2:1", count=2, seed=1, output=None)
+        >>> suite.close()
+        """
         self._file.close()
 
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> Path:
@@ -114,8 +125,11 @@ class EnsembleFile:
             raise InputError('save needs the name of a file, such as "suite.h5".')
         layout = replace(self.layout, mean_npts=samples_in(self) / len(self))
         with guarding_inputs():
-            for file in self._absolute_path, *inputs_of(self.settings):
+            is_still_there = identity(self._absolute_path) == self._identity
+            for file in [*([self._absolute_path] if is_still_there else []), *inputs_of(self.settings)]:
                 note_input(file, is_ensemble=True)
+            if not overwrite:
+                check_output(Path(path).expanduser(), overwrite)  # The claim would offer cures that are not for this.
             with Claim(path, overwrite) as claim:
                 claim.check_room(layout)
                 copy_records(self, writer := Writer.create(claim, layout))
@@ -184,80 +198,85 @@ class EnsembleFile:
 
     @property
     def has_samples(self) -> bool:
-        """Whether it keeps /acceleration."""
+        """Whether the ensemble keeps its records' samples, in `acceleration`."""
         return "acceleration" in self.layout.fields
 
     @property
     def has_spectra(self) -> bool:
-        """Whether it keeps /psa, and any other spectra of its records."""
+        """Whether the ensemble keeps `psa`, and any other spectra of its records."""
         return "psa" in self.layout.fields
 
     @property
     def attrs(self) -> dict[str, Any]:
-        """The root attributes."""
+        """The root attributes of the HDF5 file by name, such as "version" and "warnings"."""
         return {key: value.decode() if isinstance(value, bytes) else value for key, value in self._file.attrs.items()}
 
     @property
     def acceleration(self) -> Dataset:
-        """In g, (record, component, time)."""
+        """The accelerations in g, (record, component, time), as an h5py dataset. Indexing it reads just that part."""
         return self["acceleration"]
 
     @property
     def psa(self) -> Dataset:
-        """Pseudo-acceleration in g, (record, component, period)."""
+        """The pseudo-acceleration spectra in g, (record, component, period), as an h5py dataset."""
         return self["psa"]
 
     @property
     def measures(self) -> dict[str, Dataset]:
-        """Peaks, Arias intensity and durations, each (record, component)."""
+        """The intensity measures by name, each an h5py dataset of the shape (record, component).
+
+        They are pga in g, pgv in m/s, pgd in m, arias_intensity in m/s, and duration_5_75 and duration_5_95 in s.
+        """
         return {name: self[f"measures/{name}"] for name in self["measures"]}
 
     @property
     def time(self) -> Floats:
-        """In s."""
+        """The time of each sample in s, (time,)."""
         return self.layout.constants["time"]
 
     @property
     def period(self) -> Floats:
-        """In s."""
+        """The periods of the stored spectra in s, (period,)."""
         return self.layout.constants["period"]
 
     @property
     def component(self) -> list[str]:
+        """The name of each component: H1, H2 or V. With several stations, the names repeat for each."""
         return [name.decode() for name in self.layout.constants["component"]]
 
     @property
     def component_labels(self) -> list[str]:
-        """The names, told apart by the station's index where there are stations: S0_H1."""
+        """The name of each component, after its station's index where there are stations: S0_H1."""
         return labels_of(self.component, "station" in self.layout.constants)
 
     @property
     def record(self) -> Ints:
-        """Each record's index in its job. A shard's don't start at 0."""
+        """Each record's index in its job, (record,). Those of a shard need not start at 0."""
         return np.arange(self.layout.records.start, self.layout.records.stop)
 
     @property
     def target(self) -> Floats | None:
-        """In g, (component, period)."""
+        """The target spectrum in g, (component, period), or None if there is no target."""
         return self.layout.constants.get("target")
 
     @property
     def matched(self) -> Bools | None:
-        """Whether each record meets the band, or None if nothing was to be matched."""
+        """Whether each record meets the band, (record,), or None if nothing was to be matched."""
         return self["matched"][:] if "matched" in self.layout.fields else None
 
     @property
     def dt(self) -> float:
-        """In s."""
+        """The time step in s."""
         return float(self.layout.attributes["dt"])
 
     @property
     def damping(self) -> float:
+        """The damping of `psa` and `target` as a ratio: 5% is 0.05."""
         return float(self.layout.attributes["damping"])
 
     @property
     def seed(self) -> int | None:
-        """None for recorded motions."""
+        """The seed of the random numbers, or None for recorded motions."""
         return int(self.layout.attributes["seed"]) if "seed" in self.layout.attributes else None
 
     @cached_property
@@ -310,7 +329,20 @@ class EnsembleFile:
         return np.asarray(ratios_of(datasets, self.pair_spectrum))
 
     def verify(self) -> list[range]:
-        """Read everything, and return the records whose checksums don't hold or whose samples are not finite."""
+        """Read every record, and find those whose checksums don't hold or whose samples are not finite.
+
+        Returns
+        -------
+        list of range
+            The indices of the damaged records. It is empty if all are sound.
+
+        Examples
+        --------
+        >>> import synth
+        >>> suite = synth.generate(target="ec8:ag=0.3,ground=B", periods="0.2:1", count=2, seed=1, output=None)
+        >>> suite.verify()
+        []
+        """
         blocks = self.layout.blocks()
         return joined(gap for span in blocks for gap in runs(~read_and_check(self, span)[1], span.start))
 

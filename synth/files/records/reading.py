@@ -1,18 +1,23 @@
 """Read recorded motions, whatever their format."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import field_validator, model_validator
 
 from synth.base.specs import Validated, parameter
 from synth.base.specs.spec import as_list
 from synth.base.stopping import safe_point
 from synth.errors import InputError, no_effect, suggest, warn, warnings_about
+from synth.files.hdf5.components import component_index
+from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
+from synth.files.hdf5.verified import verified_records
 from synth.files.headers.statement import Line
 from synth.files.headers.units import ACCELERATION_IN_G, unit_named
 from synth.files.records import solvers
@@ -26,6 +31,8 @@ from synth.files.records.own_exports import is_part_of_an_export, with_its_index
 from synth.files.records.plain import read_plain
 from synth.files.records.plain_columns import TextLayout
 from synth.files.records.settling import Supplied, record_of
+from synth.files.records.sources import SHARED_RECORD, Records, Samples, listed, mark_of
+from synth.files.records.sources import RecordSource as RecordSource
 from synth.files.records.stationxml import is_stationxml, is_stationxml_file
 from synth.files.records.waveforms import Calibration, accelerograms
 from synth.files.tables.text import decode, split_lines
@@ -39,7 +46,6 @@ _OTHER_SUFFIXES = {
     ".dis": "displacement",
     ".disp": "displacement",
 }
-RecordSource = Record | str | os.PathLike[str]
 FILE_OPTIONS = "dt", "units", "override", "stationxml", "sensitivity", "layout"
 """The options that say how a file's numbers become a record. A Record or an ensemble has no use for them."""
 Labelled = TypeVar("Labelled", Channel, Waveform)
@@ -108,13 +114,41 @@ class Reading(Validated):
     def _parse_steps(cls, value: Any) -> list[Step]:
         return [Step.parse(step) for step in as_list(value or ())]
 
-    def read(self, path: Path, listed: Supplied | None = None) -> list[Record]:
-        """The channels of one file. What is `listed` for it in a catalogue comes before --dt and --units."""
+    def read(self, path: Path, in_catalogue: Supplied | None = None) -> list[Record]:
+        """The channels of one file. What is `in_catalogue` for it comes before --dt and --units."""
         format_name, channels = self.channels_of(path)
-        supplied = Supplied(self.dt, self.units, self.override), listed or Supplied()
+        supplied = Supplied(self.dt, self.units, self.override), in_catalogue or Supplied()
         with _about(path):
             records = [record_of(path, format_name, channel, *supplied) for channel in channels]
         return [record.process(*self.process) for record in records]
+
+    def read_samples(self, samples: Samples) -> list[Record]:
+        """The channels of a record that was given as an array. It is checked as a plain file of numbers is."""
+        if self.dt is None or not (self.units or self.sensitivity):
+            raise InputError(
+                f"an array states no time step and no unit. Add --dt SECONDS and --units with one of "
+                f"{', '.join(ACCELERATION_IN_G)}."
+            )
+        self.warn_unused(["stationxml", "layout"], "the records are an array")
+        name, supplied = Path(samples.name), Supplied(self.dt, self.units, self.override)
+        with _about(name):
+            channels = self._chosen(samples.channels())
+            if self.sensitivity:
+                channels = [by_given_sensitivity(channel, self.sensitivity) for channel in channels]
+            records = [record_of(name, "array", channel, supplied, Supplied()) for channel in channels]
+        return [replace(record, path=None).process(*self.process) for record in records]
+
+    def read_ensemble(self, ensemble: EnsembleFile) -> Iterator[Record]:
+        """Each component of each record as it is stored, without any padding. A damaged record is refused."""
+        self.warn_unused(FILE_OPTIONS, f"{ensemble.path} is an ensemble, which states its own")
+        labels = ensemble.component_labels
+        chosen = [component_index(ensemble, self.channel)] if self.channel else range(len(labels))
+        for rows in verified_records(ensemble):
+            name, mark = f"{ensemble.path.name}[{rows['record']}]", mark_of(rows["acceleration"])
+            for at in chosen:
+                station = labels[at].removesuffix(ensemble.component[at])
+                header = {"format": "ensemble", "units": "g", SHARED_RECORD: station + mark}
+                yield Record(rows["acceleration"][at], ensemble.dt, name, labels[at], header).process(*self.process)
 
     def channels_of(self, path: Path) -> tuple[str, list[Channel]]:
         """The name of a file's format, and the channels that --channel chooses, with all that the file states of them.
@@ -131,12 +165,14 @@ class Reading(Validated):
         with _about(path):
             return self._of_text(path, text)
 
-    def gather(self, sources: RecordSource | Iterable[RecordSource]) -> Iterator[Record]:
-        """The channels of records, files, folders and archives. In those two, a file that doesn't read is skipped."""
-        for source in [sources] if isinstance(sources, Record | str | os.PathLike) else sources:
+    def gather(self, sources: Records) -> Iterator[Record]:
+        """The channels of records, arrays, files, folders and archives. In those two, a bad file is skipped."""
+        for source in listed(sources):
             if isinstance(source, Record):
                 self.warn_unused((*FILE_OPTIONS, "channel"), "a Record is already read")
                 yield source.process(*self.process)
+            elif isinstance(source, Samples):
+                yield from self.read_samples(source)
             elif not is_folder(path := Path(source).expanduser()):
                 yield from self.read(path)
             else:
@@ -230,13 +266,84 @@ def _about(path: Path) -> Iterator[None]:
         raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
 
 
-def read_records(sources: RecordSource | Iterable[RecordSource], **options: Any) -> list[Record]:
-    """Every channel of these files, folders and zip archives. `options` are those of `read_record`."""
-    return list(Reading(**options).gather(sources))
+def read_records(
+    sources: Records,
+    *,
+    dt: float | None = None,
+    units: str | None = None,
+    channel: str | int | None = None,
+    layout: TextLayout | None = None,
+    override: bool = False,
+    stationxml: str | os.PathLike[str] | None = None,
+    sensitivity: float | None = None,
+    process: Step | str | Sequence[Step | str] | None = None,
+    **options: Any,
+) -> list[Record]:
+    """Read every channel of some files, folders, archives, arrays or ensembles.
+
+    A file's format is found from its content. In a folder or an archive, a file that doesn't read is skipped with a
+    warning.
+
+    Parameters
+    ----------
+    sources : str, path, Record, array, Ensemble or a sequence of them
+        Files, folders, zip archives, `Record` objects or arrays. An array is (time,), (record, time) or (record,
+        component, time), with the components H1, H2 and V, and needs `dt` and `units`. In a list of arrays each is one
+        record, and may have its own length. An ensemble gives its stored motions, without their padding.
+    dt : float
+        The time step in s, of arrays and of files that don't declare it.
+    units : str
+        The unit of acceleration, such as "g", "m/s2" or "cm/s2", of arrays and of files that don't declare it. None is
+        ever assumed.
+    channel : str or int
+        The one channel to read, by its label or its number from 1.
+    layout : {"columns", "wrapped"}
+        What a row of plain text holds, if the file doesn't show it: a value of each channel, or a part of one series.
+    override : bool
+        Whether `dt` and `units` replace even what a file declares.
+    stationxml : str or path
+        A StationXML file with the sensitivities, for miniSEED or SAC in counts.
+    sensitivity : float
+        In counts per m/s2, for records in counts.
+    process : str or sequence of str
+        Steps that are applied to each record as it is read, such as "bandpass:low=0.1,high=25".
+    **options
+        Any other keyword is refused, with the name of the nearest one.
+
+    Returns
+    -------
+    list of Record
+        One for each channel, in g.
+
+    Raises
+    ------
+    InputError
+        A file can't be read, or its time step or unit is unknown or implausible.
+
+    Examples
+    --------
+    >>> import synth
+    >>> import numpy as np
+    >>> pairs = np.random.default_rng(1).normal(0, 0.5, (2, 2, 500))
+    >>> [record.label for record in synth.read_records(pairs, dt=0.01, units="m/s2")]
+    ['array[0] (H1)', 'array[0] (H2)', 'array[1] (H1)', 'array[1] (H2)']
+    """
+    reading = Reading.load(
+        dt=dt, units=units, channel=channel, layout=layout, override=override, stationxml=stationxml,
+        sensitivity=sensitivity, process=process, **options,
+    )  # fmt: skip
+    records: list[Record] = []
+    for source in listed(sources):
+        if isinstance(source, str | os.PathLike) and is_ensemble(source):
+            with EnsembleFile(source) as ensemble:
+                records += reading.read_ensemble(ensemble)
+        else:
+            records += reading.gather(source)
+    return records
 
 
 def read_record(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | ArrayLike,
     *,
     dt: float | None = None,
     units: str | None = None,
@@ -246,16 +353,58 @@ def read_record(
     stationxml: str | os.PathLike[str] | None = None,
     sensitivity: float | None = None,
 ) -> Record:
-    """One channel of a file, whose format is found from its content.
+    """Read one channel of a recorded motion.
 
-    `dt` (s) and `units` supply what the file lacks, and with `override` they replace what it declares. `channel` is a
-    label or a number from 1, for a file with several. A record in counts needs a `stationxml` file, or its
-    `sensitivity` in counts per m/s2.
+    The file's format is found from its content.
+
+    Parameters
+    ----------
+    path : str, path or array
+        The record's file, or its samples as an array of the shape (time,).
+    dt : float
+        The time step in s, of arrays and of files that don't declare it.
+    units : str
+        The unit of acceleration, such as "g", "m/s2" or "cm/s2", of arrays and of files that don't declare it. None is
+        ever assumed.
+    channel : str or int
+        The one channel to read, by its label or its number from 1.
+    layout : {"columns", "wrapped"}
+        What a row of plain text holds, if the file doesn't show it: a value of each channel, or a part of one series.
+    override : bool
+        Whether `dt` and `units` replace even what a file declares.
+    stationxml : str or path
+        A StationXML file with the sensitivities, for miniSEED or SAC in counts.
+    sensitivity : float
+        In counts per m/s2, for records in counts.
+
+    Returns
+    -------
+    Record
+        The channel, in g.
+
+    Raises
+    ------
+    InputError
+        A file can't be read, or its time step or unit is unknown or implausible.
+
+    Examples
+    --------
+    >>> import synth
+    >>> import numpy as np
+    >>> np.savetxt("motion.txt", 98.0665 * np.sin(0.3 * np.arange(500)))
+    >>> record = synth.read_record("motion.txt", dt=0.01, units="cm/s2")
+    >>> print(record, round(record.acceleration.max(), 3))
+    <Record motion.txt: 500 samples at 0.01 s> 0.1
     """
-    records = read_records(
-        path, dt=dt, units=units, channel=channel, layout=layout, override=override, stationxml=stationxml,
+    reading = Reading.load(
+        dt=dt, units=units, channel=channel, layout=layout, override=override, stationxml=stationxml,
         sensitivity=sensitivity,
     )  # fmt: skip
+    if isinstance(path, EnsembleFile):
+        raise InputError("read_record takes one recording. For an ensemble's records, use synth.read_records.")
+    records = list(reading.gather(path))
+    if len(records) > 1 and not isinstance(path, str | os.PathLike):
+        raise InputError(f"the array has {len(records):,} channels. Give one, or use synth.read_records.")
     if len(records) > 1:
         raise InputError(
             f"{path} has {len(records)} channels. Give channel= one of {', '.join(each.channel for each in records)}."
