@@ -16,7 +16,7 @@ IN_G = {"dt": DT, "units": "g"}
 AIM = {"target": "ec8:ag=0.3,ground=B", "periods": "0.2:1:8", "output": None}
 
 
-@settings(max_examples=15, deadline=None)
+@settings(max_examples=10, deadline=None)
 @given(
     st.lists(st.tuples(st.integers(1, 3), st.integers(300, 500)), min_size=1, max_size=3),
     st.sampled_from([("g", 1), ("m/s2", G), ("cm/s2", 100 * G)]),

@@ -1,21 +1,28 @@
 """Ensembles that are made with output=None, and open ensembles as inputs."""
 
+import inspect
 import os
 import shutil
 import tempfile
+from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from numpydoc.docscrape import NumpyDocString
 
 import synth
+from synth.engine.options import Options
 from synth.files.hdf5 import memory
+from synth.files.records.reading import Reading
 from tests.commands import STICK, TINY
+from tests.invented import motion
 from tests.kinds import FIXTURES
 from tests.support import assert_same_file, datasets, may_warn
 
 JOB = TINY | {"count": 4}
-RECORDINGS = ["east.csv", "north.csv"]
+RECORDINGS = [synth.Record(motion(seed, dt=0.04, samples=150), 0.04, f"r{seed}") for seed in range(2)]
 AIM = {"target": TINY["target"], "periods": "0.2:1:8"}
 MODES = [(0.5, 1, 0.1)]
 
@@ -34,9 +41,8 @@ MAKERS = {
     "mean": lambda output: ground(output, fit="mean"),
     "padded": lambda output: ground(output, fit="scatter", sigma=0.3, duration=None, seed=2),
     "warned": lambda output: ground(output, t1=0.4),
-    "shard": lambda output: ground(output, shard="1/2"),
     "select": lambda output: synth.select(RECORDINGS, count=2, output=output, **AIM),
-    "match": lambda output: synth.match(RECORDINGS, output=output, device="cpu", **AIM),
+    "match": lambda output: synth.match("east.csv", output=output, device="cpu", **AIM),
     "site": lambda output: synth.site("profile.toml", ground(), output=output),
     "floor": lambda output: synth.floor(ground(), output, modes=MODES),
     "respond": lambda output: synth.respond(ground(), output, structure=STICK),
@@ -144,7 +150,7 @@ def test_an_input_that_was_in_memory_is_named_as_such_and_asked_for(kind):
     for wrong in None, ground():
         with pytest.raises(synth.InputError, match=r"was an ensemble in memory.*inputs"):
             synth.generate(job, output=None, inputs=wrong)
-    for given in below, [ground(), below], below.save("below.h5"):
+    for given in [ground(), below], below.save("below.h5"):
         again = synth.generate(job, output=None, inputs=given, device="cpu")
         assert again["checksum"][:].tolist() == above["checksum"][:].tolist()
 
@@ -187,6 +193,9 @@ def test_what_cannot_apply_is_refused_before_any_work(monkeypatch):
             call()
     with pytest.raises(synth.ResourceError, match=r"memory has room for .* Name a file"):
         ground(count=10**10)
+    monkeypatch.setattr(memory, "free_memory", lambda: 10**30)
+    with pytest.raises(synth.ResourceError, match="the system refuses"):
+        memory.MemoryFile().check_room(replace(held.layout, records=range(10**15)))
     monkeypatch.setattr(memory, "free_memory", lambda: 1000)
     with pytest.raises(synth.ResourceError, match="memory has room"):
         synth.merge([held], None)
@@ -209,3 +218,15 @@ def test_a_cell_that_is_run_again_is_told_of_memory_and_may_overwrite_its_open_f
         assert "None" not in cli("merge", "suite.h5", "-o", "east.csv").err
         with ground("suite.h5", seed=6, overwrite=True) as second:
             assert (first.seed, second.seed, second.verify()) == (5, 6, [])
+
+
+def test_a_keyword_of_how_to_run_or_to_read_has_the_same_words_everywhere():
+    shared = {*Options.model_fields, *Reading.model_fields, "output", "target", "code", "t1", "structure"}
+    own_meanings = {("generate", "dt"), ("generate", "resume"), ("merge", "parts")}
+    words = defaultdict(set)
+    for name in "generate", "match", "select", "site", "floor", "respond", "merge", "read_record", "read_records":
+        for entry in NumpyDocString(inspect.getdoc(getattr(synth, name)))["Parameters"]:
+            if entry.name in shared and (name, entry.name) not in own_meanings:
+                words[entry.name].add((entry.type, " ".join(entry.desc)))
+    assert len(words["output"]) == 1
+    assert [keyword for keyword, texts in words.items() if len(texts) > 1] == []

@@ -80,7 +80,6 @@ def merge(
 def _merged_in_memory(parts: Sequence[_Path]) -> Ensemble:
     layout, _ = survey(parts)
     with holding_signals(), MemoryFile() as memory:
-        memory.check_room(layout)
         writer = MemoryWriter(memory, layout)
         for part in parts:
             with EnsembleFile(part) as opened:

@@ -125,8 +125,9 @@ class EnsembleFile:
             raise InputError('save needs the name of a file, such as "suite.h5".')
         layout = replace(self.layout, mean_npts=samples_in(self) / len(self))
         with guarding_inputs():
-            is_still_there = identity(self._absolute_path) == self._identity
-            for file in [*([self._absolute_path] if is_still_there else []), *inputs_of(self.settings)]:
+            if identity(self._absolute_path) == self._identity:  # Otherwise another file has taken its place.
+                note_input(self._absolute_path, is_ensemble=True)
+            for file in inputs_of(self.settings):
                 note_input(file, is_ensemble=True)
             if not overwrite:
                 check_output(Path(path).expanduser(), overwrite)  # The claim would offer cures that are not for this.

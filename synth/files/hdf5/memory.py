@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn, Self
 
 import h5py
+import numpy as np
 
 from synth.errors import InputError, ResourceError
 from synth.files.hdf5.layout import Layout, MakeDataset
@@ -35,14 +36,16 @@ class MemoryFile(ExitStack):
             raise ResourceError(
                 f"the ensemble needs {size / 1e6:,.1f} MB, and memory has room for {room / 1e6:,.1f} MB. {_CURE}"
             )
+        try:
+            np.empty(size, np.uint8)  # HDF5 doesn't survive a refusal, as by ulimit -v, so the system is asked first.
+        except MemoryError:
+            raise ResourceError(f"the system refuses the ensemble's {size / 1e6:,.1f} MB of memory. {_CURE}") from None
 
     def lay_out(self, layout: Layout, make_dataset: MakeDataset) -> None:
         """Write all but the records' own rows, and take the memory for those."""
+        self.check_room(layout)
         layout.create(self.hdf5, make_dataset)
-        try:
-            self.hdf5.flush()
-        except (OSError, RuntimeError):
-            raise ResourceError(f"the system refused {layout.file_bytes / 1e6:,.1f} MB of memory. {_CURE}") from None
+        self.hdf5.flush()
 
 
 def free_memory() -> int:

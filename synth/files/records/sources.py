@@ -50,7 +50,7 @@ Records = RecordSource | Iterable[RecordSource]
 
 def mark_of(values: np.ndarray) -> str:
     """Text that tells a record's samples from any others."""
-    return hashlib.sha256(np.ascontiguousarray(values)).hexdigest()[:16]
+    return hashlib.sha256(values.tobytes()).hexdigest()[:16]
 
 
 def listed(sources: Records | None) -> Iterator[Source]:
