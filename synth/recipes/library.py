@@ -64,6 +64,14 @@ class Entry:
         return max(self.dt, float(json.loads(self.header).get(COARSEST_DT, 0)))
 
 
+def _shared_folder(paths: set[str]) -> str | None:
+    """The deepest that holds them all. Files on two drives have none."""
+    try:
+        return os.path.commonpath(list(paths))
+    except ValueError:
+        return None
+
+
 class Library:
     """One thread uses it. Close it. One that `is_in_memory` has no temporary file."""
 
@@ -107,12 +115,13 @@ class Library:
         for entry in self._entries:
             if entry.path and entry.name == entry.path.name:
                 files.setdefault(entry.name, set()).add(os.path.abspath(entry.path))
-        folders = {name: os.path.commonpath(list(paths)) for name, paths in files.items() if len(paths) > 1}
+        folders = {name: _shared_folder(paths) for name, paths in files.items() if len(paths) > 1}
 
         def renamed(entry: Entry) -> Entry:
             if not entry.path or entry.name not in folders:
                 return entry
-            name = os.path.relpath(entry.path, folders[entry.name])
+            folder, path = folders[entry.name], os.path.abspath(entry.path)
+            name = Path(os.path.relpath(path, folder) if folder else path).as_posix()
             return replace(entry, name=os.fsencode(name).decode("utf-8", "replace"))
 
         return [renamed(entry) for entry in self._entries]
