@@ -1,6 +1,7 @@
 """Recordings that have been read once, with their samples in a temporary file, so that any number fit in memory."""
 
 import hashlib
+import io
 import json
 import os
 import tempfile
@@ -63,19 +64,28 @@ class Entry:
         return max(self.dt, float(json.loads(self.header).get(COARSEST_DT, 0)))
 
 
-class Library:
-    """One thread uses it. Close it."""
+def _shared_folder(paths: set[str]) -> str | None:
+    """The deepest that holds them all. Files on two drives have none."""
+    try:
+        return os.path.commonpath(list(paths))
+    except ValueError:
+        return None
 
-    def __init__(self) -> None:
+
+class Library:
+    """One thread uses it. Close it. One that `is_in_memory` has no temporary file."""
+
+    def __init__(self, is_in_memory: bool = False) -> None:
         self._entries: list[Entry] = []
         with writing("a temporary file"):
-            self._samples = tempfile.TemporaryFile()  # noqa: SIM115
+            self._samples = io.BytesIO() if is_in_memory else tempfile.TemporaryFile()  # noqa: SIM115
+        self._name = "memory" if is_in_memory else f"a temporary file in {tempfile.gettempdir()} (TMPDIR moves it)"
 
     def close(self) -> None:
         self._samples.close()
 
     def add(self, record: Record, known: Known) -> None:
-        with writing(f"a temporary file in {tempfile.gettempdir()} (TMPDIR moves it)"):
+        with writing(self._name):
             offset = self._samples.seek(0, os.SEEK_END)
             self._samples.write(record.acceleration.tobytes())
             self._samples.flush()
@@ -105,12 +115,13 @@ class Library:
         for entry in self._entries:
             if entry.path and entry.name == entry.path.name:
                 files.setdefault(entry.name, set()).add(os.path.abspath(entry.path))
-        folders = {name: os.path.commonpath(list(paths)) for name, paths in files.items() if len(paths) > 1}
+        folders = {name: _shared_folder(paths) for name, paths in files.items() if len(paths) > 1}
 
         def renamed(entry: Entry) -> Entry:
             if not entry.path or entry.name not in folders:
                 return entry
-            name = os.path.relpath(entry.path, folders[entry.name])
+            folder, path = folders[entry.name], os.path.abspath(entry.path)
+            name = Path(os.path.relpath(path, folder) if folder else path).as_posix()
             return replace(entry, name=os.fsencode(name).decode("utf-8", "replace"))
 
         return [renamed(entry) for entry in self._entries]
