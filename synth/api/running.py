@@ -23,6 +23,7 @@ from synth.engine.run import run
 from synth.errors import InputError, ResourceError, muted_warnings, no_effect
 from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.memory import MemoryFile
+from synth.flags import for_the_reader
 from synth.recipes import continuing
 from synth.recipes.assembly import Compiled
 from synth.recipes.compile import compile_job
@@ -200,5 +201,6 @@ def _advice_on_going_on(claim: Claim, options: Options, is_resumable: bool) -> I
     except KeyboardInterrupt as stop:
         if is_resumable:
             instead = " in place of --overwrite" if options.overwrite else ""
-            stop.add_note(f"Any finished records are kept: run the command again with --resume{instead}.")
+            advice = f"Any finished records are kept: run the command again with --resume{instead}."
+            stop.add_note(for_the_reader(advice))
         raise

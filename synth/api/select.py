@@ -19,6 +19,7 @@ from synth.files.hdf5.ratios import PAIR_SPECTRA
 from synth.files.records.plain_columns import TextLayout
 from synth.files.records.reading import Reading
 from synth.files.records.sources import Records
+from synth.flags import for_the_reader
 from synth.measures.processing import Step
 from synth.recipes.code_request import scaling_rule_of
 from synth.recipes.components import component_count
@@ -228,5 +229,6 @@ def _adjusts_to_scenario(factors: object, job: Job, selection: Selection, has_ca
         return factors == "scenario"
     is_plain = component_count(job) == 1 and not (job.code or selection.pair_spectrum or selection.fit)
     if adjusts := bool(has_catalogue and is_plain and job.target and job.target.scenario):
-        logging.getLogger("synth").info("the factors are PG&E's for the scenario; --factors fit scales to the spectrum")
+        note = "the factors are PG&E's for the scenario; --factors fit scales to the spectrum"
+        logging.getLogger("synth").info(for_the_reader(note))
     return adjusts

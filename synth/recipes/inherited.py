@@ -9,6 +9,7 @@ import numpy as np
 from synth.base.periods import period_values
 from synth.errors import muted_warnings, warn
 from synth.files.hdf5.ensemble import EnsembleFile
+from synth.flags import for_the_reader
 from synth.recipes.components import component_count
 from synth.recipes.job import Job
 
@@ -20,7 +21,7 @@ def with_a_selection_s_settings(job: Job, selections: Iterable[EnsembleFile], ta
             selected = Job.from_toml(ensemble.attrs["job"]) if ensemble.kind == "selected" else None
         if selected and (settings := _open_settings(job, selected, takes_rotd)):
             flags = ", ".join(f"--{key.replace('_ratio', '_target').replace('_', '-')}" for key in settings)
-            logging.getLogger("synth").info(f"taking {flags} from {ensemble.path}")
+            logging.getLogger("synth").info(for_the_reader(f"taking {flags} from {ensemble.path}"))
             return Job.load(job, **settings)
     return job
 

@@ -38,6 +38,8 @@ class Part:
     devices: list[str]
     is_virtual: bool
     job: str
+    source: _Path
+    """What opens it: its path, or the ensemble that was given, which may lie in memory."""
 
 
 def merge_files(parts: Sequence[_Path], output: _Path, virtual: bool, compress: bool, overwrite: bool) -> None:
@@ -85,7 +87,8 @@ def survey(paths: Sequence[_Path]) -> tuple[Layout, list[Part]]:
                 if other := _other_origin(part, first):
                     raise InputError(f"{path} is from another job than {paths[0]}: its {other}.")
                 devices, is_virtual = part.attrs["devices"].split("; "), part["checksum"].is_virtual
-                parts.append(Part(part.path, part.layout.records, part.count, devices, is_virtual, part.attrs["job"]))
+                job_text = part.attrs["job"]
+                parts.append(Part(part.path, part.layout.records, part.count, devices, is_virtual, job_text, path))
                 warnings[part.layout.records.start] = warnings_in(part.layout)
                 samples += samples_in(part) if part.layout.padded_fields else 0
         if len(paths) > 1 and layout.format_version == 1:
@@ -112,7 +115,7 @@ def survey(paths: Sequence[_Path]) -> tuple[Layout, list[Part]]:
 
 
 def _copy(part: Part, file: Any, claim: Claim) -> None:
-    with EnsembleFile(part.path) as source:
+    with EnsembleFile(part.source) as source:
         padded = [name for name in source.layout.padded_fields if not file[name].chunks]
         for span, rows in verified_blocks(source):
             for name, values in rows.items():
@@ -127,7 +130,7 @@ def _copy(part: Part, file: Any, claim: Claim) -> None:
 
 def _spectra(parts: list[Part], are_verified: bool) -> Iterator[np.ndarray]:
     for part in parts:
-        with EnsembleFile(part.path) as source:
+        with EnsembleFile(part.source) as source:
             if are_verified:
                 yield from (source["psa"][source.layout.rows(span)] for span in source.layout.blocks())
             else:
