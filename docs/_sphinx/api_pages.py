@@ -9,6 +9,8 @@ import re
 import shutil
 from pathlib import Path
 
+from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.ext.napoleon import NumpyDocstring
 
@@ -116,7 +118,15 @@ def _convert_docstring(app: Sphinx, what: str, name: str, value: object, options
     lines[:] = NumpyDocstring([re.sub(plural, r"\1\\ ", line) for line in lines], app.config, what="class").lines()
 
 
+def _link_only_classes(app: Sphinx, page: nodes.document) -> None:
+    """Sphinx looks up each word of a parameter's type, and would link "str or path" to `Ensemble.path`."""
+    for link in list(page.findall(addnodes.pending_xref)):
+        if link.get("refspecific") and not link["reftarget"].rpartition(".")[2][:1].isupper():
+            link.replace_self(link.children)
+
+
 def setup(app: Sphinx) -> None:
     app.connect("builder-inited", _write_pages)
     app.connect("source-read", _list_pages)
     app.connect("autodoc-process-docstring", _convert_docstring)
+    app.connect("doctree-read", _link_only_classes)
