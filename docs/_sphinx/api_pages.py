@@ -118,8 +118,11 @@ def _convert_docstring(app: Sphinx, what: str, name: str, value: object, options
     lines[:] = NumpyDocstring([re.sub(plural, r"\1\\ ", line) for line in lines], app.config, what="class").lines()
 
 
-def _link_only_classes(app: Sphinx, page: nodes.document) -> None:
-    """Sphinx looks up each word of a parameter's type, and would link "str or path" to `Ensemble.path`."""
+def _tidy_parameters(app: Sphinx, page: nodes.document) -> None:
+    """Gives each its dash, and links only classes: Sphinx would link the type "str or path" to `Ensemble.path`."""
+    for text in list(page.findall(nodes.Text)):
+        if text == " -- ":
+            text.parent.replace(text, nodes.Text(" \N{EN DASH} "))
     for link in list(page.findall(addnodes.pending_xref)):
         if link.get("refspecific") and not link["reftarget"].rpartition(".")[2][:1].isupper():
             link.replace_self(link.children)
@@ -129,4 +132,4 @@ def setup(app: Sphinx) -> None:
     app.connect("builder-inited", _write_pages)
     app.connect("source-read", _list_pages)
     app.connect("autodoc-process-docstring", _convert_docstring)
-    app.connect("doctree-read", _link_only_classes)
+    app.connect("doctree-read", _tidy_parameters)
