@@ -121,8 +121,8 @@ def _convert_docstring(app: Sphinx, what: str, name: str, value: object, options
 def _tidy_parameters(app: Sphinx, page: nodes.document) -> None:
     """Gives each its dash, and links only classes: Sphinx would link the type "str or path" to `Ensemble.path`."""
     for text in list(page.findall(nodes.Text)):
-        if text == " -- ":
-            text.parent.replace(text, nodes.Text(" \N{EN DASH} "))
+        if text.startswith(" -- ") and isinstance(text.parent, nodes.paragraph):
+            text.parent.replace(text, nodes.Text(text.replace("--", "\N{EN DASH}", 1)))
     for link in list(page.findall(addnodes.pending_xref)):
         if link.get("refspecific") and not link["reftarget"].rpartition(".")[2][:1].isupper():
             link.replace_self(link.children)
