@@ -47,7 +47,6 @@ autodoc_typehints = "none"  # The docstrings give the types, in a reader's words
 autodoc_preserve_defaults = True
 autosummary_generate = False
 napoleon_google_docstring = napoleon_numpy_docstring = False  # api_pages.py calls Napoleon itself.
-napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
