@@ -3,10 +3,13 @@
 The lines shown are an excerpt: they were printed one after the other, on stdout or stderr. `...` on a line of its own
 stands for any lines, and inside a line for any text. Blank lines and the widths of spaces don't count.
 
-A number agrees to the digits shown, give or take one in the last. CPUs round differently, and `test_releases.py` pins
-a seed's records only to 0.1% of their peak, so a number shown to finer digits than that may differ by 0.1%. A whole
-number that was printed as one is a count, a seed or part of a name, and is exact, unless it is a percentage. What
-varies more (a time, a device, a drift that is only round-off) is left out with `...`.
+A number agrees to the digits shown, give or take one in the last. `test_releases.py` pins a seed's records only to 0.1%
+of their peak, so a number shown to finer digits than that may differ by 0.1%. A whole number that was printed as one is
+a count, a seed or part of a name, and is exact, unless it is a percentage. Times and devices are left out with `...`.
+
+The pages' output is from Linux on a CPU with AVX2 and FMA, but no AVX-512. Where the arithmetic is another, rounding
+can tip a decision of the match and so change a whole record, as docs/file-format.md says. There a number may differ by
+5%, which still finds an output that is out of date by much.
 """
 
 import contextlib
@@ -16,12 +19,22 @@ import re
 import sys
 from decimal import Decimal
 
+import numba
+from numba.core.codegen import get_host_cpu_features
+
 NUMBER = r"[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
-BETWEEN_CPUS = Decimal("0.001")
+ON_THE_PAGES_CPU, ON_ANOTHER_CPU = Decimal("0.001"), Decimal("0.05")
 SKIP = "..."
 
 
-def first_line_not_printed(shown, printed):
+def tolerance_here():
+    """The share of a number by which this machine's output may differ from the pages'."""
+    features = get_host_cpu_features() if numba.config.CPU_FEATURES is None else numba.config.CPU_FEATURES
+    is_alike = sys.platform == "linux" and "+avx2" in features and "+fma" in features and "+avx512f" not in features
+    return ON_THE_PAGES_CPU if is_alike else ON_ANOTHER_CPU
+
+
+def first_line_not_printed(shown, printed, tolerance=ON_THE_PAGES_CPU):
     """The line of `shown` at which it parts from `printed`, or None if it is a true excerpt."""
     printed = _lines(printed)
     places = anywhere = set(range(len(printed)))
@@ -29,7 +42,7 @@ def first_line_not_printed(shown, printed):
         if line == SKIP:
             places = {place for place in anywhere if place >= min(places, default=len(printed))}
             continue
-        places = {place + 1 for place in places & anywhere if _lines_agree(line, printed[place])}
+        places = {place + 1 for place in places & anywhere if _lines_agree(line, printed[place], tolerance)}
         if not places:
             return line
     return None
@@ -39,10 +52,10 @@ def _lines(text):
     return [" ".join(line.split()) for line in text.splitlines() if line.strip()]
 
 
-def _lines_agree(shown, printed):
+def _lines_agree(shown, printed, tolerance):
     pattern, numbers = _pattern(shown)
     match = pattern.fullmatch(printed)
-    return bool(match) and all(map(_numbers_agree, numbers, match.groups()))
+    return bool(match) and all(_numbers_agree(*pair, tolerance) for pair in zip(numbers, match.groups(), strict=True))
 
 
 @functools.cache
@@ -61,12 +74,12 @@ def _pattern(line):
     return re.compile(pattern), numbers
 
 
-def _numbers_agree(shown, printed):
+def _numbers_agree(shown, printed, tolerance):
     if shown.lstrip("+-").isdigit() and printed.lstrip("+-").isdigit():
         return int(shown) == int(printed)
     number = Decimal(shown.removesuffix("%"))
     last_digit = Decimal(1).scaleb(number.as_tuple().exponent)
-    return abs(Decimal(printed) - number) <= max(last_digit, BETWEEN_CPUS * abs(number))
+    return abs(Decimal(printed) - number) <= max(last_digit, tolerance * abs(number))
 
 
 class _Tee:

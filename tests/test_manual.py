@@ -90,7 +90,7 @@ def run_examples(text, cli, checks_output=True):
     for language, code, shown in examples(text):
         code = code.replace("1000000", "8")
         output = run_commands(code, cli, may_fail="FAIL" in shown) if language == "sh" else run_program(code)
-        line = printed.first_line_not_printed(shown, output) if checks_output else None
+        line = printed.first_line_not_printed(shown, output, printed.tolerance_here()) if checks_output else None
         assert line is None, f"The page shows\n{line}\n\nbut\n{code}\nprints\n{output}"
 
 

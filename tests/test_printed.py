@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.printed import first_line_not_printed, terminal
+from tests.printed import ON_ANOTHER_CPU, first_line_not_printed, terminal
 
 PRINTED = """\
 suite.h5: 100 of 100 records
@@ -53,6 +53,12 @@ def test_a_true_excerpt_is_accepted(shown):
 )
 def test_a_line_that_was_not_printed_there_is_named(shown):
     assert first_line_not_printed(shown, PRINTED) == shown.splitlines()[-1]
+
+
+def test_another_cpu_may_move_a_measure_a_little_but_no_count():
+    assert first_line_not_printed("PGA 0.380 g, ...", PRINTED, ON_ANOTHER_CPU) is None
+    assert first_line_not_printed("PGA 0.400 g, ...", PRINTED, ON_ANOTHER_CPU)
+    assert first_line_not_printed("suite.h5: 99 of 100 records", PRINTED, ON_ANOTHER_CPU)
 
 
 def test_nothing_printed_agrees_with_no_line():
