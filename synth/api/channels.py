@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from synth.api.records import Record
 from synth.base.arrays import Ints
 from synth.base.blocks import by_length, rounded_up
 from synth.engine.analysis import Analyser, Analysis
@@ -23,6 +22,7 @@ from synth.files.records.catalogues import Catalogues
 from synth.files.records.origin import Origin
 from synth.files.records.reading import FILE_OPTIONS, Reading
 from synth.measures.processing import Step
+from synth.measures.record import Record
 from synth.recipes.gathering import gather
 from synth.recipes.library import Entry, Library
 

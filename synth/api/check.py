@@ -7,10 +7,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from synth.api.ensemble import Ensemble
+from synth.api.stored_job import job_of
+from synth.api.verdict import Verdict
 from synth.engine.analysis import Analyser
 from synth.errors import InputError, muted_warnings, no_effect
 from synth.files.hdf5.components import is_on_fault_axes
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.settings import Settings, chain_of
 from synth.recipes.defaults import vertical_target
 from synth.recipes.job import Job
@@ -18,33 +20,68 @@ from synth.reports.achieved_spectra import achieved_spectra
 from synth.reports.problems import problems_of
 from synth.standards import Finding
 from synth.standards.evidence import Evidence
-from synth.standards.verdict import Verdict
 from synth.targets.target import EXTRAPOLATE, at_fixed_periods
 
 __all__ = ["Finding", "Verdict", "achieved_spectra", "check", "own_verdict"]
 
-_own_verdicts: WeakKeyDictionary[Ensemble, Verdict] = WeakKeyDictionary()
+_own_verdicts: WeakKeyDictionary[EnsembleFile, Verdict] = WeakKeyDictionary()
 _SAME_TARGET = 0.005  # in ln
 
 
 def check(
     path: str | os.PathLike[str], code: Any = None, *, t1: float | None = None, target: Any = None, device: str = "auto"
 ) -> Verdict:
-    """Apply a standard's rules to an ensemble's stored samples. `code`, `t1` (s) and `target` default to its job's.
+    """Apply a standard's rules for time histories to an ensemble's stored samples.
 
-    `device` is auto, cpu, cuda or cuda:INDEX.
+    A passed check is no certification: the rules come from summaries of the standards, and not from their own texts.
+
+    Parameters
+    ----------
+    path : str, path or Ensemble
+        The ensemble. It must keep its samples.
+    code : str, dict or path, optional
+        A standard, such as "asce7" or "en1998", or a TOML file of your own rules. By default it is the one that the
+        ensemble was made for.
+    t1 : float, optional
+        The structure's first period in s, for a building code. By default it is the job's.
+    target : str, dict, path or Target, optional
+        The horizontal spectrum to check against. By default it is the job's.
+    device : str
+        "auto", "cpu", "cuda" or "cuda:INDEX".
+
+    Returns
+    -------
+    Verdict
+        Each rule's value and limit. A rule that fails raises nothing: look at `passed`.
+
+    Raises
+    ------
+    InputError
+        The standard, its period or the target is lacking, or a record is damaged.
+
+    Examples
+    --------
+    Eurocode 8 asks for three records or more.
+
+    >>> import synth
+    >>> suite = synth.generate(target="ec8:ag=0.3,ground=B", periods="0.1:1", count=2, seed=1, output=None)
+    >>> verdict = synth.check(suite, "en1998", t1=0.5)
+    >>> verdict.passed
+    False
+    >>> [(finding.value, finding.low) for finding in verdict.findings if not finding.passed]
+    [(2, 3)]
     """
     given = Job.load(code=code, t1=t1, target=target)
-    with Analyser(device) as analyser, Ensemble(path) as ensemble:
+    with Analyser(device) as analyser, EnsembleFile(path) as ensemble:
         ensemble.require("acceleration")
         if ensemble.layout.scenario_keys and given.target is None:
             raise InputError(
-                f"each record of {path} has its own scenario, and a standard holds a suite to one spectrum. "
+                f"each record of {ensemble.path} has its own scenario, and a standard holds a suite to one spectrum. "
                 "Add --target with that one."
             )
         job, first_job = _own_job(ensemble, given), chain_of(ensemble.settings)[-1]
         if (standard := given.code or job.code) is None:
-            raise InputError(f"{path} was not made for a standard. Add --code NAME: see synth models code.")
+            raise InputError(f"{ensemble.path} was not made for a standard. Add --code NAME: see synth models code.")
         if given.t1 and not standard.uses_t1:
             no_effect("--t1", f"code {standard.name} sets its own periods")
         evidence = _evidence(ensemble, analyser, given, job, first_job)
@@ -62,7 +99,7 @@ def check(
     return Verdict(str(standard), findings, [*notes, standard.disclaimer])
 
 
-def own_verdict(ensemble: Ensemble) -> Verdict | None:
+def own_verdict(ensemble: EnsembleFile) -> Verdict | None:
     """That of the standard which a whole suite was made for, if any, without the problems that its summary gives."""
     if "code" not in ensemble.settings or len(ensemble) < ensemble.count:
         return None
@@ -73,18 +110,18 @@ def own_verdict(ensemble: Ensemble) -> Verdict | None:
     return _own_verdicts[ensemble]
 
 
-def _own_job(ensemble: Ensemble, given: Job) -> Job:
+def _own_job(ensemble: EnsembleFile, given: Job) -> Job:
     """The file's. One that names a class from the user's own program can still be checked against a `given` target."""
     try:
         with muted_warnings():
-            return ensemble.job
+            return job_of(ensemble)
     except InputError:
         if given.target is None:
             raise
         return Job.load(code=ensemble.settings.get("code"))
 
 
-def _evidence(ensemble: Ensemble, analyser: Analyser, given: Job, job: Job, first_job: Settings) -> Evidence:
+def _evidence(ensemble: EnsembleFile, analyser: Analyser, given: Job, job: Job, first_job: Settings) -> Evidence:
     """What the rules need, from the options `given`, or else from the stored jobs."""
     horizontal = given.target or job.target
     if horizontal is None:
@@ -109,13 +146,13 @@ def _evidence(ensemble: Ensemble, analyser: Analyser, given: Job, job: Job, firs
     )
 
 
-def _is_recorded(ensemble: Ensemble, first_job: Settings) -> bool:
+def _is_recorded(ensemble: EnsembleFile, first_job: Settings) -> bool:
     """Whether the motions are known to come from recordings: carried through soil, matched or selected."""
     is_fitted_with_no_seed = "target" in first_job and "seed" not in first_job
     return "recordings" in first_job or "site/motion" in ensemble or is_fitted_with_no_seed
 
 
-def _notes_on_target(ensemble: Ensemble, job: Job) -> list[str]:
+def _notes_on_target(ensemble: EnsembleFile, job: Job) -> list[str]:
     """The rules use the job's target as this version computes it, which a correction may have changed."""
     if job.target is None or ensemble.target is None or job.pulse:  # A pulse raises the stored target.
         return []

@@ -20,6 +20,7 @@ from synth.files.exports.formats import FORMATS, Series
 from synth.files.exports.opensees import snippets
 from synth.files.hdf5.components import fault_axis_of, supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
+from synth.files.hdf5.record_spans import spans_of
 from synth.files.hdf5.verified import Rows, verified_records
 from synth.files.headers.units import ACCELERATION_IN_G, acceleration_unit
 from synth.measures.history import integral
@@ -58,7 +59,7 @@ def export(
     units, folder = _units(format, quantity, units), Path(output).expanduser()
     suffix = _PEER_SUFFIXES[quantity] if format.startswith("at2") else FORMATS[format].suffix
     with Ensemble(path) as given, Inputs(folders=[given.path.parent, Path()]) as inputs:
-        spans = _selection(records, given.layout.records)
+        spans = spans_of(records, given.layout.records)
         sources = ground_motions_of(given, inputs) if given.kind == "response" else [given]
         ensemble = sources[0]
         if ensemble.has_samples:
@@ -155,24 +156,3 @@ def _units(format: str, quantity: str, given: str | None) -> str:
     if fixed and units != fixed[quantity]:
         raise InputError(f"--format {format} holds {quantity} in {fixed[quantity]}. Leave out --units.")
     return units
-
-
-def _selection(records: str | int | Iterable[int] | None, held: range) -> list[range]:
-    """Rising spans that don't overlap."""
-    if records is None:
-        return [held]
-    spans = []
-    for part in (
-        map(str, records) if isinstance(records, Iterable) and not isinstance(records, str) else str(records).split(",")
-    ):
-        found = re.fullmatch(r"\s*(\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?", part)
-        span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
-        if not (span and span[0] in held and span[-1] in held):
-            raise InputError(
-                f"--records can't have '{part}'. Write a list such as 0-6,10, from {held[0]} to {held[-1]}."
-            )
-        spans.append(span)
-    end, apart = 0, []
-    for span in sorted(spans, key=lambda each: each.start):
-        apart.append(range(max(span.start, end), end := max(span.stop, end)))
-    return apart

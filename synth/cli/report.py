@@ -40,11 +40,14 @@ def report(
 
 
 def plot(
-    file: str,
-    figure: str,
+    file: str | None = None,
+    figure: str = "spectra",
     /,
     *,
     output: _Output,
+    target: list[str] | None = None,
+    periods: str | None = None,
+    damping: str | None = None,
     component: str = "1",
     record: int | None = None,
     code: str | None = None,
@@ -54,14 +57,17 @@ def plot(
     statistic: str | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Save one figure of the report.
+    """Save one figure of an ensemble's report, or of a target alone.
 
     Args:
-        file: The ensemble.
-        figure: spectra, full-spectra, ratio, tripartite, broadened, limits, minimum-psd, record, traces, spectrogram,
-            arias, psd, measures, coherency, scenarios, residuals or trends. Of a structure's response: ida, drift,
-            sliding, profiles, hysteresis or fragility.
+        file: The ensemble. Leave it out with --target.
+        figure: spectra (the default), full-spectra, ratio, tripartite, broadened, limits, minimum-psd, record, traces,
+            spectrogram, arias, psd, measures, coherency, scenarios, residuals or trends. Of a structure's response:
+            ida, drift, sliding, profiles, hysteresis or fragility.
         output: A PNG, SVG or PDF file.
+        target: A spectrum to draw with no ensemble, such as ec8:ag=0.3,ground=B. Repeat it to compare several.
+        periods: For a target: LOW:HIGH, LOW:HIGH:COUNT or a comma list, in s. By default those that a job matches.
+        damping: For a target: ratios with commas between, for a curve each. By default its own, usually 0.05.
         component: By name or number from 1. By default the first. The figures of a response take all, too.
         record: Which one record, traces, spectrogram or hysteresis shows. By default the first, or for traces three.
         code: The standard of limits and minimum-psd. By default the file's own.
@@ -75,6 +81,6 @@ def plot(
 
     synth.plot(
         file, figure, output, component=component, record=record, code=code, t1=t1, hz=hz, broaden=broaden,
-        statistic=statistic, overwrite=overwrite,
+        statistic=statistic, target=target, periods=periods, damping=damping, overwrite=overwrite,
     )  # fmt: skip
     print(printable(output))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
@@ -20,18 +21,20 @@ COARSEST_DT = "coarsest_dt"
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """It never changes: processing returns a new one."""
+    """One channel, which never changes. The public `synth.Record` adds its figure and its conversions."""
 
     acceleration: Floats
-    """In g."""
+    """The ground's acceleration in g, (time,). It can't be written to."""
     dt: float
-    """In s."""
+    """The time step, in s."""
     name: str = "record"
+    """What messages and tables call it: the name of its file, if it has one."""
     channel: str = "1"
+    """Its label in its file, such as HNE, 090 or UP."""
     header: Mapping[str, str] = field(default_factory=dict)
     """What its file said of it."""
     steps: tuple[str, ...] = ()
-    """What has been done to it since."""
+    """The processing that it has had since it was read, in order."""
     path: Path | None = None
     """The file that it was read from."""
 
@@ -52,30 +55,51 @@ class Record:
 
     @property
     def label(self) -> str:
+        """Its name, with its channel if that has a label."""
         return self.name if self.channel == "1" else f"{self.name} ({self.channel})"
 
     @property
     def is_vertical(self) -> bool:
-        """By what its file stated or was named, or else by its label."""
+        """Whether it is a vertical, by what its file stated or was named, or else by its channel's label."""
         return is_vertical_label(self.header.get(DIRECTION, self.channel))
 
     @property
     def time(self) -> Floats:
-        """In s, from 0."""
+        """Each sample's time in s, from 0, (time,)."""
         return np.arange(len(self), dtype=np.float64) * self.dt
 
     @property
     def velocity(self) -> Floats:
-        """In m/s, by the trapezoidal rule from rest."""
+        """The ground's velocity in m/s, (time,), by the trapezoidal rule from rest."""
         return integral(self.acceleration * GRAVITY, self.dt)
 
     @property
     def displacement(self) -> Floats:
-        """In m."""
+        """The ground's displacement in m, (time,), by the trapezoidal rule from rest."""
         return integral(self.velocity, self.dt)
 
-    def process(self, *steps: Step | str) -> "Record":
-        """The record after these steps, such as "bandpass:low=0.1,high=25". `synth models process` lists them."""
+    def process(self, *steps: Step | str) -> Self:
+        """Filter, trim, resample or otherwise process the record. It stays as it is, and a new one comes back.
+
+        Parameters
+        ----------
+        *steps : str
+            Each a name with its keys, such as "bandpass:low=0.1,high=25". They are applied in order. The command
+            `synth models process` lists them.
+
+        Returns
+        -------
+        Record
+            The result, whose `steps` list what was done.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import synth
+        >>> record = synth.Record(0.2 * np.sin(0.3 * np.arange(1001)), dt=0.01)
+        >>> record.process("resample:dt=0.02")
+        <Record record: 501 samples at 0.02 s>
+        """
         record = self
         for step in map(Step.parse, steps):
             try:

@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from synth.base.arrays import Floats
+from synth.base.drawing import RED, PeriodAxis, titled_figure, with_legend
 from synth.errors import InputError
-from synth.reports.drawing import RED, PeriodAxis, draw_family, titled_figure, with_legend
+from synth.reports.curve_families import draw_family
 from synth.reports.sample import Sample
 from synth.targets.ensemble import EnsembleSpectrum
 
@@ -19,7 +20,7 @@ def broadened(sample: Sample, broaden: float = USUAL_BROADENING, statistic: str 
 
     `broaden` is a share of each peak's frequency, and the `statistic` over the records is mean or max.
     """
-    ensemble, axis = sample.ensemble, PeriodAxis.of(sample)
+    ensemble, axis = sample.ensemble, PeriodAxis(sample.background.in_hz)
     if len(ensemble.period) < 2:
         raise InputError(f"{ensemble.path} has spectra at one period, so no peak to broaden. Make it with more.")
     if not 0 <= broaden <= 0.5:
@@ -42,7 +43,7 @@ def broadened(sample: Sample, broaden: float = USUAL_BROADENING, statistic: str 
 def broadened_spectra(sample: Sample, broaden: float, statistic: str) -> tuple[Floats, Floats]:
     """Periods in s, and the broadened spectra in g (damping, period)."""
     ensemble = sample.ensemble
-    target = EnsembleSpectrum.load(path=ensemble.path, channel=sample.label, broaden=broaden, statistic=statistic)
+    target = EnsembleSpectrum.load(path=ensemble, channel=sample.label, broaden=broaden, statistic=statistic)
     periods = _with_corners(ensemble.period, broaden)
     return periods, np.array([target.spectrum(periods, damping) for damping in ensemble.dampings])
 

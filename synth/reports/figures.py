@@ -1,9 +1,10 @@
-"""Each figure by name. They are plain `Figure`s, so they need no display and leave pyplot alone."""
+"""Each figure by name."""
 
 from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.reports.broadened import broadened
 from synth.reports.full_spectra import full_spectra
 from synth.reports.limit_figures import limits, minimum_psd
@@ -55,6 +56,14 @@ AGAINST_PERIOD = "spectra", "full-spectra", "ratio", "tripartite", "broadened", 
 """Those that can be drawn against frequency instead."""
 _OF_SAMPLES = "full-spectra", *OF_A_CODE, *OF_ONE_RECORD, "arias", "psd", "coherency"
 _OF_STORED_SPECTRA = "spectra", "ratio", "tripartite", "broadened", "residuals", "trends"
+
+
+def usual_figure(ensemble: EnsembleFile) -> str:
+    """The name of the one to draw when none is asked for."""
+    if ensemble.has_spectra:
+        return "spectra"
+    of_a_structure = {"response/peak_drift": "drift", "response/sliding": "sliding"}
+    return next((name for dataset, name in of_a_structure.items() if dataset in ensemble.layout.fields), "measures")
 
 
 def dataset_behind(figure: str) -> str | None:

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from synth.base.arrays import Floats
-from synth.reports.drawing import GOLD, RED, PeriodAxis, draw_family, make_logarithmic, titled_figure, with_legend
+from synth.base.drawing import GOLD, RED, PeriodAxis, make_logarithmic, titled_figure, with_legend
+from synth.reports.curve_families import draw_family
 from synth.reports.sample import Sample
 from synth.reports.whole_range import WholeRange
 
@@ -15,7 +16,7 @@ _MOST_DECADES = 4  # of a spectrum's axis
 
 def full_spectra(sample: Sample) -> Figure:
     """The records, their mean before and after any match, and the target, with the file's own range marked."""
-    axis, whole = PeriodAxis.of(sample), WholeRange(sample, sample.measure)
+    axis, whole = PeriodAxis(sample.background.in_hz), WholeRange(sample, sample.measure)
     figure, axes = titled_figure(
         f"{sample.measure or 'Response'} spectra over the whole range, at {100 * whole.damping:g}% damping: "
         f"{sample.says(whole.rows, of_spectra=True)}",
@@ -44,7 +45,7 @@ def draw_target(axes: Any, places: Floats, target: Floats | None) -> None:
 
 def mark_own_range(axes: Any, sample: Sample) -> None:
     """The periods over which the motions were matched or scaled, and the structure's first."""
-    ensemble, axis = sample.ensemble, PeriodAxis.of(sample)
+    ensemble, axis = sample.ensemble, PeriodAxis(sample.background.in_hz)
     if ensemble.band or ensemble.kind == "selected":
         axis.shade(axes, ensemble.period, "Matched range" if ensemble.band else "Range of the scaling")
     axis.mark_t1(axes, sample.background.t1)

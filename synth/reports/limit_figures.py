@@ -6,21 +6,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from synth.base.arrays import Floats
+from synth.base.cards import capital
+from synth.base.drawing import GOLD, RED, PeriodAxis, drawable, make_logarithmic, titled_figure, with_legend
 from synth.errors import InputError
-from synth.reports.drawing import (
-    GOLD,
-    RED,
-    PeriodAxis,
-    draw_family,
-    drawable,
-    make_logarithmic,
-    titled_figure,
-    with_legend,
-)
+from synth.reports.curve_families import draw_family
 from synth.reports.full_spectra import draw_before_matching, draw_target, label_spectra
 from synth.reports.judged_curves import Curves, curves_of, judged_of, periods_of
 from synth.reports.sample import Sample, records_in_words, spread
-from synth.reports.tables import capital
 from synth.reports.whole_range import MOST_DRAWN, WholeRange
 from synth.standards.finding import Finding
 from synth.standards.minimum_psd import MinimumPsd, averaged_psd
@@ -44,7 +36,9 @@ def limits(sample: Sample) -> Figure:
     figure, panels = titled_figure(title, 4.4 + 2 * len(found), 1 + len(found), height_ratios=[2] + [1] * len(found))
     _draw_spectra(panels[0], axis, sample, first, entry)
     for axes, (curves, entry) in zip(panels[1:], found, strict=True):
-        _draw_judged(axes, axis, curves, entry)
+        draw_judged(axes, axis, curves, entry)
+        if curves.curve.is_discrete:
+            axes.set_xlim(panels[0].get_xlim())
     figure.align_ylabels()
     return with_legend(figure, *panels)
 
@@ -68,7 +62,7 @@ def minimum_psd(sample: Sample) -> Figure:
     make_logarithmic(above, "y", "One-sided PSD (g²/Hz)", (1,))
     _title(above, f"from 5 to 75% of the Arias intensity, averaged over ±20% in frequency. Target: {minimum.name}")
     axis.label(above)
-    _draw_judged(below, axis, curves, entry)
+    draw_judged(below, axis, curves, entry)
     figure.align_ylabels()
     return with_legend(figure, above, below)
 
@@ -118,7 +112,7 @@ def _draw_spectra(axes: Any, axis: PeriodAxis, sample: Sample, curves: Curves, e
     _title(axes, f"{curves.measure or 'spectra'} at {100 * whole.damping:g}% damping, {shown}")
 
 
-def _draw_judged(axes: Any, axis: PeriodAxis, curves: Curves, entry: int) -> None:
+def draw_judged(axes: Any, axis: PeriodAxis, curves: Curves, entry: int, title_end: str = "") -> None:
     """The values with their limits, and a mark where each rule comes nearest to failing."""
     judged, is_ratio = curves.judged, curves.is_psd or curves.damping is not None
     places = axis.places(periods_of(judged))
@@ -137,12 +131,10 @@ def _draw_judged(axes: Any, axis: PeriodAxis, curves: Curves, entry: int) -> Non
         axes.plot(axis.places(periods_of(own)[index]), worst.value, linestyle="", zorder=5, clip_on=False, **style)
     axis.mark_t1(axes, judged.t1 if judged.periods is not None else None)
     axis.label(axes)
-    if curves.curve.is_discrete:
-        axes.set_xlim(axes.figure.axes[0].get_xlim())
     axes.set(ylabel="Ratio" if is_ratio else "Departure", ymargin=0.12)
     if curves.damping is None:
         axes.set_ylim(0, None)
-    _title(axes, drawable(curves.name, 2 * _LONGEST_TITLE))
+    _title(axes, drawable(curves.name, 2 * _LONGEST_TITLE) + title_end)
 
 
 def _draw_values(axes: Any, places: Floats, values: Floats, is_mean: bool) -> None:

@@ -9,8 +9,8 @@ from itertools import groupby
 
 from matplotlib.figure import Figure
 
-from synth.base.outputs import printable
-from synth.reports.tables import FAIL, Cell, Exact, Heading, Table, is_unknown
+from synth.base.cards import tag
+from synth.reports.tables import FAIL, Cell, Heading, Table, cell_in_words, is_unknown
 
 HEAD = """<!DOCTYPE html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -46,11 +46,6 @@ li { margin: 0.25rem 0 } ul { padding-left: 1.3rem }
 _MOST_ROWS = 150
 _LONG_WORD = 24  # letters
 _SPARE_DIGITS = re.compile(rb"^([ML] -?\d+\.\d\d)\d* (-?\d+\.\d\d)\d* $", re.MULTILINE)
-
-
-def tag(name: str, text: object, attributes: str = "") -> str:
-    lines = "\n".join(map(printable, str(text).splitlines()))
-    return f"<{name}{attributes}>{escape(lines)}</{name}>"
 
 
 def caption(text: str) -> str:
@@ -114,15 +109,7 @@ def _headings(headings: Sequence[Heading], is_numeric: list[bool]) -> str:
 def _row(cells: Sequence[Cell], is_numeric: list[bool], blank: str) -> str:
     parts = []
     for cell, is_number in zip(cells, is_numeric, strict=True):
-        text = blank if is_unknown(cell) else _in_words(cell)
+        text = blank if is_unknown(cell) else cell_in_words(cell)
         kind = "number" if is_number else "long" if max(map(len, text.split()), default=0) > _LONG_WORD else ""
         parts.append(tag("td", text, f' class="{kind}"' if kind else ""))
     return f"""<tr{' class="fails"' * (cells[0] == FAIL)}>{"".join(parts)}</tr>"""
-
-
-def _in_words(cell: Cell) -> str:
-    if isinstance(cell, Exact):
-        return cell.words
-    if isinstance(cell, float):
-        return f"{cell:.0f}" if 99.95 <= abs(cell) < 1e6 else f"{cell:#.3g}"
-    return str(cell)

@@ -8,23 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from synth.base.arrays import GRAVITY, Floats
+from synth.base.drawing import BLUE, GOLD, RED, drawable, make_logarithmic, thinned, titled_figure, with_legend
 from synth.errors import InputError
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.measures.frequency import fourier_spectrum
 from synth.measures.history import energy_times, integral
 from synth.reports.columns import MEASURES
-from synth.reports.drawing import (
-    BLUE,
-    GOLD,
-    MOST_LINES,
-    RED,
-    draw_family,
-    drawable,
-    make_logarithmic,
-    thinned,
-    titled_figure,
-    with_legend,
-)
+from synth.reports.curve_families import MOST_LINES, draw_family
 from synth.reports.sample import Sample, spread
 from synth.reports.scenarios import scenario_in_words
 from synth.reports.supports import pairs_of

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from synth.base.cards import capital
 from synth.errors import InputError
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.reports import curve_tables, rule_tables
 from synth.reports.achieved_spectra import achieved_spectra
-from synth.reports.fragility import fragility_table
+from synth.reports.fragility_summary import fragility_table
 from synth.reports.problems import problems_of
 from synth.reports.record_tables import RecordTables
 from synth.reports.response_tables import response_tables
@@ -15,7 +16,7 @@ from synth.reports.responses import Responses, has_response
 from synth.reports.sample import Background, Sample
 from synth.reports.scenarios import has_residuals
 from synth.reports.summary import Summary
-from synth.reports.tables import Table, capital
+from synth.reports.tables import Table
 from synth.reports.whole_range import MOST_DRAWN
 from synth.response.fragility.assessment import assess
 from synth.response.fragility.results import Fragility

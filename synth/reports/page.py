@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 import tomli_w
 
+from synth.base.cards import tag
 from synth.files.hdf5.warning_lines import warnings_in
 from synth.reports import figures
-from synth.reports.fragility import fragility_figure, warnings_of
-from synth.reports.markup import HEAD, bullets, caption, download, link, shown, tag
+from synth.reports.fragility import fragility_figure
+from synth.reports.fragility_summary import warnings_of
+from synth.reports.markup import HEAD, bullets, caption, download, link, shown
 from synth.reports.markup import image as _image
 from synth.reports.package import Package
 from synth.reports.page_figures import figures_of, response_figures_of
 from synth.reports.recordings import record_in_words
-from synth.reports.rule_tables import failures
+from synth.reports.rule_tables import failures, outcome_in_words
 from synth.reports.sample import records_in_words, spread
 from synth.reports.tables import FAIL
 from synth.reports.whole_range import MOST_DRAWN
@@ -69,9 +71,7 @@ def _opening(package: Package, title: str | None) -> Iterator[str]:
 def _verdict(package: Package) -> str:
     ensemble, code, verdict = package.ensemble, package.background.code, package.background.verdict
     if verdict:
-        count = sum(not finding.passed for finding in verdict.findings)
-        outcome = "every rule passes" if verdict.passed else f"FAILS {count} of its rules"
-        kind, headline = "passes" if verdict.passed else "fails", f"{verdict.code}: {outcome}."
+        kind, headline = "passes" if verdict.passed else "fails", f"{verdict.code}: {outcome_in_words(verdict)}."
     elif code:
         kind, headline = "", f"Not checked here: a check reads all {len(ensemble):,} records. Run synth check."
     else:

@@ -8,21 +8,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from synth.base.arrays import Bools, Floats
+from synth.base.cards import capital
+from synth.base.drawing import BLUE, GOLD, GREY, RED, make_logarithmic, ticks_between, titled_figure, with_legend
 from synth.errors import InputError
-from synth.reports.drawing import (
-    BLUE,
-    GOLD,
-    GREY,
-    MOST_LINES,
-    RED,
-    make_logarithmic,
-    ticks_between,
-    titled_figure,
-    with_legend,
-)
+from synth.reports.curve_families import MOST_LINES
 from synth.reports.responses import FRACTILES, Quantity, Responses, fractiles, survivors_percentiles
 from synth.reports.sample import Sample, spread
-from synth.reports.tables import capital
 
 _MOST_POINTS = 1500
 _MOST_PROFILES = 5  # scales

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from synth.base.cards import capital
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.reports.responses import FRACTILES, Responses, survivors_percentiles
 from synth.reports.sample import MOST_RECORDS
-from synth.reports.tables import Cell, Heading, Table, capital, worded
+from synth.reports.tables import Cell, Heading, Table, worded
 
 _MOST_ANALYSES = 5000
 _Columns = dict[Heading, Sequence[Cell]]

@@ -16,6 +16,12 @@ from synth.standards.verdict import Verdict
 _OUTCOME = "Result", "Clause", "Rule", "Value", "At least", "At most"
 
 
+def outcome_in_words(verdict: Verdict) -> str:
+    """Such as 'FAILS 2 of its rules'."""
+    count = sum(not finding.passed for finding in verdict.findings)
+    return f"FAILS {count} of its rules" if count else "every rule passes"
+
+
 def rules(verdict: Verdict) -> Table:
     """Each rule, at the place where it comes nearest to failing."""
     rows = [(*_outcome(finding), finding.place()) for finding in verdict.findings]

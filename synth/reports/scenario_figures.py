@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from synth.base.arrays import Floats
-from synth.errors import InputError
-from synth.reports.drawing import (
+from synth.base.drawing import (
     BLUE,
     GOLD,
     GREEN,
@@ -22,6 +21,7 @@ from synth.reports.drawing import (
     titled_figure,
     with_legend,
 )
+from synth.errors import InputError
 from synth.reports.sample import Sample, records_in_words, spread
 from synth.reports.scenarios import Residuals, has_residuals, heading_of, is_numeric, keys_of, values_of
 
@@ -77,7 +77,7 @@ def _draw_bars(axes: Any, values: np.ndarray, heading: str) -> None:
 
 def residuals(sample: Sample) -> Figure:
     """The mean and the sigma of ln(spectrum / the model's median) at each period, with the model's own sigma."""
-    found, axis = _residuals_of(sample), PeriodAxis.of(sample)
+    found, axis = _residuals_of(sample), PeriodAxis(sample.background.in_hz)
     title = f"Residuals against the model: {sample.says(sample.rows, of_spectra=True)}"
     figure, (above, below) = titled_figure(title, 4.8, 2, sharex=True)
     periods, margin = axis.places(sample.ensemble.period), 2 * found.standard_error

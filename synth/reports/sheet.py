@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from synth.base.arrays import GRAVITY
+from synth.base.drawing import BLUE, GOLD, RED, PeriodAxis, drawable, empty_figure, styled, thinned, with_legend
 from synth.files.hdf5.components import supports_of
 from synth.files.hdf5.originals import recordings_behind
 from synth.measures.history import integral
 from synth.reports.columns import role_of
-from synth.reports.drawing import BLUE, GOLD, RED, PeriodAxis, drawable, empty_figure, styled, thinned, with_legend
 from synth.reports.full_spectra import draw_target, label_spectra, mark_own_range
 from synth.reports.sample import Sample
 from synth.reports.scenarios import scenario_in_words
@@ -63,7 +63,7 @@ def _versions(sample: Sample) -> list[tuple[bool, dict[str, Any]]]:
 
 
 def _draw_spectrum(axes: Any, sample: Sample, row: int) -> None:
-    whole, axis = WholeRange(sample), PeriodAxis.of(sample)
+    whole, axis = WholeRange(sample), PeriodAxis(sample.background.in_hz)
     places = axis.places(whole.periods)
     for is_seed, style in _versions(sample):
         axes.plot(places, whole.spectrum(row, is_seed), linewidth=1.1, zorder=5, **style)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from synth.base.arrays import Floats
-from synth.reports.drawing import BLUE, make_logarithmic, thinned, titled_figure
+from synth.base.drawing import BLUE, make_logarithmic, thinned, titled_figure
 from synth.reports.sample import Sample
 
 _MOST_TIMES, _FREQUENCIES = 400, 96

@@ -6,22 +6,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from synth.base.arrays import GRAVITY, Floats
+from synth.base.drawing import GOLD, RED, PeriodAxis, make_logarithmic, titled_figure, with_legend
 from synth.errors import InputError
-from synth.reports.drawing import (
-    GOLD,
-    MOST_LINES,
-    RED,
-    PeriodAxis,
-    draw_family,
-    make_logarithmic,
-    titled_figure,
-    with_legend,
-)
+from synth.reports.curve_families import MOST_LINES, draw_family
 from synth.reports.sample import Sample
 
 
 def _spectra_on(axes: Any, sample: Sample, factor: Floats | float) -> None:
-    axis, band, target = PeriodAxis.of(sample), sample.ensemble.band, sample.target
+    axis, band, target = PeriodAxis(sample.background.in_hz), sample.ensemble.band, sample.target
     periods = axis.places(sample.ensemble.period)
     draw_family(axes, periods, sample.spectra * factor, sample.shows_mean)
     if target is not None:
@@ -63,7 +55,7 @@ def spectra(sample: Sample) -> Figure:
 def ratio(sample: Sample) -> Figure:
     if not sample.has_a_target:
         raise InputError(f"{sample.ensemble.path} has no target, and so no ratio. Plot its spectra.")
-    ensemble, axis, ratios = sample.ensemble, PeriodAxis.of(sample), sample.ratios
+    ensemble, axis, ratios = sample.ensemble, PeriodAxis(sample.background.in_hz), sample.ratios
     periods = axis.places(ensemble.period)
     whose = "its own" if sample.has_own_targets else "the"
     title = f"{sample.measure or 'Spectrum'} over {whose} target: {sample.says(sample.rows, of_spectra=True)}"

@@ -19,7 +19,7 @@ from synth.files.hdf5.settings import Settings
 from synth.models import Coherency, Envelope, Psd, Pulse
 from synth.reports import draws, expectations, response_summary, scenarios, supports
 from synth.reports.columns import blocks_of, extremes, pair_measure, ratio_range, role_of, rounded_outwards
-from synth.reports.problems import breaches_of
+from synth.reports.problems import Breach, breaches_of
 from synth.reports.recordings import criteria_in_words, recorded_lines
 from synth.reports.sample import Sample
 from synth.reports.verdicts import StoredVerdicts
@@ -52,7 +52,20 @@ _KINDS = {
 class Summary:
     def __init__(self, ensemble: EnsembleFile) -> None:
         self._ensemble, self._settings = ensemble, ensemble.settings
-        self._breaches = {breach.rule.name: breach.count for breach in breaches_of(ensemble)}
+
+    @cached_property
+    def _all_breaches(self) -> list[Breach]:
+        return breaches_of(self._ensemble)
+
+    @property
+    def _breaches(self) -> dict[str, int]:
+        """How many records break each constraint that any does, by its name."""
+        return {breach.rule.name: breach.count for breach in self._all_breaches}
+
+    @property
+    def fails(self) -> bool:
+        """Whether a record breaks a required constraint."""
+        return any(breach.rule.is_required for breach in self._all_breaches)
 
     @property
     def size(self) -> str:
@@ -74,6 +87,21 @@ class Summary:
     def rows(self) -> dict[str, object]:
         """By label, in the order of reading."""
         return self._rows
+
+    def rows_of_the_job(self) -> dict[str, object]:
+        """Those for which no record is read, by label."""
+        ensemble = self._ensemble
+        rows = {
+            "samples": f"{len(ensemble.time):,} a record, at {ensemble.dt:g} s",
+            **self._what_was_asked(),
+            "made from": _origin(self._settings),
+            "structure": ensemble.attrs.get("structure"),
+            "periods": self._periods(),
+            "left out": self._left_out(),
+            "seed": ensemble.seed,
+            "made on": self._made_on(),
+        }
+        return {label: value for label, value in rows.items() if value is not None}
 
     @cached_property
     def _rows(self) -> dict[str, object]:
@@ -97,9 +125,12 @@ class Summary:
             **dict(supports.summary_rows(ensemble) if "station" in ensemble and ensemble.has_samples else ()),
             **dict(response_summary.summary_rows(ensemble)),
             "seed": ensemble.seed,
-            "made on": f"{ensemble.attrs['devices']}, quakesynth {ensemble.attrs['version']}",
+            "made on": self._made_on(),
         }
         return {label: value for label, value in rows.items() if value is not None}
+
+    def _made_on(self) -> str:
+        return f"{self._ensemble.attrs['devices']}, quakesynth {self._ensemble.attrs['version']}"
 
     def _what_was_asked(self) -> dict[str, str | None]:
         settings, components = self._settings, self._ensemble.component

@@ -63,12 +63,17 @@ class Table:
         return text.getvalue().encode()
 
 
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def is_unknown(cell: Cell) -> bool:
     return cell is None or cell == "" or (isinstance(cell, float) and math.isnan(cell))
+
+
+def cell_in_words(cell: Cell) -> str:
+    """A known cell, as a reader sees it."""
+    if isinstance(cell, Exact):
+        return cell.words
+    if isinstance(cell, float):
+        return f"{cell:.0f}" if 99.95 <= abs(cell) < 1e6 else f"{cell:#.3g}"
+    return str(cell)
 
 
 def _stored(cell: Cell) -> str:

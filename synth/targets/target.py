@@ -4,11 +4,12 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from synth.base import cards
 from synth.base.arrays import Floats
 from synth.base.scenario import Scenario
 from synth.base.specs import Spec, parameter
@@ -16,7 +17,11 @@ from synth.base.specs.validated import choices
 from synth.errors import InputError
 from synth.measures.arguments import real_numbers
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _ROUNDING = 1e-9
+_MOST_LISTED = 7  # items of a key
 USUAL_PERIODS = 0.02, 10.0
 EXTRAPOLATE = "extrapolate=velocity or displacement"
 
@@ -51,7 +56,26 @@ class PeakVelocity(NamedTuple):
 
 
 class Target(Spec):
-    """A pseudo-acceleration spectrum to be enveloped."""
+    """A pseudo-acceleration spectrum to be enveloped: the base of every class in `synth.targets`.
+
+    A target is frozen, and its keys are its attributes. In a notebook it shows its keys, its range and its source.
+
+    Parameters
+    ----------
+    scale : float
+        A factor on the whole spectrum.
+    extrapolate : {"velocity", "displacement"}, optional
+        What stays constant beyond the longest period that the source gives. Without it, longer ones are refused.
+
+    Examples
+    --------
+    >>> import synth
+    >>> target = synth.targets.Ec8(ag=0.3, ground="B", scale=1.5)
+    >>> print(target)
+    ec8:scale=1.5,ag=0.3,ground=B
+    >>> target.spectrum(0.3).round(3)
+    array(1.35)
+    """
 
     family: ClassVar[str] = "target"
 
@@ -126,11 +150,35 @@ class Target(Spec):
 
     @property
     def predicted_pgv(self) -> PeakVelocity | None:
-        """The peak ground velocity that goes with the spectrum, if its source has an equation for it."""
+        """The PGV that goes with the spectrum, as its `value` in m/s and its `sigma`. None if the source has none."""
         return None
 
     def spectrum(self, periods: ArrayLike, damping: float | None = None) -> Floats:
-        """Pseudo-acceleration in g at `periods` (s), for a damping ratio. It extrapolates only if told to."""
+        """Compute the pseudo-acceleration at some periods.
+
+        Parameters
+        ----------
+        periods : array_like
+            In s, of any shape. A period of 0 gives the PGA, if the target has one.
+        damping : float, optional
+            A ratio from 0.001 to 0.5. By default it is the target's own, which is usually 0.05.
+
+        Returns
+        -------
+        numpy.ndarray
+            In g, with the shape of `periods`.
+
+        Raises
+        ------
+        InputError
+            A period lies outside `span`. A target extrapolates only if its key `extrapolate` says so.
+
+        Examples
+        --------
+        >>> import synth
+        >>> synth.targets.Ec8(ag=0.3, ground="B").spectrum([0, 0.3, 1]).round(3)
+        array([0.36, 0.9 , 0.45])
+        """
         damping = self.default_damping if damping is None else damping
         if not 0.001 <= damping <= 0.5:
             raise InputError(f"damping is {damping}, but must be a ratio from 0.001 to 0.5: 5% is 0.05.")
@@ -141,10 +189,78 @@ class Target(Spec):
         return np.asarray(self.scale * self._psa(inside.ravel(), damping).reshape(periods.shape) * fall**power)
 
     def sigma(self, periods: ArrayLike) -> Floats | None:
-        """The standard deviation of the spectrum's natural logarithm, where the source gives one."""
+        """Compute the standard deviation of the spectrum's natural logarithm, if the source gives one.
+
+        Parameters
+        ----------
+        periods : array_like
+            In s, of any shape.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            With the shape of `periods`. It is None for a target with no scatter, such as a code's spectrum.
+
+        Examples
+        --------
+        >>> import synth
+        >>> synth.targets.Sadigh1997(mag=6.5, dist=10).sigma([0.2, 1]).round(2)
+        array([0.52, 0.62])
+        >>> print(synth.targets.Ec8(ag=0.3, ground="B").sigma([0.2, 1]))
+        None
+        """
         inside = self.within_span(np.asarray(real_numbers(periods, "periods"), float))
         sigma = self._sigma(inside.ravel())
         return None if sigma is None else sigma.reshape(inside.shape)
+
+    def plot(
+        self, *, periods: str | ArrayLike | None = None, damping: str | ArrayLike | None = None, hz: bool = False
+    ) -> "Figure":
+        """Draw the spectrum, and under it its sigma if it has one. `synth.plot` draws several targets together.
+
+        Parameters
+        ----------
+        periods : str or array_like, optional
+            In s, or a range such as "0.05:4". By default they are those that a job matches.
+        damping : float or sequence of float, optional
+            One damping ratio, or several for a curve each. By default the target's own.
+        hz : bool
+            Whether to draw against frequency.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It shows itself as a cell's result, and its `savefig` writes a file.
+
+        Examples
+        --------
+        >>> import synth
+        >>> figure = synth.targets.Ec8(ag=0.3, ground="B").plot(damping=[0.02, 0.05])
+        >>> [line.get_label() for line in figure.axes[0].lines]
+        ['2% damping', '5% damping']
+        """
+        from synth.targets.figure import target_figure
+
+        return target_figure([self], periods, damping, hz)
+
+    def _repr_html_(self) -> str:
+        """Its keys, its range and its source. It computes no spectrum, which for a hazard study takes a while."""
+        model, (shortest, longest) = type(self), self.span
+        keys = [
+            (key, _in_words(value, model.unit(key)), model.model_fields[key].description or "")
+            for key, value in self.stored_fields().items()
+            if value != () and (key, value) != ("scale", 1)
+        ]
+        rows = {
+            "defined": f"from {shortest:g} s" + (f" to {longest:g} s" if np.isfinite(longest) else " on"),
+            "usual periods": "{:.3g} to {:.3g} s".format(*self.default_periods),
+            "damping": ", ".join(f"{100 * ratio:g}%" for ratio in sorted(self.tabulated_dampings)),
+            "source": getattr(model, "source", None),
+            "evidence": vars(model).get("evidence"),
+        }
+        title = f"Target: {getattr(model, 'name', model.__name__)}"
+        summary = cards.remarks([" ".join(model.__doc__.split())] if model.__doc__ else [])
+        return cards.card(title, summary, cards.grid(("Key", "Value", "Meaning"), keys), cards.facts(rows))
 
     def within_span(self, periods: Floats) -> Floats:
         """`periods` (s), with those at which it is extrapolated moved to the nearest that its source gives."""
@@ -191,6 +307,15 @@ class Derived(Target):
     @property
     def is_vertical(self) -> bool:
         return self.of.is_vertical
+
+
+def _in_words(value: object, unit: str) -> str:
+    """A key's value with its unit, or the length of a long list."""
+    items = value if isinstance(value, tuple) else (value,)
+    if len(items) > _MOST_LISTED or not all(isinstance(item, str | int | float | Spec) for item in items):
+        return f"a list of {len(items):,}" + f", in {unit}" * bool(unit)
+    words = (f"{item:.6g}" if isinstance(item, float) else str(item) for item in items)
+    return f"{', '.join(words)} {unit}".rstrip()
 
 
 def ramped_spectrum(

@@ -16,7 +16,7 @@ from synth.files.records.counts import by_given_sensitivity, calibrated
 from synth.files.records.stationxml import Sensor, sensor_beside, sensor_in
 from synth.files.records.time_steps import unrounded_step
 
-_SEED_CODE = re.compile(r"[FGDCESHBMLV](?P<instrument>[A-Z])[A-Z\d]")
+SEED_CODE = re.compile(r"[FGDCESHBMLV](?P<instrument>[A-Z])[A-Z\d]")
 _OTHER_INSTRUMENTS = {  # SEED manual, appendix A. N, L and G are accelerometers.
     "H": "a seismometer's velocity",
     "P": "a geophone's velocity",
@@ -61,14 +61,14 @@ def accelerograms(waveforms: list[Waveform], calibration: Calibration) -> list[C
         try:
             sensor = calibration.sensor_of(waveform)
         except InputError:
-            if not _other_quantity(waveform, None):
+            if not other_quantity(waveform, None):
                 raise
             sensor = None
         is_raw = _is_raw(waveform, sensor, calibration)
-        if quantity := _other_quantity(waveform, sensor if is_raw else None):
+        if quantity := other_quantity(waveform, sensor if is_raw else None):
             others.append(f"channel {waveform.trace.id} holds {quantity}")
         else:
-            channel = _channel(waveform, sensor)
+            channel = unscaled_channel(waveform, sensor)
             channels.append(_scaled(channel, waveform, sensor if is_raw else None, calibration))
     if not channels:
         raise InputError(f"it is no accelerogram: {others[0]}. Give an accelerometer's channel, such as HNE.")
@@ -85,7 +85,7 @@ def _is_raw(waveform: Waveform, sensor: Sensor | None, calibration: Calibration)
     return bool(calibration.stationxml or (sensor.sensitivity and (values.dtype.kind != "f" or are_whole(values))))
 
 
-def _other_quantity(waveform: Waveform, sensor: Sensor | None) -> str | None:
+def other_quantity(waveform: Waveform, sensor: Sensor | None) -> str | None:
     """What it holds, and by which evidence, if that is no acceleration. Its code is the weakest evidence."""
     stats = waveform.trace.stats
     if not stats.sampling_rate or waveform.trace.data.dtype.kind not in "iuf":
@@ -98,13 +98,13 @@ def _other_quantity(waveform: Waveform, sensor: Sensor | None) -> str | None:
             return None
         is_velocity = re.fullmatch(r"[a-z]?m/s(ec)?", sensor.input_unit, re.IGNORECASE)
         return f"{'velocity' if is_velocity else 'no acceleration'} ({sensor.input_unit[:40]}), by {sensor.source}"
-    code = _SEED_CODE.fullmatch(stats.channel.upper())
+    code = SEED_CODE.fullmatch(stats.channel.upper())
     if quantity != _SAC_ACCELERATION and code and code["instrument"] in _OTHER_INSTRUMENTS:
         return f"{_OTHER_INSTRUMENTS[code['instrument']]}, by its code"
     return None
 
 
-def _channel(waveform: Waveform, sensor: Sensor | None) -> Channel:
+def unscaled_channel(waveform: Waveform, sensor: Sensor | None) -> Channel:
     """Its numbers as they are, with their time step and direction."""
     trace, stats = waveform.trace, waveform.trace.stats
     if waveform.has_gaps:
@@ -131,7 +131,7 @@ def _evidence_of_vertical(waveform: Waveform, sensor: Sensor | None) -> str | No
     incidence = waveform.trace.stats.get("sac", {}).get("cmpinc")
     if incidence is None or not (0 <= incidence <= _MOST_TILT or abs(incidence - 180) <= _MOST_TILT):
         return None
-    if _SEED_CODE.fullmatch(code) and code.endswith(("N", "E")):  # Some programs write the dip there, or 0.
+    if SEED_CODE.fullmatch(code) and code.endswith(("N", "E")):  # Some programs write the dip there, or 0.
         warn(f"its CMPINC, {incidence:g}, says vertical, but it is taken as horizontal by its code, {code}.")
         return None
     return "its CMPINC"

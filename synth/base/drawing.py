@@ -1,5 +1,6 @@
-"""What the figures share: their colours, their frame and their axes."""
+"""What all figures share: their colours, their frame and their axes. They need no display and leave pyplot alone."""
 
+import io
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,15 +10,23 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from synth.base.arrays import Floats
-from synth.reports.sample import Sample, spread
-from synth.reports.tables import capital
+from synth.base.cards import capital
 
 BLUE, RED, GREY, GOLD, GREEN = "#1f5fa8", "#c0392b", "#8c949c", "#e0a030", "#2e7d4f"
-MOST_LINES = 25
-_LEAST_FOR_PERCENTILES = 5
-_MOST_MARKED = 20  # periods. With so few, the lines between them are not the spectrum.
+MOST_MARKED = 20
+"""Periods. With so few, the lines between them are not the spectrum, so each gets a mark."""
+_NOTEBOOK_DPI = 96  # a CSS inch
+_SHARPNESS = 2  # pixels of the picture to each of a page, for dense screens
 _MOST_POINTS = 4000
 _FIRST_UNDRAWN = "\u0530"  # The figures' font has Latin, Greek and Cyrillic letters.
+
+
+class NotebookFigure(Figure):
+    """A figure that shows itself as a cell's result. pyplot doesn't know of it, and so never shows it a second time."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        self.savefig(picture := io.BytesIO(), format="png", dpi=_SHARPNESS * _NOTEBOOK_DPI)
+        return picture.getvalue(), {"width": round(self.get_figwidth() * _NOTEBOOK_DPI)}
 
 
 @dataclass(frozen=True)
@@ -25,10 +34,6 @@ class PeriodAxis:
     """A spectrum's horizontal axis, in s or in Hz."""
 
     in_hz: bool
-
-    @classmethod
-    def of(cls, sample: Sample) -> "PeriodAxis":
-        return cls(sample.background.in_hz)
 
     def places(self, periods: ArrayLike) -> Floats:
         """Where these periods, in s, lie on it."""
@@ -63,7 +68,7 @@ def titled_figure(
 
 def empty_figure(title: str, height: float) -> Figure:
     """A page's width, and a `height` in inches."""
-    figure = Figure((8.4, height))
+    figure = NotebookFigure((8.4, height))
     figure.suptitle(capital(title), x=0.01, ha="left", fontsize=11, fontweight="bold", parse_math=False)
     return figure
 
@@ -90,21 +95,6 @@ def with_legend(figure: Figure, *panels: Any) -> Figure:
     style: dict[str, Any] = {"frameon": False, "fontsize": 9, "columnspacing": 1.2}
     figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns, **style)
     return figure
-
-
-def draw_family(axes: Any, x: Floats, curves: Floats, is_mean: bool = False, has_percentiles: bool = True) -> None:
-    """Some of the curves, and the statistics of all."""
-    marker, shown = "." if len(x) <= _MOST_MARKED else "", curves[spread(len(curves), MOST_LINES)]
-    if len(curves) == 1:
-        axes.plot(x, curves[0], color=BLUE, linewidth=1.3, marker=marker, label="Record", zorder=3)
-        return
-    lines = axes.plot(x, shown.T, color=GREY, linewidth=0.5, alpha=0.55, marker=marker)
-    lines[0].set_label("Records" if len(shown) == len(curves) else f"{len(shown)} of the records")
-    if has_percentiles and len(curves) >= _LEAST_FOR_PERCENTILES:
-        low, high = np.percentile(curves, [16, 84], axis=0)
-        axes.fill_between(x, low, high, color=BLUE, alpha=0.25, linewidth=0, label="16th to 84th percentile", zorder=2)
-    centre = curves.mean(axis=0) if is_mean else np.median(curves, axis=0)
-    axes.plot(x, centre, color=BLUE, linewidth=1.5, marker=marker, label="Mean" if is_mean else "Median", zorder=3)
 
 
 def ticks_between(lowest: float, highest: float) -> tuple[float, ...]:
