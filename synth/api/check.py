@@ -69,7 +69,7 @@ def check(
     >>> verdict.passed
     False
     >>> [(finding.value, finding.low) for finding in verdict.findings if not finding.passed]
-    [(2, 3)]
+    [(2, 3.0)]
     """
     given = Job.load(code=code, t1=t1, target=target)
     with Analyser(device) as analyser, EnsembleFile(path) as ensemble:

@@ -48,12 +48,45 @@ def export(
     overwrite: bool = False,
     progress: bool | None = None,
 ) -> Path:
-    """Write a file for each component of each record into the folder `output`. Returns the path of its index table.
+    """Write records as the input files of a solver, with one file for each component of each record.
 
-    `records` are indices in the job, or text such as "0-6,10". The default units are g, m/s and m, or the format's own.
+    Parameters
+    ----------
+    path : str, path or Ensemble
+        The ensemble. One that `respond` made gives the records of its input. From one that was made with `keep`, the
+        `records` are made again from its job, and must have their stored measures.
+    output : str or path
+        The folder to write into. It also gets an index table, and for OpenSees the commands that load the records.
+    format : str
+        "opensees", "at2", "at2-old", "csv", "abaqus", "ls-dyna", "sap2000", "deepsoil" or "shake91".
+    records : int, iterable of int or str, optional
+        Their indices in the job, or text such as "0-6,10". By default all.
+    quantity : {"acceleration", "velocity", "displacement"}
+        What the files hold.
+    units : str, optional
+        Those of the values, such as "m/s2" or "cm/s". By default they are g, m/s or m, or the format's own.
+    overwrite : bool
+        Whether to replace an earlier export in that folder.
+    progress : bool, optional
+        Whether to show a progress bar. By default it shows on a terminal.
 
-    From a file that was made with `keep`, the `records` are made again from its job, and must have their stored
-    measures. A file of `respond` gives those of its input.
+    Returns
+    -------
+    pathlib.Path
+        The index table, a CSV file with each file's record, component, unit, time step and peak.
+
+    Raises
+    ------
+    InputError
+        A file exists, the format can't hold the quantity or the unit, or a record is damaged.
+
+    Examples
+    --------
+    >>> import synth
+    >>> suite = synth.generate(target="ec8:ag=0.3,ground=B", periods="0.2:1", count=2, seed=1, output=None)
+    >>> index = synth.export(suite, "motions", format="csv", units="m/s2")
+    >>> sorted(file.name for file in index.parent.glob("*.csv"))
+    ['index.csv', 'r0_H1.csv', 'r1_H1.csv']
     """
     format, quantity = _choice("format", format, FORMATS), _choice("quantity", quantity, _UNITS)
     units, folder = _units(format, quantity, units), Path(output).expanduser()

@@ -62,11 +62,11 @@ class Fragility(results.Fragility):
     >>> import synth
     >>> shaken = synth.generate(
     ...     psd="kanai-tajimi:site=rock,pga=0.3", periods=[0.5], duration=8, count=40, seed=1, output=None,
-    ...     structure="oscillator:period=0.5", scales=[0.8, 1, 1.3],
+    ...     structure="oscillator:period=0.5,strength=0.2", scales=[0.5, 1, 2],
     ... )
-    >>> fitted = synth.fragility(shaken, demand="displacement", limits=0.03)
+    >>> fitted = synth.fragility(shaken, demand="ductility", limits=3)
     >>> fitted.intensity_label, fitted.intensity_units, len(fitted.states)
-    ('PGA', 'g', 1)
+    ('Sa(0.5 s)', 'g', 1)
     """
 
     def __repr__(self) -> str:
@@ -91,9 +91,9 @@ class Fragility(results.Fragility):
         >>> import synth
         >>> shaken = synth.generate(
         ...     psd="kanai-tajimi:site=rock,pga=0.3", periods=[0.5], duration=8, count=40, seed=1, output=None,
-        ...     structure="oscillator:period=0.5", scales=[0.8, 1, 1.3],
+        ...     structure="oscillator:period=0.5,strength=0.2", scales=[0.5, 1, 2],
         ... )
-        >>> fitted = synth.fragility(shaken, demand="displacement", limits=0.03)
+        >>> fitted = synth.fragility(shaken, demand="ductility", limits=3)
         >>> fitted.plot().axes[0].get_ylabel()
         'Probability of exceedance'
         """
@@ -117,12 +117,12 @@ class Fragility(results.Fragility):
         >>> import synth
         >>> shaken = synth.generate(
         ...     psd="kanai-tajimi:site=rock,pga=0.3", periods=[0.5], duration=8, count=40, seed=1, output=None,
-        ...     structure="oscillator:period=0.5", scales=[0.8, 1, 1.3],
+        ...     structure="oscillator:period=0.5,strength=0.2", scales=[0.5, 1, 2],
         ... )
-        >>> fitted = synth.fragility(shaken, demand="displacement", limits=0.03)
+        >>> fitted = synth.fragility(shaken, demand="ductility", limits=3)
         >>> fitted.to_dataframe()[["limit", "method", "analyses"]]
            limit   method  analyses
-        0   0.03  stripes       120
+        0    3.0  stripes       120
         """
         table = require("pandas", "notebook", "to_dataframe").DataFrame([_row(self, state) for state in self.states])
         return table.astype(dict.fromkeys(table.columns[table.isna().all()], float))
@@ -184,11 +184,11 @@ def fragility(
     >>> import synth
     >>> shaken = synth.generate(
     ...     psd="kanai-tajimi:site=rock,pga=0.3", periods=[0.5], duration=8, count=40, seed=1, output=None,
-    ...     structure="oscillator:period=0.5", scales=[0.8, 1, 1.3],
+    ...     structure="oscillator:period=0.5,strength=0.2", scales=[0.5, 1, 2],
     ... )
-    >>> fitted = synth.fragility(shaken, demand="displacement", limits=0.03)
-    >>> round(fitted.states[0].curve.median, 1)
-    0.3
+    >>> fitted = synth.fragility(shaken, demand="ductility", limits=3)
+    >>> round(fitted.states[0].curve.median, 1)  # in g
+    0.6
     """
     path = Path(output).expanduser() if output else None
     with EnsembleFile(file) as ensemble:

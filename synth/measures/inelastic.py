@@ -79,12 +79,50 @@ def inelastic_spectrum(
     hardening: float | None = None,
     energy: bool = False,
 ) -> dict[str, Any]:
-    """Spectra by name, each float32 (..., period), of accelerations in g (..., time), from NumPy or CuPy.
+    """Compute the spectra of a yielding oscillator: its strength, its peak displacement and its energies.
 
-    The oscillator has the largest strength that gives `ductility`, or this `strength` in g, or the elastic force over
-    `reduction`. With none of them it stays elastic. `periods` (s) and `damping` are those before yield. The spring is
-    elastic-plastic, or bilinear if it has `hardening`, unless `hysteresis` names another. The names are `yield_g` and
-    `ductility` if it yields, `peak_sd_m`, and with `energy` those of Mohraz and Sadek's Eqs. 2-53 to 2-59 in J/kg.
+    Give one of `ductility`, `strength` and `reduction`. With none of them, the oscillator stays elastic.
+
+    Parameters
+    ----------
+    acceleration : array_like
+        In g, with the shape (..., time). A CuPy array is worked on its own GPU.
+    dt : float
+        The time step, in s.
+    periods : array_like or str
+        Those before yield, in s, or a range such as "0.1:3:30".
+    damping : float
+        The ratio before yield: 5% is 0.05.
+    ductility : float, optional
+        The peak displacement over that at yield, from 1 to 100. The largest strength that gives it is found.
+    strength : float, optional
+        The yield force over the weight, in g.
+    reduction : float, optional
+        The elastic force over the yield force, from 1 to 100.
+    hysteresis : {"elastic-plastic", "bilinear", "peak-oriented", "clough", "pinching"}, optional
+        The spring's law. By default it is elastic-plastic, or bilinear if it has `hardening`.
+    hardening : float, optional
+        The stiffness after yield over that before, such as 0.02.
+    energy : bool
+        Whether to add the energies of Mohraz and Sadek's Eqs. 2-53 to 2-59.
+
+    Returns
+    -------
+    dict of str to numpy.ndarray or cupy.ndarray
+        Each of float32, with the shape (..., period): "peak_sd_m", and if the oscillator yields "yield_g" and
+        "ductility". With `energy` there are also "input_energy_j_kg", "peak_input_energy_j_kg",
+        "peak_absolute_input_energy_j_kg", "hysteretic_energy_j_kg", "damping_energy_j_kg" and "stored_energy_j_kg".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import synth
+    >>> sine = 0.3 * np.sin(2 * np.pi * np.arange(301) * 0.01)
+    >>> found = synth.inelastic_spectrum(sine, dt=0.01, periods=[0.5, 1], ductility=4)
+    >>> list(found)
+    ['yield_g', 'peak_sd_m', 'ductility']
+    >>> found["ductility"].round(1)
+    array([4., 4.], dtype=float32)
     """
     oscillator = Oscillator(
         ductility=ductility, strength=strength, reduction=reduction, hysteresis=hysteresis, hardening=hardening

@@ -31,14 +31,39 @@ _READOUTS: dict[str, tuple[Readout, int]] = {  # the oscillator's output, and th
 def response_spectrum(
     acceleration: Any, dt: float, periods: str | ArrayLike, damping: float = 0.05, quantity: Quantity = "psa"
 ) -> Any:
-    """A spectrum, float32 (..., period), of accelerations in g (..., time).
+    """Compute the elastic response spectra of accelerations.
 
-    `quantity` is the pseudo-acceleration or the absolute one in g, the pseudo-velocity or the relative one in m/s,
-    or the relative displacement in m.
+    The result is exact for a motion that is linear between its samples, and still before and after them (Nigam and
+    Jennings 1969). Peaks between samples, and in the free vibration after the motion, count.
 
-    Exact for a motion that is linear between samples `dt` seconds apart and still before and after them
-    (Nigam and Jennings 1969). Peaks between samples and in the free vibration count. `periods` are in s, in any
-    order, or "LOW:HIGH"; a period of 0 gives the PGA. `damping` is a ratio. A CuPy array gives a CuPy array.
+    Parameters
+    ----------
+    acceleration : array_like
+        In g, with the shape (..., time). A CuPy array is worked on its own GPU.
+    dt : float
+        The time step, in s.
+    periods : array_like or str
+        In s, in any order, or a range such as "0.05:4" or "0.05:4:50". A period of 0 gives the PGA.
+    damping : float
+        A ratio from 0 to below 1: 5% is 0.05.
+    quantity : {"psa", "sa", "psv", "sv", "sd"}
+        The pseudo-acceleration or the absolute acceleration in g, the pseudo-velocity or the relative velocity in
+        m/s, or the relative displacement in m.
+
+    Returns
+    -------
+    numpy.ndarray or cupy.ndarray
+        Of float32, with the shape (..., period), on the device that holds `acceleration`.
+
+    Examples
+    --------
+    A long sine of 0.1 g is amplified at resonance by 1 / (2 damping), which is 10.
+
+    >>> import numpy as np
+    >>> import synth
+    >>> sine = 0.1 * np.sin(2 * np.pi * np.arange(4001) * 0.01)
+    >>> synth.response_spectrum(sine, dt=0.01, periods=[0, 1]).round(2)
+    array([0.1, 1. ], dtype=float32)
     """
     if quantity not in _READOUTS:
         raise InputError(f"quantity can't be '{quantity}'. {suggest(quantity, _READOUTS)}")
@@ -79,9 +104,37 @@ def _in_units(backend: Backend, peaks: DeviceArray, periods: Floats, quantity: Q
 
 
 def rotd_spectrum(pairs: Any, dt: float, periods: str | ArrayLike, damping: float = 0.05) -> tuple[Any, Any]:
-    """RotD50 and RotD100 in g, each (..., period), of two horizontal accelerations in g (..., 2, time).
+    """Compute RotD50 and RotD100, the median and the largest spectrum of a horizontal pair over all directions.
 
-    They are the median and the largest pseudo-acceleration over 180 directions (Boore 2010).
+    They are of the pseudo-acceleration, along 180 directions a degree apart (Boore 2010).
+
+    Parameters
+    ----------
+    pairs : array_like
+        Two perpendicular horizontal accelerations in g, with the shape (..., 2, time). A CuPy array is worked on its
+        own GPU.
+    dt : float
+        The time step, in s.
+    periods : array_like or str
+        In s, in any order, or a range such as "0.05:4" or "0.05:4:50".
+    damping : float
+        A ratio from 0 to below 1: 5% is 0.05.
+
+    Returns
+    -------
+    rotd50, rotd100 : numpy.ndarray or cupy.ndarray
+        In g, each with the shape (..., period), on the device that holds `pairs`.
+
+    Examples
+    --------
+    For a motion along one line, RotD100 is RotD50 times the square root of 2.
+
+    >>> import numpy as np
+    >>> import synth
+    >>> sine = 0.1 * np.sin(2 * np.pi * np.arange(1001) * 0.01)
+    >>> rotd50, rotd100 = synth.rotd_spectrum([sine, 0 * sine], dt=0.01, periods=[0.5, 1])
+    >>> (rotd100 / rotd50).round(2)
+    array([1.41, 1.41], dtype=float32)
     """
     values, backend = checked_periods(dt, periods, damping), backend_of(pairs)
     with backend.active():

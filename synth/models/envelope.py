@@ -13,18 +13,46 @@ FADED = 0.05
 
 
 class Envelope(Spec):
-    """The slow variation of a motion's amplitude with time. Its peak is 1."""
+    """The slow variation of a motion's amplitude with time. Its peak is 1.
+
+    It is the base of every envelope in `synth.models`. An envelope is frozen, and its keys are its attributes.
+
+    Examples
+    --------
+    >>> import synth
+    >>> envelope = synth.models.Envelope.parse("trapezoid:rise=2,hold=6,fall=4")
+    >>> envelope.end
+    12.0
+    """
 
     family: ClassVar[str] = "envelope"
 
     @abstractmethod
     def amplitude(self, times: Floats) -> Floats:
-        """The envelope at `times`, in s from 0."""
+        """Compute the envelope at some times.
+
+        Parameters
+        ----------
+        times : numpy.ndarray
+            In s from the start of the motion, with the shape (time,).
+
+        Returns
+        -------
+        numpy.ndarray
+            From 0 to 1, with the shape of `times`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import synth
+        >>> synth.models.Trapezoid(rise=2, hold=6, fall=4).amplitude(np.array([1, 5, 11]))
+        array([0.5 , 1.  , 0.25])
+        """
 
     @property
     @abstractmethod
     def end(self) -> float:
-        """When the shaking is over, in s."""
+        """The time at which the shaking is over, in s."""
 
     def window(self, times: Floats) -> Floats:
         """The envelope of a record whose samples are at `times`, in s."""
@@ -46,7 +74,7 @@ class Envelope(Spec):
 
     @property
     def significant_duration(self) -> float:
-        """Seconds from 5 to 95% of the expected Arias intensity."""
+        """The time from 5 to 95% of the expected Arias intensity, in s."""
         return float(np.diff(self.times_of([0.05, 0.95]))[0])
 
     @property

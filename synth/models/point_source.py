@@ -50,7 +50,7 @@ class Seismology(Validated):
 
     @property
     def corner_frequency(self) -> float:
-        """In Hz."""
+        """The frequency at which the source's spectrum levels off, in Hz."""
         return self._corner(self.mag, self.stress_drop_bar)
 
     def _corner(self, mag: float, stress_drop_bar: float) -> float:
@@ -101,21 +101,41 @@ class PointSource(Seismology):
 
     @property
     def duration(self) -> float:
-        """Of the source and the path, in s."""
+        """The duration of the shaking in s: that of the source, and that which the path adds."""
         return 1 / self.corner_frequency + self.path_duration * self.dist
 
     def fourier_amplitude(self, frequencies: ArrayLike) -> Floats:
-        """Of one horizontal acceleration, in g s, at `frequencies` in Hz."""
+        """Compute the Fourier amplitude of one horizontal acceleration at the site, before any `scale`.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In Hz, with the shape (frequency,).
+
+        Returns
+        -------
+        numpy.ndarray
+            In g s, with the shape of `frequencies`.
+
+        Examples
+        --------
+        Far below the corner frequency, the amplitude grows as the square of the frequency.
+
+        >>> import synth
+        >>> low, high = synth.targets.BruneSpectrum(mag=4, dist=10).fourier_amplitude([0.01, 0.02])
+        >>> print(round(high / low))
+        4
+        """
         return self._amplitude(np.asarray(frequencies, float), self.dist)
 
     @property
     def expected_pga(self) -> float:
-        """In g."""
+        """The peak ground acceleration that random vibration theory expects, in g, before any `scale`."""
         return float(self._expected_peaks(np.ones((1, 1)), self.duration)[0])
 
     @property
     def expected_pgv(self) -> float:
-        """In m/s."""
+        """The peak ground velocity that random vibration theory expects, in m/s, before any `scale`."""
         return float(self._expected_peaks((GRAVITY / (2 * np.pi * _FREQUENCIES[None])) ** 2, self.duration)[0])
 
     def _expected_psa(self, periods: Floats, damping: float) -> Floats:

@@ -22,7 +22,23 @@ class Setting:
 
 
 class Psd(Spec):
-    """The one-sided spectral density, per hertz, of the stationary motion under the envelope."""
+    """The one-sided spectral density, per hertz, of the stationary motion under the envelope.
+
+    It is the base of every PSD in `synth.models`. A PSD is frozen, and its keys are its attributes.
+
+    Parameters
+    ----------
+    rms : float, optional
+        The RMS acceleration at the envelope's peak, in g, for records that are not matched to a target.
+    pga : float, optional
+        In place of `rms`, their expected peak acceleration, in g.
+
+    Examples
+    --------
+    >>> import synth
+    >>> print(synth.models.KanaiTajimi(site="rock", rms=0.1))
+    kanai-tajimi:rms=0.1,site=rock
+    """
 
     family: ClassVar[str] = "psd"
     has_level: ClassVar[bool] = False
@@ -51,7 +67,34 @@ class Psd(Spec):
     def density(
         self, frequencies: Floats, setting: Setting | None = None, drawn: Mapping[str, Floats] | None = None
     ) -> Floats:
-        """The density at `frequencies` (Hz): shape (frequency,), or (record, frequency) for `drawn` parameters."""
+        """Compute the density at some frequencies.
+
+        Most models give only its shape, and a job then sets its level from the target, or from `rms` or `pga`.
+
+        Parameters
+        ----------
+        frequencies : numpy.ndarray
+            In Hz, with the shape (frequency,).
+        setting : Setting, optional
+            The job's target, damping and strong duration, which only a PSD that follows the target needs.
+        drawn : mapping of str to numpy.ndarray, optional
+            Each record's own values of the parameters that the model draws, each with the shape (record,).
+
+        Returns
+        -------
+        numpy.ndarray
+            With the shape (frequency,), or (record, frequency) for `drawn` parameters. It is in g2/Hz for a model
+            that has a level of its own.
+
+        Examples
+        --------
+        At the ground's own frequency, Kanai and Tajimi's density is 1 + 1 / (2 damping)^2 times that at 0 Hz.
+
+        >>> import numpy as np
+        >>> import synth
+        >>> synth.models.KanaiTajimi(frequency=2.5, damping=0.5).density(np.array([0, 2.5]))
+        array([1., 2.])
+        """
 
     @property
     def drawn_units(self) -> dict[str, str]:

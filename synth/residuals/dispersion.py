@@ -29,12 +29,47 @@ def dispersion(
     units: str | None = None,
     no_bias: bool = False,
 ) -> dict[str, Floats]:
-    """Split the residuals of a table of recordings into inter-event (tau) and intra-event (phi) parts.
+    """Split the scatter of recordings about a relationship into inter-event (tau) and intra-event (phi) parts.
 
-    `bands` of magnitude, "5:6,6:7" or pairs, may overlap. Each takes in its lower end, and those that end highest their
-    upper end too. A `trend` instead makes tau and phi functions of magnitude, and tests whether they are: "linear", or
-    PG&E's "power" law. `units` supplies what the headings lack. With `no_bias` the residuals' mean counts as scatter.
-    Returns the columns of `synth dispersion`, in natural logarithms, with a row for each period and band or magnitude.
+    The fit is by maximum likelihood, as in PG&E (1989).
+
+    Parameters
+    ----------
+    table : str or path
+        A table with a row for each recording: its `event`, `mag` and `dist_km`, and columns such as `PGA (g)` and
+        `SA(1.0) (g)`. It may have a column `residual` in place of values and a relationship.
+    relationship : str, dict or Target, optional
+        The relationship to compare with, such as "idriss1991", with no magnitude or distance.
+    bands : str or sequence of (float, float), optional
+        Ranges of magnitude to fit alone, such as "5:6,6:7". They may overlap. Each takes in its lower end, and those
+        that end highest take in their upper end too.
+    trend : {"linear", "power"}, optional
+        In place of `bands`, fit tau and phi as functions of magnitude, and test whether they depend on it.
+    units : str, optional
+        The unit of acceleration, such as "g", for headings that lack it.
+    no_bias : bool
+        Whether to hold the mean residual at 0, so that it counts as scatter.
+
+    Returns
+    -------
+    dict of str to numpy.ndarray
+        The columns of `synth dispersion`, with a row for each period and band, or period and magnitude. Among them
+        are "period_s", "bias_ln", "tau_ln", "phi_ln" and "sigma_ln", in natural logarithms, and their standard errors.
+
+    Raises
+    ------
+    InputError
+        The table can't be read, or has too few events and records for a fit.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import synth
+    >>> rows = ["event,mag,period_s,residual", "A,6,1,0.7", "A,6,1,0.3", "B,7,1,-0.1", "B,7,1,-0.5"]
+    >>> _ = Path("residuals.csv").write_text("\\n".join(rows))
+    >>> found = synth.dispersion("residuals.csv")
+    >>> [found[name].round(3) for name in ("bias_ln", "tau_ln", "phi_ln")]
+    [array([0.1]), array([0.346]), array([0.283])]
     """
     if trend not in (None, "linear", "power"):
         raise InputError(f"--trend can't be '{trend}'. {suggest(trend, ('linear', 'power'))}")

@@ -73,8 +73,8 @@ class Target(Spec):
     >>> target = synth.targets.Ec8(ag=0.3, ground="B", scale=1.5)
     >>> print(target)
     ec8:scale=1.5,ag=0.3,ground=B
-    >>> target.spectrum(0.3).round(3)
-    array(1.35)
+    >>> target.spectrum([0.3]).round(3)
+    array([1.35])
     """
 
     family: ClassVar[str] = "target"

@@ -126,13 +126,59 @@ class Hazard(Recurring, FixedDampingTarget):
         return self.mean_interval or _USUAL_RETURN_PERIOD
 
     def curves(self, levels: ArrayLike, periods: ArrayLike) -> Floats:
-        """Exceedances a year, (level, period), of 5% pseudo-accelerations in g. Period 0 is the PGA."""
+        """Compute the hazard curves: how often some levels of the 5% pseudo-acceleration are exceeded.
+
+        Parameters
+        ----------
+        levels : array_like
+            In g, with the shape (level,).
+        periods : array_like
+            In s, with the shape (period,). A period of 0 stands for the PGA.
+
+        Returns
+        -------
+        numpy.ndarray
+            Exceedances a year, with the shape (level, period).
+
+        Examples
+        --------
+        The uniform-hazard spectrum is exceeded once in its return period.
+
+        >>> import synth
+        >>> source = {"type": "point", "km": [[20, 0]], "depth": 10, "rate": 0.05, "b": 1, "mag_min": 5, "mag_max": 7}
+        >>> study = synth.targets.Hazard(relationship="sadigh1997", sources=[source], return_period=475)
+        >>> (1 / study.curves(study.spectrum([1]), periods=[1])).round()
+        array([[475.]])
+        """
         unscaled = np.atleast_1d(levels) / self.scale
         parts = [[part.exceedance_rate(level) for level in unscaled] for part in self._earthquakes(periods)]
         return np.concatenate(parts, axis=1)
 
     def deaggregate(self, periods: ArrayLike) -> Deaggregation:
-        """The 5% uniform-hazard spectrum, and the earthquakes that exceed it."""
+        """Find the earthquakes that exceed the 5% uniform-hazard spectrum.
+
+        Parameters
+        ----------
+        periods : array_like
+            In s, with the shape (period,). A period of 0 stands for the PGA.
+
+        Returns
+        -------
+        Deaggregation
+            Arrays with the shape (period,): the spectrum `psa` in g, the `mean_mag`, `mean_dist` (km) and
+            `mean_epsilon`, and the `modal_mag` and `modal_dist` (km) of the bin that contributes most. Distances are
+            those that the relationship takes.
+
+        Examples
+        --------
+        Larger earthquakes govern longer periods.
+
+        >>> import synth
+        >>> source = {"type": "point", "km": [[20, 0]], "depth": 10, "rate": 0.05, "b": 1, "mag_min": 5, "mag_max": 7}
+        >>> study = synth.targets.Hazard(relationship="sadigh1997", sources=[source], return_period=475)
+        >>> study.deaggregate([0.1, 2]).mean_mag.round(1)
+        array([5.8, 6.2])
+        """
         result = self._deaggregation(periods)
         return replace(result, psa=self.scale * result.psa)
 
