@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from synth.api.stored_job import job_text
 from synth.base.extras import require
 from synth.errors import InputError, ResourceError
 from synth.files.hdf5.components import supports_of
@@ -20,7 +19,11 @@ from synth.files.records.traces import trace_of
 from synth.reports.problems import warn_of_breaches_taken
 from synth.reports.verdicts import StoredVerdicts
 
-_OF_THE_FILE_ALONE = "checksum", "unmatched_mean"
+_FIRST = (
+    "acceleration", "psa", "target", "record_target", "original/name", "original/channel", "scenario/", "event",
+    "matched", "measures/pga", "measures/pgv", "measures/pgd", "measures/", "response/", "original/scale",
+)  # fmt: skip
+"""The starts of the names of the datasets that most readers look for, in the order in which they are given."""
 _NOT_IN_A_TABLE = "checksum", "device", "original/header"
 _ROWS_OF_A_TABLE = ("record",), ("record", "component"), ("record", "response/component")
 _MOST_OF_FREE_MEMORY = 0.5  # The rest is for the work on the result.
@@ -35,11 +38,8 @@ def as_dataset(ensemble: EnsembleFile, records: Records, samples: bool) -> Any:
     """An `xarray.Dataset` of these `records`. Without `samples`, it lacks all that runs along time."""
     xarray, layout = require("xarray", "notebook", "to_xarray"), ensemble.layout
     spans = _spans(ensemble, records)
-    fields = {
-        name: field
-        for name, field in layout.fields.items()
-        if name not in _OF_THE_FILE_ALONE and (samples or "time" not in field.dimensions)
-    }
+    kept = sorted(set(layout.fields) - _left_out(ensemble, spans, samples), key=_place_among_the_rest)
+    fields = {name: layout.fields[name] for name in kept}
     names = [name for name in fields if name not in layout.constants]
     size = sum(layout.row_bytes(name) * (_BYTES_A_LETTER if _is_text(fields[name]) else 1) for name in names)
     has_series = any("time" in fields[name].dimensions for name in names)
@@ -68,7 +68,7 @@ def as_dataframe(ensemble: EnsembleFile, records: Records) -> Any:
     pandas, layout = require("pandas", "notebook", "to_dataframe"), ensemble.layout
     spans, labels, stored = _spans(ensemble, records), ensemble.component_labels, StoredVerdicts(ensemble)
     names = [name for name in layout.record_fields if layout.fields[name].dimensions in _ROWS_OF_A_TABLE]
-    names = sorted(set(names) - set(_NOT_IN_A_TABLE), key=_place_in_a_table)
+    names = sorted(set(names) - set(_NOT_IN_A_TABLE), key=_place_among_the_rest)
     _check_room(spans, _BYTES_A_CELL * len(labels) * (len(names) + len(stored.rules)))
 
     arrays = _gathered(ensemble, spans, names)
@@ -118,6 +118,18 @@ def _spans(ensemble: EnsembleFile, records: Records) -> list[range]:
     return spans
 
 
+def _left_out(ensemble: EnsembleFile, spans: list[range], samples: bool) -> set[str]:
+    """The datasets that serve only the file, that are not wanted, or that would mislead."""
+    fields, names = ensemble.layout.fields, {"checksum", "unmatched_mean", "verdicts/advice"}
+    if not samples:
+        names |= {name for name, field in fields.items() if "time" in field.dimensions}
+    if sum(map(len, spans)) < len(ensemble):  # They are those of all the records.
+        names |= {name for name in fields if name.startswith("statistics/")}
+    if ensemble.layout.scenario_keys:  # They are those of one usual scenario, which is no record's.
+        names |= {"target", "by_damping/target"}
+    return names
+
+
 def _check_room(spans: list[range], bytes_a_record: int, other_cure: str = "") -> None:
     count, room = sum(map(len, spans)), _MOST_OF_FREE_MEMORY * free_memory()
     if count * bytes_a_record > room:
@@ -162,12 +174,8 @@ def _by_component(ensemble: EnsembleFile, name: str, values: np.ndarray) -> np.n
     return spread
 
 
-def _place_in_a_table(name: str) -> tuple[int, int, str]:
-    """What tells the records apart comes first, and then the measures, from the peaks on."""
-    groups = "original/name", "original/channel", "scenario/", "event", "matched", "measures/", "response/"
-    peaks = "measures/pga", "measures/pgv", "measures/pgd"
-    group = next((index for index, start in enumerate(groups) if name.startswith(start)), len(groups))
-    return group, peaks.index(name) if name in peaks else len(peaks), name
+def _place_among_the_rest(name: str) -> tuple[int, str]:
+    return next((index for index, start in enumerate(_FIRST) if name.startswith(start)), len(_FIRST)), name
 
 
 def _plain_name(name: str) -> str:
@@ -199,6 +207,5 @@ def _attributes_of_the_whole(ensemble: EnsembleFile) -> Mapping[str, object]:
         "seed": ensemble.seed,
         "structure": ensemble.attrs.get("structure"),
         "version": ensemble.attrs["version"],
-        "job": job_text(ensemble),
     }
     return {name: value for name, value in found.items() if value is not None}

@@ -140,6 +140,7 @@ class Ensemble(EnsembleFile):
         A variable has its dataset's name, with `_` for `/`, and a measure has its own name alone: `acceleration`,
         `psa`, `pga`, `scenario_mag`, `response_peak_drift`. Its attributes give its `long_name` and any `units`. Where
         records differ in length, the samples after each one's `npts` are NaN, so that statistics leave them out.
+        Where each has its own scenario, there is a `record_target` and no `target`.
 
         Parameters
         ----------

@@ -4,10 +4,12 @@ A card takes its text's colour and its background from the page, so that it suit
 styles are inline, since Jupyter drops a style sheet from a notebook that is not yet trusted.
 """
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
 
 from synth.base.outputs import printable
+from synth.flags import for_the_reader
 
 PASSING, FAILING, DOUBTFUL, NEUTRAL = "#2e9e5b", "#e0483a", "#d9962a", "#8c949c"
 """The colours of a card's edge."""
@@ -58,9 +60,15 @@ def grid(headings: Sequence[str], rows: Iterable[Sequence[object]], failing: Col
 
 
 def remarks(texts: Iterable[str], lead: str = "") -> str:
-    """A paragraph for each text, after a `lead` in bold, such as 'Warning. '."""
+    """A paragraph for each text, after a `lead` in bold, such as 'Warning: '. Flags become keywords."""
     opening = f'<div style="margin:0.3em 0;font-size:0.9em;overflow-wrap:anywhere">{tag("b", lead) if lead else ""}'
-    return "".join(f"{opening}{tag('span', text)}</div>" for text in texts)
+    return "".join(f"{opening}{_with_code(for_the_reader(text))}</div>" for text in texts)
+
+
+def _with_code(text: str) -> str:
+    """What stands between backticks, as keywords do in a message, is set as code."""
+    pieces = re.split(r"`([^`]+)`", text)
+    return "".join(tag("code" if index % 2 else "span", piece) for index, piece in enumerate(pieces) if piece)
 
 
 def _cell(value: object, style: str = "") -> str:

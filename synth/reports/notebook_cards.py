@@ -5,6 +5,7 @@ from itertools import islice
 from synth.base import cards
 from synth.errors import SynthError, muted_warnings
 from synth.files.hdf5.ensemble import EnsembleFile
+from synth.flags import for_the_reader
 from synth.measures.record import Record
 from synth.reports.fragility_summary import fragility_table, warnings_of
 from synth.reports.problems import problems_of
@@ -27,14 +28,18 @@ def ensemble_card(ensemble: EnsembleFile) -> str:
             ensemble["record"]  # Its error says that the ensemble is closed, and what follows from that.
             summary = Summary(ensemble)
             if _bytes_to_summarise(ensemble) > MOST_BYTES_READ:
-                return cards.card(title, cards.facts(summary.rows_of_the_job()), cards.remarks([_unread(ensemble)]))
+                return cards.card(title, _facts(summary.rows_of_the_job()), cards.remarks([_unread(ensemble)]))
             rows, problems = {"size": summary.size} | summary.rows(), problems_of(ensemble)
     except SynthError as error:
         return cards.card(title, cards.remarks([str(error)]))
     except OSError:
         return cards.card(title, cards.remarks(["It can't be read. Look for damage with .verify()."]))
     colour = cards.FAILING if summary.fails else cards.DOUBTFUL if problems else cards.NEUTRAL
-    return cards.card(title, cards.remarks(problems, "Warning: "), cards.facts(rows), colour=colour)
+    return cards.card(title, cards.remarks(problems, "Warning: "), _facts(rows), colour=colour)
+
+
+def _facts(rows: dict[str, object]) -> str:
+    return cards.facts({label: for_the_reader(str(value)) for label, value in rows.items()})
 
 
 def _bytes_to_summarise(ensemble: EnsembleFile) -> int:
