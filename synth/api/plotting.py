@@ -39,7 +39,6 @@ from synth.targets import Target
 from synth.targets.figure import target_figure
 
 _Path = str | os.PathLike[str]
-_MOST_TARGETS = 7  # Each has a colour.
 _FIGURES_BY_OPTION = {
     "code": OF_A_CODE,
     "t1": ("limits", "full-spectra", "record"),
@@ -161,7 +160,7 @@ def plot(
 
 
 def _targets(subject: object, target: Any) -> list[Target]:
-    """Those to draw, which stand in an ensemble's place or come as the `target`. None for an ensemble."""
+    """Those to draw, which stand in an ensemble's place or come as the `target`. There are none for an ensemble."""
     if subject is not None and target is not None:
         raise InputError("--target draws a target alone, and an ensemble's figures show its own. Give one of the two.")
     given = subject if _names_a_target(subject) else target
@@ -169,8 +168,6 @@ def _targets(subject: object, target: Any) -> list[Target]:
         return []
     if not (specs := [] if given is None else as_list(given)):
         raise InputError("there is nothing to draw. Name an ensemble, or add --target ec8:ag=0.3,ground=B or the like.")
-    if len(specs) > _MOST_TARGETS:
-        raise InputError(f"there are {len(specs)} targets, and one figure tells {_MOST_TARGETS} apart. Draw fewer.")
     return [Target.parse(spec) for spec in specs]
 
 

@@ -1,5 +1,6 @@
 """Recorded motions as users get them. Through this layer, `Record.process` knows every step by its name."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -186,7 +187,11 @@ read_record, read_records = _giving_one(reading.read_record), _giving_several(re
 
 
 def one_record(given: Any, dt: float | None, units: str | None) -> Record:
-    """The record that is `given` as itself, as an array (time,) with its `dt` (s) and `units`, or as its file."""
+    """The record that is `given` as itself, or as an array (time,) with its `dt` (s) and `units`."""
+    if isinstance(given, str | os.PathLike):
+        raise InputError(
+            "this takes a Record or an array. Read the file first, with synth.read_record or read_records."
+        )
     records = read_records(given, dt=dt, units=units)
     if len(records) != 1:
         raise InputError(

@@ -19,6 +19,7 @@ _ROW = "background:none;color:inherit"
 _FAILING_ROW = "background:rgba(224,72,58,0.18);color:inherit;font-weight:600"
 _TABLE = "border-collapse:collapse;border:0;table-layout:auto;margin:0.4em 0;font-size:0.9em;color:inherit"
 _MOST_LETTERS = 600  # of a cell
+_MOST_UNBROKEN = 20  # letters
 
 
 def tag(name: str, text: object, attributes: str = "") -> str:
@@ -42,9 +43,7 @@ def facts(values: Mapping[str, object]) -> str:
     """A row for each label. One whose value is None or empty is left out."""
     label_style = f' style="{_CELL};font-weight:600;white-space:nowrap"'
     rows = [
-        _row(tag("td", label, label_style) + _cell(value, "overflow-wrap:anywhere"))
-        for label, value in values.items()
-        if value not in (None, "")
+        _row(tag("td", label, label_style) + _cell(value)) for label, value in values.items() if value not in (None, "")
     ]
     return _table(rows)
 
@@ -71,10 +70,11 @@ def _with_code(text: str) -> str:
     return "".join(tag("code" if index % 2 else "span", piece) for index, piece in enumerate(pieces) if piece)
 
 
-def _cell(value: object, style: str = "") -> str:
+def _cell(value: object) -> str:
     text = str(value)
     shown = text if len(text) <= _MOST_LETTERS else f"{text[:_MOST_LETTERS]}\N{HORIZONTAL ELLIPSIS}"
-    return tag("td", shown, f' style="{_CELL};{style}"')
+    wrapping = "white-space:nowrap" if len(text) <= _MOST_UNBROKEN else "overflow-wrap:anywhere"
+    return tag("td", shown, f' style="{_CELL};{wrapping}"')
 
 
 def _row(cells: str, style: str = _ROW) -> str:

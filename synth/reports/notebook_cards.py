@@ -31,9 +31,9 @@ def ensemble_card(ensemble: EnsembleFile) -> str:
                 return cards.card(title, _facts(summary.rows_of_the_job()), cards.remarks([_unread(ensemble)]))
             rows, problems = {"size": summary.size} | summary.rows(), problems_of(ensemble)
     except SynthError as error:
-        return cards.card(title, cards.remarks([str(error)]))
+        return cards.card(title, cards.remarks([str(error)], "Not read: "))
     except OSError:
-        return cards.card(title, cards.remarks(["It can't be read. Look for damage with .verify()."]))
+        return cards.card(title, cards.remarks(["it may be damaged. Call `.verify()`."], "Not read: "))
     colour = cards.FAILING if summary.fails else cards.DOUBTFUL if problems else cards.NEUTRAL
     return cards.card(title, cards.remarks(problems, "Warning: "), _facts(rows), colour=colour)
 
@@ -52,7 +52,7 @@ def _unread(ensemble: EnsembleFile) -> str:
     command = "" if ensemble.is_in_memory else ", and synth info prints the whole summary"
     return (
         "So many records are not read for this card, which therefore doesn't say whether they meet their target. "
-        f"Their .matched and .verdicts do{command}."
+        f"Their `.matched` and `.verdicts` do{command}."
     )
 
 

@@ -1,10 +1,10 @@
 """The figure of target spectra alone."""
 
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any, Protocol
 
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from synth.base.arrays import Floats
@@ -21,9 +21,10 @@ from synth.base.drawing import (
     with_legend,
 )
 from synth.base.spectrum_axes import drawn_dampings, drawn_periods
+from synth.errors import InputError
 
-_COLOURS = RED, BLUE, GREEN, GOLD, "#7b4fa3", "black", GREY
-_DASHES = "-", "--", "-.", ":"
+_COLOURS = RED, BLUE, GREEN, GOLD, "#7b4fa3", "black", "#17a2b8"
+_LINE_HEIGHT = 0.18  # inches, in a legend
 _LETTERS_ACROSS = 76  # of a title or a legend's line
 
 
@@ -48,6 +49,8 @@ def target_figure(
 
     Without `periods` (s) each has the range that a job would match, and without `damping` its own ratios.
     """
+    if len(targets) > len(_COLOURS):
+        raise InputError(f"there are {len(targets)} targets, and one figure tells {len(_COLOURS)} apart. Draw fewer.")
     dampings = [sorted(each.tabulated_dampings) if damping is None else drawn_dampings(damping) for each in targets]
     grids = [drawn_periods(periods, each.default_periods, own[0]) for each, own in zip(targets, dampings, strict=True)]
     sigmas = [each.sigma(grid) for each, grid in zip(targets, grids, strict=True)]
@@ -60,31 +63,55 @@ def target_figure(
         title, 4.2 + 1.2 * has_sigma, len(heights), sharex=True, squeeze=False, height_ratios=heights
     )
     above, below, axis = panels[0, 0], panels[-1, 0], PeriodAxis(hz)
-    colours = cycle(_COLOURS)
-    for number, (target, ratios, grid, sigma) in enumerate(zip(targets, dampings, grids, sigmas, strict=True), 1):
-        style: dict[str, Any] = {"linewidth": 1.5, "marker": "." if len(grid) <= MOST_MARKED else ""}
-        style["color"] = "black" if is_alone and len(ratios) > 1 else next(colours)
-        if sigma is not None:
-            below.plot(axis.places(grid), sigma, **style)
+    for index, (target, ratios, grid, sigma) in enumerate(zip(targets, dampings, grids, sigmas, strict=True)):
+        places, shared = axis.places(grid), {"linewidth": 1.5, "marker": "." if len(grid) <= MOST_MARKED else ""}
         for ratio in ratios:
-            words = [f"{100 * ratio:g}% damping"] if len(all_ratios) > 1 else []
-            if not is_alone:  # A colour then stands for a target, and the dashes for a damping.
-                words.insert(0, f"{number}. {_name_of(target)}")
-                style["linestyle"] = _DASHES[all_ratios.index(ratio) % len(_DASHES)]
-            elif len(ratios) > 1:
-                style["color"] = next(colours)
-            above.plot(axis.places(grid), target.spectrum(grid, ratio), label=", ".join(words), **style)
+            place = all_ratios.index(ratio)
+            if is_alone:
+                style = {"color": _COLOURS[place % len(_COLOURS)], "linestyle": _dashes(place // len(_COLOURS))}
+            else:
+                style = {"color": _COLOURS[index], "linestyle": _dashes(place)}
+            above.plot(places, target.spectrum(grid, ratio), label=_in_words(ratio), **style, **shared)
+        if sigma is not None:
+            below.plot(places, sigma, color="black" if is_alone else _COLOURS[index], **shared)
     above.set(ylabel="Pseudo-acceleration (g)", ylim=(0, None))
     if has_sigma:
         below.set(ylabel="Sigma of ln", ylim=(0, 1.15 * below.get_ylim()[1] or 1))
     axis.label(below)
-    return with_legend(figure, above) if len(above.lines) > 1 else figure
+    if not is_alone:
+        return _with_key(figure, targets, all_ratios)
+    return with_legend(figure, above) if len(all_ratios) > 1 else figure
+
+
+def _with_key(figure: Figure, targets: Sequence[Drawable], ratios: list[float]) -> Figure:
+    """With a legend in which a colour stands for a target, and the dashes for a damping."""
+    lines = [Line2D([], [], color=_COLOURS[index], label=_name_of(each)) for index, each in enumerate(targets)]
+    if len(ratios) > 1:
+        lines += [
+            Line2D([], [], color=GREY, linestyle=_dashes(place), label=_in_words(ratio))
+            for place, ratio in enumerate(ratios)
+        ]
+    columns = 2 if max(len(_name_of(each)) for each in targets) < 0.6 * _LETTERS_ACROSS else 1
+    legend = figure.legend(handles=lines, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    figure.set_figheight(figure.get_figheight() + _LINE_HEIGHT * len(lines) / columns)
+    return figure
+
+
+def _dashes(place: int) -> Any:
+    """A solid line, then dashes, and then dashes with ever more dots between them."""
+    return (0, (5, 1.5, *(1, 1.5) * (place - 1))) if place else "-"
+
+
+def _in_words(ratio: float) -> str:
+    return f"{100 * ratio:g}% damping"
 
 
 def _title(targets: Sequence[Drawable], ratios: list[float]) -> str:
     subject = "Target spectrum" if len(targets) == len(ratios) == 1 else "Target spectra"
     if len(ratios) == 1:
-        subject += f" at {100 * ratios[0]:g}% damping"
+        subject += f" at {_in_words(ratios[0])}"
     return f"{subject}\n{_name_of(targets[0])}" if len(targets) == 1 else subject
 
 

@@ -252,13 +252,13 @@ class Target(Spec):
             if value != () and (key, value) != ("scale", 1)
         ]
         rows = {
-            "defined": f"from {shortest:g} s" + (f" to {longest:g} s" if np.isfinite(longest) else " on"),
+            "defined": f"from {shortest:g} to {longest:g} s" if np.isfinite(longest) else f"from {shortest:g} s on",
             "usual periods": "{:.3g} to {:.3g} s".format(*self.default_periods),
             "damping": ", ".join(f"{100 * ratio:g}%" for ratio in sorted(self.tabulated_dampings)),
             "source": getattr(model, "source", None),
             "evidence": vars(model).get("evidence"),
         }
-        title = f"Target: {getattr(model, 'name', model.__name__)}"
+        title = f"Target: {self if hasattr(model, 'name') else model.__name__}"
         summary = cards.remarks([" ".join(model.__doc__.split())] if model.__doc__ else [])
         return cards.card(title, summary, cards.grid(("Key", "Value", "Meaning"), keys), cards.facts(rows))
 
@@ -310,11 +310,11 @@ class Derived(Target):
 
 
 def _in_words(value: object, unit: str) -> str:
-    """A key's value with its unit, or the length of a long list."""
+    """A key's value with its unit, or the length of a long list. A nested model has only its name."""
     items = value if isinstance(value, tuple) else (value,)
     if len(items) > _MOST_LISTED or not all(isinstance(item, str | int | float | Spec) for item in items):
         return f"a list of {len(items):,}" + f", in {unit}" * bool(unit)
-    words = (f"{item:.6g}" if isinstance(item, float) else str(item) for item in items)
+    words = (f"{item:.6g}" if isinstance(item, float) else str(getattr(item, "name", item)) for item in items)
     return f"{', '.join(words)} {unit}".rstrip()
 
 

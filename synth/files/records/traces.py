@@ -48,6 +48,10 @@ def _waveform(trace: Any) -> Waveform:
     """With only as much of a SAC header as still holds. ObsPy leaves its step as it was when a trace is resampled."""
     if np.ma.is_masked(trace.data):
         raise InputError("it has gaps. Fill them first, as with stream.merge(fill_value='interpolate').")
+    if len(trace) < 2:
+        raise InputError(f"it has {len(trace)} values, but a record has 2 or more. Was it trimmed to other times?")
+    if trace.data.dtype.kind == "f" and not np.isfinite(trace.data).all():
+        raise InputError("it has values that are not finite. Fill those gaps, or cut them off.")
     copy = trace.copy()
     if sac := copy.stats.get("sac"):
         is_converted = _derivative_after_processing(trace) is not None
