@@ -50,7 +50,7 @@ def test_a_suite_with_time_down_its_columns_warns(make):
     with pytest.warns(synth.SynthWarning, match="2,000 records of 11 samples"):
         synth.response_spectrum(motions.T, 0.005, [1])
     assert synth.response_spectrum(motions.reshape(-1, 20), 0.005, [1]).shape == (1100, 1)
-    with pytest.raises(synth.InputError, match="takes a Record"):
+    with pytest.raises(synth.InputError, match="no time step and no unit"):
         synth.measure(motions[0])
 
 

@@ -161,6 +161,11 @@ def test_several_targets_have_their_own_ranges_and_any_sigma():
     assert below.lines[0].get_ydata()[-1] == pytest.approx(1.53 - 0.14 * 7)  # Sadigh et al. (1997), Table 3
 
 
+def test_tables_are_told_apart_by_their_order():
+    tables = [{"name": "table", "periods": np.geomspace(0.1, 1, 9), "psa": [level] * 9} for level in (0.2, 0.4)]
+    assert [text.get_text()[:8] for text in synth.plot(tables).legends[0].texts] == ["1. table", "2. table"]
+
+
 def test_the_command_draws_a_target(cli):
     Path("site $a^$.csv").write_text("period (s),psa (g)\n0.1,0.5\n1,0.2\n")
     assert (

@@ -85,13 +85,16 @@ def target_figure(
 
 def _with_key(figure: Figure, targets: Sequence[Drawable], ratios: list[float]) -> Figure:
     """With a legend in which a colour stands for a target, and the dashes for a damping."""
-    lines = [Line2D([], [], color=_COLOURS[index], label=_name_of(each)) for index, each in enumerate(targets)]
+    names = [_name_of(each) for each in targets]
+    if len(set(names)) < len(names):  # Tables keep no file's name, so only their order tells them apart.
+        names = [f"{number}. {name}" for number, name in enumerate(names, 1)]
+    lines = [Line2D([], [], color=_COLOURS[index], label=name) for index, name in enumerate(names)]
     if len(ratios) > 1:
         lines += [
             Line2D([], [], color=GREY, linestyle=_dashes(place), label=_in_words(ratio))
             for place, ratio in enumerate(ratios)
         ]
-    columns = 2 if max(len(_name_of(each)) for each in targets) < 0.6 * _LETTERS_ACROSS else 1
+    columns = 2 if max(map(len, names)) < 0.6 * _LETTERS_ACROSS else 1
     legend = figure.legend(handles=lines, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
     for text in legend.get_texts():
         text.set_parse_math(False)
@@ -116,6 +119,6 @@ def _title(targets: Sequence[Drawable], ratios: list[float]) -> str:
 
 
 def _name_of(target: Drawable) -> str:
-    """The start of its text form, which has the model's name."""
-    text = str(target)
+    """The start of its text form, which has the model's name. A user's own class may have none."""
+    text = str(target) if hasattr(target, "name") else type(target).__name__
     return drawable(text if len(text) <= _LETTERS_ACROSS else f"{text[: _LETTERS_ACROSS - 3]}...", _LETTERS_ACROSS)
