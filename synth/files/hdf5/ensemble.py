@@ -36,7 +36,7 @@ _SAVE_IT = 'Write it with .save("suite.h5"), and name that file.'
 
 
 class _MissingDataset(InputError, KeyError):
-    __str__ = Exception.__str__  # KeyError's own would quote the message.
+    """An ensemble lacks the dataset that was asked for."""
 
 
 class EnsembleFile:
