@@ -83,7 +83,10 @@ COMMANDS = {
             files.info: ["synth info suite.h5"],
             check.check: ["synth check ec8.h5 --code en1998 --t1 0.8"],
             report.report: [FIRST_STEPS[1]],
-            report.plot: ["synth plot suite.h5 spectra -o spectra.png"],
+            report.plot: [
+                "synth plot suite.h5 spectra -o spectra.png",
+                "synth plot --target ec8:ag=0.3,ground=B --hz -o target.png",
+            ],
             analysis.export: [FIRST_STEPS[2]],
         },
     ),
