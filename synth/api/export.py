@@ -20,6 +20,7 @@ from synth.files.exports.formats import FORMATS, Series
 from synth.files.exports.opensees import snippets
 from synth.files.hdf5.components import fault_axis_of, supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
+from synth.files.hdf5.record_spans import spans_of
 from synth.files.hdf5.verified import Rows, verified_records
 from synth.files.headers.units import ACCELERATION_IN_G, acceleration_unit
 from synth.measures.history import integral
@@ -47,18 +48,51 @@ def export(
     overwrite: bool = False,
     progress: bool | None = None,
 ) -> Path:
-    """Write a file for each component of each record into the folder `output`. Returns the path of its index table.
+    """Write records as the input files of a solver, with one file for each component of each record.
 
-    `records` are indices in the job, or text such as "0-6,10". The default units are g, m/s and m, or the format's own.
+    Parameters
+    ----------
+    path : str, path or Ensemble
+        The ensemble. One that `respond` made gives the records of its input. From one that was made with `keep`, the
+        `records` are made again from its job, and must have their stored measures.
+    output : str or path
+        The folder to write into. It also gets an index table, and for OpenSees the commands that load the records.
+    format : str
+        "opensees", "at2", "at2-old", "csv", "abaqus", "ls-dyna", "sap2000", "deepsoil" or "shake91".
+    records : int, iterable of int or str, optional
+        Their indices in the job, or text such as "0-6,10". By default all.
+    quantity : {"acceleration", "velocity", "displacement"}
+        What the files hold.
+    units : str, optional
+        Those of the values, such as "m/s2" or "cm/s". By default they are g, m/s or m, or the format's own.
+    overwrite : bool
+        Whether to replace an earlier export in that folder.
+    progress : bool, optional
+        Whether to show a progress bar. By default it shows on a terminal.
 
-    From a file that was made with `keep`, the `records` are made again from its job, and must have their stored
-    measures. A file of `respond` gives those of its input.
+    Returns
+    -------
+    pathlib.Path
+        The index table, a CSV file with each file's record, component, unit, time step and peak.
+
+    Raises
+    ------
+    InputError
+        A file exists, the format can't hold the quantity or the unit, or a record is damaged.
+
+    Examples
+    --------
+    >>> import synth
+    >>> suite = synth.generate(target="ec8:ag=0.3,ground=B", periods="0.2:1", count=2, seed=1, output=None)
+    >>> index = synth.export(suite, "motions", format="csv", units="m/s2")
+    >>> sorted(file.name for file in index.parent.glob("*.csv"))
+    ['index.csv', 'r0_H1.csv', 'r1_H1.csv']
     """
     format, quantity = _choice("format", format, FORMATS), _choice("quantity", quantity, _UNITS)
     units, folder = _units(format, quantity, units), Path(output).expanduser()
     suffix = _PEER_SUFFIXES[quantity] if format.startswith("at2") else FORMATS[format].suffix
     with Ensemble(path) as given, Inputs(folders=[given.path.parent, Path()]) as inputs:
-        spans = _selection(records, given.layout.records)
+        spans = spans_of(records, given.layout.records)
         sources = ground_motions_of(given, inputs) if given.kind == "response" else [given]
         ensemble = sources[0]
         if ensemble.has_samples:
@@ -155,24 +189,3 @@ def _units(format: str, quantity: str, given: str | None) -> str:
     if fixed and units != fixed[quantity]:
         raise InputError(f"--format {format} holds {quantity} in {fixed[quantity]}. Leave out --units.")
     return units
-
-
-def _selection(records: str | int | Iterable[int] | None, held: range) -> list[range]:
-    """Rising spans that don't overlap."""
-    if records is None:
-        return [held]
-    spans = []
-    for part in (
-        map(str, records) if isinstance(records, Iterable) and not isinstance(records, str) else str(records).split(",")
-    ):
-        found = re.fullmatch(r"\s*(\d{1,18})\s*(?:-\s*(\d{1,18})\s*)?", part)
-        span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
-        if not (span and span[0] in held and span[-1] in held):
-            raise InputError(
-                f"--records can't have '{part}'. Write a list such as 0-6,10, from {held[0]} to {held[-1]}."
-            )
-        spans.append(span)
-    end, apart = 0, []
-    for span in sorted(spans, key=lambda each: each.start):
-        apart.append(range(max(span.start, end), end := max(span.stop, end)))
-    return apart
