@@ -2,6 +2,7 @@
 
 import difflib
 import errno
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,6 +10,9 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from synth.flags import for_the_reader
+
+_PASSED_THROUGH = "synth", "contextlib", "functools", "pydantic"
+"""The packages whose frames lie between a user's call and a warning."""
 
 
 class SynthError(Exception):
@@ -60,7 +64,15 @@ def warn(message: str) -> None:
         return
     if (given := _given.get()) is not None:
         given.append(message)
-    warnings.warn(for_the_reader(message), SynthWarning, stacklevel=2)
+    warn_the_caller(SynthWarning(for_the_reader(message)))
+
+
+def warn_the_caller(warning: SynthWarning) -> None:
+    """Give `warning` as coming from the user's own line, which is then the one that Python prints with it."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _PASSED_THROUGH:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)
 
 
 @contextmanager

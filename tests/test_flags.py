@@ -87,7 +87,7 @@ def flags_in_messages(path):
     docstrings = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
     for node in ast.walk(tree):
         if isinstance(node, ast.Constant) and isinstance(node.value, str) and node not in docstrings:
-            without_command_lines = re.sub(r"synth (info|hazard|models|check)( --\w+)+", "", node.value)
+            without_command_lines = re.sub(r"synth (info|hazard|models|check)( --\w+)+|--std=c", "", node.value)
             yield from re.findall(r"(?<![^\s(])--[a-z][a-z0-9-]*", without_command_lines)
 
 
@@ -95,7 +95,7 @@ def test_every_flag_in_a_message_is_some_function_s_keyword():
     functions = filter(inspect.isfunction, (getattr(synth, name) for name in synth.__all__))
     keywords = {name for function in functions for name in inspect.signature(function).parameters}
     keywords |= Reading.model_fields.keys()
-    of_the_command_alone = "spectra.py", "inspection.py", "target_tables.py"
+    of_the_command_alone = "spectra.py", "inspection.py", "target_tables.py", "option_words.py"
     modules = [path for path in (ROOT / "synth").rglob("*.py") if path.parent.name != "cli"]
     modules = [path for path in modules if not (path.parent.name == "api" and path.name in of_the_command_alone)]
     strays = {

@@ -127,3 +127,10 @@ def test_reading_options_have_no_effect_on_an_ensemble_or_a_record(cli, make):
     with pytest.warns(synth.SynthWarning, match="`units` has no effect: a Record"):
         synth.bias([synth.Record(MOTION, 0.01)] * 2, suite.path, units="m/s2")
     cli("bias", suite.path, suite.path, "--dt=0.5", "--simulated", suite.path).assert_refused(suite.path.name)
+
+
+def test_a_warning_points_at_the_user_s_own_line():
+    with pytest.warns(synth.SynthWarning) as given:
+        synth.generate(target="ec8:ag=0.3,ground=B", periods="0.2:1", count=1, t1=1, band="1:1.006", output=None)
+        synth.targets.Target.parse("bjf1997:mag=4,dist=10,vs30=400")
+    assert len(given) >= 3 and {warning.filename for warning in given} == {__file__}

@@ -1,13 +1,12 @@
 """What a run tells the outside, as data. An observer cancels the run by raising, and finished records are kept."""
 
 import logging
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from synth.base.progress import progress_bar
-from synth.errors import SynthWarning
+from synth.errors import SynthWarning, warn_the_caller
 from synth.flags import for_the_reader
 
 
@@ -56,4 +55,4 @@ class Console(Observer):
             return
         warning = SynthWarning(for_the_reader(notice.text))
         warning.is_about_the_result = True
-        warnings.warn(warning, stacklevel=2)
+        warn_the_caller(warning)
