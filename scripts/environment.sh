@@ -16,12 +16,17 @@ environment() {
     ) 9<"$root/pyproject.toml" >&2
 }
 
+# In Git Bash or the like, where the scripts that end in .cmd do the work.
+is_windows() {
+    case $(uname -s) in MINGW* | MSYS* | CYGWIN*) true ;; *) false ;; esac
+}
+
 is_ready() {
     [ -x "$python" ] && [ "$(cat "$root/$1/installed" 2>/dev/null)" = "$wanted" ]
 }
 
 find_python() {
-    for name in ${PYTHON:-} python3 python3.13 python3.12 python3.11 python; do
+    for name in ${PYTHON:-} python3 python3.14 python3.13 python3.12 python3.11 python; do
         "$name" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo "$name" && return
     done
     echo "error: no Python 3.11 or newer was found. Install one, or set PYTHON to it." >&2

@@ -68,10 +68,11 @@ def test_late_and_type_only_imports_make_a_cycle():
     assert set(import_cycle({name: ast.parse(text) for name, text in sources.items()})) == {"p.a", "p.b"}
 
 
-def test_one_module_holds_all_that_depends_on_the_system(modules):
+def test_one_package_holds_all_that_depends_on_the_system(modules):
     uses = {name: uses_of_the_system(tree) - PORTABLE_USES.get(name, set()) for name, tree in modules.items()}
-    assert {"fcntl", "os.pwrite", "os.O_NOFOLLOW", ".st_blocks", "signal.SIGHUP"} <= uses.pop("synth.base.system")
-    assert {name: found for name, found in uses.items() if found} == {}
+    assert {"fcntl", "os.pwrite", "os.O_NOFOLLOW", ".st_blocks", "signal.SIGHUP"} <= uses["synth.base.system.posix"]
+    assert {"msvcrt", "signal.SIGBREAK"} <= uses["synth.base.system.windows"]
+    assert {name: found for name, found in uses.items() if found and not name.startswith("synth.base.system")} == {}
 
 
 @pytest.mark.parametrize("source", ["from os import pread", "from fcntl import flock", "sys.platform == 'linux'"])

@@ -6,12 +6,19 @@ from pathlib import Path
 
 from synth.base.inputs import refuse_input
 from synth.base.stopping import holding_signals
-from synth.base.system import try_lock
+from synth.base.system import fault_of_name, flush, is_held_open, replace, try_lock
 from synth.errors import InputError, warn, writing
 
 
+def check_name(output: str | os.PathLike[str]) -> None:
+    """Refuse a name that this system would not give to a file."""
+    if fault := fault_of_name(output):
+        raise InputError(f"can't write {output}: {fault}. Choose another name.")
+
+
 def check_output(path: Path, overwrite: bool) -> None:
-    """Refuse to replace an input, and without `overwrite` to replace anything."""
+    """Refuse to replace an input or a file that is in use, and without `overwrite` to replace anything."""
+    check_name(path)
     if not os.path.lexists(path):
         return
     refuse_input(path)
@@ -19,6 +26,8 @@ def check_output(path: Path, overwrite: bool) -> None:
         raise InputError(f"{path} is a folder. Move it, or choose another output.")
     if not overwrite:
         raise InputError(f"{path} exists. Add --overwrite to replace it, or choose another output.")
+    if is_held_open(path):
+        raise InputError(f"can't replace {path}: a program has it open. Close it there, or choose another output.")
 
 
 def write_whole(path: Path, content: bytes, overwrite: bool) -> None:
@@ -29,9 +38,9 @@ def write_whole(path: Path, content: bytes, overwrite: bool) -> None:
             with draft.open("xb") as file:
                 file.write(content)
                 file.flush()
-                os.fsync(file.fileno())
+                flush(file.fileno())
             check_output(path, overwrite)
-            draft.replace(path)
+            replace(draft, path)
         finally:
             draft.unlink(missing_ok=True)
 
@@ -52,6 +61,11 @@ def lock(descriptor: int, path: Path, output: object) -> None:
 def printable(text: str) -> str:
     """A file's own text can reach the terminal, and must not steer it."""
     return "".join(mark if mark.isprintable() else "?" for mark in text)
+
+
+def toml_in_ascii(text: str) -> str:
+    """The same TOML, with an escape for each other letter. No code page, and no shell's redirection, can garble it."""
+    return "".join(mark if mark.isascii() else f"\\U{ord(mark):08X}" for mark in text)
 
 
 def as_cell(text: str) -> str:

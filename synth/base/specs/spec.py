@@ -190,8 +190,11 @@ def as_list(value: Any) -> list[Any]:
 
 
 def located(path: str | os.PathLike[str]) -> Path:
-    """A file's name as a spec means it."""
-    return _folder.get() / os.path.expanduser(path)
+    """A file's name as a spec means it. The backslashes of a job that was written on Windows serve on any system."""
+    as_written = _folder.get() / os.path.expanduser(path)
+    with_slashes = _folder.get() / os.path.expanduser(path).replace("\\", "/")
+    is_from_windows = with_slashes != as_written and os.path.exists(with_slashes) and not os.path.exists(as_written)
+    return with_slashes if is_from_windows else as_written
 
 
 @contextmanager

@@ -14,9 +14,9 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Self
 
-from synth.base.outputs import check_output, lock
+from synth.base.outputs import check_name, check_output, lock
 from synth.base.stopping import holding_signals, safe_point
-from synth.base.system import open_or_create
+from synth.base.system import open_or_create, replace
 from synth.errors import InputError, warn, writing
 from synth.files.exports.formats import FORMATS
 from synth.files.exports.opensees import SNIPPET_NAMES, is_snippet
@@ -44,6 +44,7 @@ class ExportFolder:
     """A context in which this process alone exports into `path`. Write the files to `drafts`, and then `publish`."""
 
     def __init__(self, path: Path, overwrite: bool) -> None:
+        check_name(path)
         self.path, self._overwrite = path, overwrite
         self._workplace = path / ".export.partial"
         self.drafts = self._workplace / "drafts"
@@ -63,6 +64,7 @@ class ExportFolder:
                     f"{self._workplace} is in the way, and is not ours. Move it, or choose another output."
                 )
             self._workplace.mkdir(exist_ok=True)
+            stack.callback(_remove_if_empty, self._workplace)  # On Windows the lock's name stays until it is closed.
             descriptor = open_or_create(self._workplace / "lock")
             stack.callback(os.close, descriptor)
             lock(descriptor, self._workplace / "lock", self.path)
@@ -79,7 +81,6 @@ class ExportFolder:
         shutil.rmtree(self.drafts, ignore_errors=True)
         with suppress(OSError):
             (self._workplace / "lock").unlink()
-        _remove_if_empty(self._workplace)
 
     def check(self, names: Iterable[str]) -> None:
         """Refuse if a file with one of these names is there, and may not be replaced."""
@@ -102,11 +103,11 @@ class ExportFolder:
 
             safe_point()  # the last: from here the folder changes
             with suppress(FileNotFoundError):
-                (self.path / INDEX).replace(self._old_index)
+                replace(self.path / INDEX, self._old_index)
             for name in *outdated, *misread, *series:
                 (self.path / name).unlink(missing_ok=True)
             for name in *series, *snippets, INDEX:
-                (self.drafts / name).replace(self.path / name)
+                replace(self.drafts / name, self.path / name)
             self._old_index.unlink(missing_ok=True)
         if misread:
             warn(f"{self._of_earlier_export(misread)} would be mistaken for the new ones, and are removed.")

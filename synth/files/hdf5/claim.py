@@ -18,11 +18,23 @@ from typing import Any, Literal, Self
 import h5py
 
 from synth.base.inputs import refuse_input
-from synth.base.outputs import lock
+from synth.base.outputs import check_name, lock
 from synth.base.stopping import holding_signals, safe_point
-from synth.base.system import allocated_bytes, flush_folder, keeps_holes, open_or_create, read_at, write_at
+from synth.base.system import (
+    allocated_bytes,
+    flush,
+    flush_folder,
+    is_held_open,
+    keeps_holes,
+    open_or_create,
+    read_at,
+    replace,
+    set_length,
+    write_at,
+)
 from synth.errors import InputError, ResourceError, writing
 from synth.files.hdf5.layout import Layout
+from synth.files.hdf5.readers import release
 from synth.files.tables.text import HDF5_SIGNATURE
 
 _NEW, _REPLACING = b"QSYNTHn\n", b"QSYNTHr\n"
@@ -34,7 +46,10 @@ def partial_path(path: Path) -> Path:
 
 def is_unfinished(path: Path) -> bool:
     with suppress(OSError), path.open("rb") as file:
-        return file.read(len(HDF5_SIGNATURE)) in (_NEW, _REPLACING)
+        try:
+            return file.read(len(HDF5_SIGNATURE)) in (_NEW, _REPLACING)
+        except PermissionError:  # On Windows the lock of a run that is at work keeps readers off the mark.
+            return path.suffix == ".partial"
     return False
 
 
@@ -59,9 +74,10 @@ class Claim:
         reads_output: bool = False,
     ) -> None:
         self.name = os.fspath(output)
+        check_name(self.name)
         self.path = Path(os.path.realpath(os.path.expanduser(output)))
         with writing(self.name):
-            if self.name.endswith(os.sep) or (self.path.exists() and not self.path.is_file()):
+            if self.name.endswith((os.sep, "/")) or (self.path.exists() and not self.path.is_file()):
                 raise InputError(f"the output '{self.name}' is a folder or a device. Name a file, such as suite.h5.")
         self._partial = partial_path(self.path)
         self._overwrite, self._is_resumable, self._reads_output = overwrite, is_resumable, reads_output
@@ -149,7 +165,7 @@ class Claim:
 
     def clear(self) -> None:
         with writing(self.name):
-            os.ftruncate(self.descriptor, 0)
+            set_length(self.descriptor, 0)
 
     @contextmanager
     def hdf5(self, mode: Literal["r", "r+", "w"]) -> Iterator[Any]:
@@ -177,16 +193,30 @@ class Claim:
             cure = "Move it away, and add --resume." if self._is_resumable else "Move it away, or add --overwrite."
             raise InputError(f"{self.name} appeared while this run was at work. {cure}")
         self._set_mark(HDF5_SIGNATURE)
+        release(self.path)
         with writing(self.name):
-            self._partial.replace(self.path)
+            self._rename()
         self._is_published = True
         flush_folder(self.path.parent)
 
+    def _rename(self) -> None:
+        try:
+            replace(self._partial, self.path)
+        except PermissionError:
+            if not is_held_open(self.path):
+                raise
+            cure = "run this command with --resume" if self._is_resumable else "run this command again"
+            instead = " in place of --overwrite" if self._is_resumable and self._overwrite else ""
+            raise InputError(
+                f"can't replace {self.name}: a program has it open. Close it there, and {cure}{instead}. "
+                f"The new file is complete, as {self._partial.name}."
+            ) from None
+
     def _set_mark(self, mark: bytes) -> None:
         with writing(self.name):
-            os.fsync(self.descriptor)
+            flush(self.descriptor)
             write_at(self.descriptor, mark, 0)
-            os.fsync(self.descriptor)
+            flush(self.descriptor)
 
 
 class _Masked(io.RawIOBase):
@@ -236,5 +266,5 @@ class _Masked(io.RawIOBase):
 
     def truncate(self, size: int | None = None) -> int:
         with self._keeping_error():
-            os.ftruncate(self._descriptor, size or 0)
+            set_length(self._descriptor, size or 0)
         return size or 0

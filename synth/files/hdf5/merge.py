@@ -142,11 +142,19 @@ def _compressed(file: Any, name: str, shape: tuple[int, ...], dtype: Any) -> Any
 def _virtual(parts: list[Part], folder: Path, file: Any, name: str, shape: tuple[int, ...], dtype: Any) -> Any:
     whole = h5py.VirtualLayout(shape, dtype)
     for part in parts:
-        relative = os.path.relpath(part.path.resolve(), folder).replace("%", "%%")  # HDF5 expands % in these names
-        source = h5py.VirtualSource(relative, name, (len(part.records), *shape[1:]), dtype)
+        place = _way_to(part.path.resolve(), folder).replace("%", "%%")  # HDF5 expands % in these names
+        source = h5py.VirtualSource(place, name, (len(part.records), *shape[1:]), dtype)
         whole[part.records.start : part.records.stop] = source
     missing = {"f": np.nan, "i": -1}.get(dtype.kind)
     return file.create_virtual_dataset(name, whole, fillvalue=missing)
+
+
+def _way_to(part: Path, folder: Path) -> str:
+    """The path from `folder` to `part`, with the slashes that every system reads. To another drive it is absolute."""
+    try:
+        return Path(os.path.relpath(part, folder)).as_posix()
+    except ValueError:
+        return part.as_posix()
 
 
 def _other_origin(ours: EnsembleFile, theirs: EnsembleFile) -> str | None:

@@ -4,7 +4,7 @@ import logging
 import os
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -74,9 +74,9 @@ def files_beside(path: Path, ending: str) -> list[Path]:
 def files_in(folder: Path) -> list[Path]:
     """The files in `folder` and below it, in order, with each archive's files in its place."""
     if not os.path.isdir(folder):
-        return sorted(_archived_files(folder))
+        return _in_order(_archived_files(folder))
     files, archived = [], dict[Path, ZipInfo]()
-    for file in sorted(each for each in folder.rglob("[!.]*") if each.is_file()):
+    for file in _in_order(each for each in folder.rglob("[!.]*") if each.is_file()):
         try:
             if locate(file):
                 archived |= _archived_files(file)
@@ -84,7 +84,12 @@ def files_in(folder: Path) -> list[Path]:
                 files.append(file)
         except InputError as error:
             warn(f"skipped {error}")
-    return sorted([*files, *_not_unpacked(archived, files)])
+    return _in_order([*files, *_not_unpacked(archived, files)])
+
+
+def _in_order(paths: Iterable[Path]) -> list[Path]:
+    """The same on every system, since it numbers the records. Windows' own order ignores the case of letters."""
+    return sorted(paths, key=lambda path: path.parts)
 
 
 @dataclass

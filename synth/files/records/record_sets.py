@@ -72,7 +72,7 @@ def _leads_somewhere(name: Name) -> bool:
 def _matches(pattern: Name) -> list[Path]:
     """The files that it matches, in order. ** stands for any depth of folders."""
     names = glob.glob(os.path.expanduser(pattern), root_dir=located(""), recursive=True)
-    return [path for path in map(located, sorted(names)) if path.is_file()]
+    return [path for path in map(located, sorted(name.replace(os.sep, "/") for name in names)) if path.is_file()]
 
 
 def _files_of(name: Name) -> list[Path]:

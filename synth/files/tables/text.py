@@ -14,6 +14,7 @@ from synth.base import limits
 from synth.base.inputs import note_input
 from synth.base.words import known_letters
 from synth.errors import InputError
+from synth.files.tables.toml import BACKSLASH_CURE
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -55,7 +56,11 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             raw = file.read(limits.INPUT_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(f"can't read {path}: {error.strerror}. Check the name.") from None
+        has_an_escape = re.search(r"[\a\b\t\n\v\f\r]", str(path))  # as "C:\temp\new.csv" has, in TOML and in Python
+        cure = (
+            f"A backslash was read as an escape. {BACKSLASH_CURE}" if has_an_escape else "Check the name."
+        )
+        raise InputError(f"can't read {path}: {error.strerror}. {cure}") from None
     if raw.startswith(HDF5_SIGNATURE):
         raise InputError(
             f"{path} is an ensemble, or another HDF5 file, and can't serve here. For its mean spectrum use the target "

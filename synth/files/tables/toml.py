@@ -8,6 +8,7 @@ from typing import Any
 from synth.base import limits
 from synth.errors import InputError
 
+BACKSLASH_CURE = r"Write a path with forward slashes, or in TOML with single quotes: 'C:\data\site.csv'."
 _STRING_OR_COMMENT = re.compile(
     r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?|' + r"'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*",
     re.DOTALL,
@@ -22,7 +23,9 @@ def parse_toml(text: str, name: str = "it") -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except ValueError as error:  # Its own error, or Python's refusal of a number with thousands of digits.
-        raise InputError(f'{name} is not TOML: {error}. Text needs quotes, as in key = "name:a=0.3".') from None
+        is_about_a_backslash = re.search(r"Unescaped|hex value|Escaped character", str(error))
+        cure = BACKSLASH_CURE if is_about_a_backslash else 'Text needs quotes, as in key = "name:a=0.3".'
+        raise InputError(f"{name} is not TOML: {error}. {cure}") from None
 
 
 def _check_size(structure: str, name: str) -> None:
