@@ -9,7 +9,6 @@ import io
 import json
 import math
 import os
-import resource
 import signal
 import sys
 import time
@@ -109,6 +108,8 @@ def outcome(words):
 
 
 if __name__ == "__main__":
+    import resource  # The tests import this module on Windows too.
+
     os.chdir(sys.argv[1])
     for name, text in files():
         Path(name).write_text(text)

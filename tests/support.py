@@ -1,5 +1,6 @@
 """Constants and helpers that tests share."""
 
+import contextlib
 import functools
 import importlib.util
 import os
@@ -61,6 +62,24 @@ def need(is_there, what):
         (pytest.fail if os.environ.get("QUAKESYNTH_TEST_EVERYTHING") else pytest.skip)(f"needs {what}")
 
 
+def needs_posix(what):
+    """A mark that skips a test on Windows, which lacks `what`."""
+    return pytest.mark.skipif(sys.platform == "win32", reason=f"needs {what}, which Windows lacks")
+
+
+def needs_linux(what):
+    """A mark that skips a test on other systems, where `what` is missing or not safe."""
+    return pytest.mark.skipif(sys.platform != "linux", reason=f"needs Linux, for {what}")
+
+
+def symlink(target, name):
+    """Make a symbolic link, or skip the test. On Windows only an administrator may, or anyone in developer mode."""
+    with contextlib.suppress(OSError):
+        os.symlink(target, name, os.path.isdir(Path(name).parent / target))
+    if not os.path.islink(name):
+        pytest.skip("needs symbolic links")
+
+
 def shared(name):
     """A path under `../shared/data`, which holds other people's files. With no such folder, even CI skips."""
     if not (SHARED / "data").exists():
@@ -76,6 +95,8 @@ def tool(name):
 
 def emulator_module(name):
     """Imports a module of `tests/emulator`, whose modules find each other by their plain names."""
+    if sys.platform != "linux":
+        pytest.skip("needs Linux, for the emulated GPU")
     tool("g++")
     if str(EMULATOR) not in sys.path:
         sys.path.insert(0, str(EMULATOR))

@@ -1,11 +1,11 @@
 """Real Dask clusters, on loopback."""
 
 import os
-import signal
 import socket
 from pathlib import Path
 
 import dask
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 
@@ -68,7 +68,7 @@ def test_a_killed_worker_costs_only_a_retry(cli, client, scheduler, monkeypatch,
     def write_and_kill(self, arrays):
         written.append(write(self, arrays))
         if len(written) == 3:
-            os.kill(victim, signal.SIGKILL)
+            psutil.Process(victim).kill()
 
     monkeypatch.setattr(Writer, "write", write_and_kill)
     assert cli(*words, scheduler, "-o", "suite.h5").status == 0

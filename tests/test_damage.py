@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import synth
 from tests.commands import STICK
 from tests.kinds import FIXTURES, RELEASED_FILES
-from tests.support import SMALL, assert_same_file, command, datasets, flags, reseal, run, tool
+from tests.support import SMALL, assert_same_file, command, datasets, flags, needs_linux, reseal, run, tool
 
 RELEASE = RELEASED_FILES / "0.1.0"
 READERS = [
@@ -125,6 +125,7 @@ def test_the_checksums_that_the_tests_write_are_the_product_s():
     assert np.array_equal(datasets("copy.h5")["checksum"], datasets(RELEASE / "site.h5")["checksum"])
 
 
+@needs_linux("LD_PRELOAD")
 @pytest.mark.parametrize("error", ["ENOLCK", "EOPNOTSUPP"])
 def test_a_file_system_with_no_locks(error):
     Path("no_locks.cpp").write_text(

@@ -9,7 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support import EMULATOR, emulator_module, need, run, tool
+from tests.support import EMULATOR, emulator_module, need, needs_linux, run, tool
+
+pytestmark = needs_linux("the emulated GPU")
 
 WITH_EMULATOR = os.environ | {"PYTHONPATH": str(EMULATOR)}
 EXPRESSIONS = {

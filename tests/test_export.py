@@ -11,7 +11,7 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 
 import synth
-from tests.support import ROOT, SMALL, G, may_warn, run, tool
+from tests.support import ROOT, SMALL, G, may_warn, run, symlink, tool
 
 
 @pytest.fixture
@@ -142,7 +142,7 @@ def test_a_user_s_name_stays_text(suite, name):
 def test_nothing_is_replaced_unasked_or_outside_the_folder(suite, cli):
     Path("out").mkdir()
     Path("mine").write_text("mine")
-    Path("out/r2_H2.csv").symlink_to("../mine")
+    symlink(Path("../mine"), "out/r2_H2.csv")
     cli("export", suite.path, "--format=csv", "-o", "out").assert_refused("r2_H2.csv", "--overwrite")
     assert len(list(Path("out").iterdir())) == 1
     assert cli("export", suite.path, "--format=csv", "-o", "out", "--overwrite").status == 0

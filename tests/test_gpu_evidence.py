@@ -13,7 +13,9 @@ import synth
 from benchmarks import gpu_evidence, gpu_tests, gpu_wheels
 from benchmarks.features import FEATURES
 from benchmarks.gpu_evidence import Stage
-from tests.support import ROOT, need, run, tool
+from tests.support import ROOT, need, needs_linux, run, tool
+
+pytestmark = needs_linux("the host of a GPU's evidence")
 
 STAGES = gpu_evidence.stages(is_emulated=False)
 SECTIONS = sorted({stage.words[2] for stage in STAGES if "benchmarks.gpu_sections" in stage.words})
@@ -60,7 +62,16 @@ def test_no_stage_stops_the_next_and_each_says_how_it_ended():
 
 def test_the_wheels_are_of_all_that_the_host_lacks_and_need_no_pip():
     names = {requirement.partition(">")[0] for requirement in gpu_wheels.requirements()}
-    assert names == {"cyclopts", "pydantic", "tomli-w", "zlib-ng", "distributed", "hypothesis", "pytest-xdist"}
+    assert names == {
+        "cyclopts",
+        "filelock",
+        "pydantic",
+        "tomli-w",
+        "zlib-ng",
+        "distributed",
+        "hypothesis",
+        "pytest-xdist",
+    }
     with zipfile.ZipFile("carried-1-py3-none-any.whl", "w") as wheel:
         wheel.writestr("carried/__init__.py", "")
     gpu_wheels.unpack(Path(), Path("packages"))

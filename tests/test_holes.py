@@ -23,7 +23,7 @@ from synth.files.hdf5.holes import stretches_to_write
 from synth.files.hdf5.layout import Contents, Layout
 from synth.files.hdf5.verified import verified_rows
 from synth.files.hdf5.writer import Writer
-from tests.support import datasets, reseal
+from tests.support import datasets, needs_linux, reseal
 
 SAMPLES, NPTS = 60_001, np.array([8000, 3, 60_001, 59_000, 12_345, 1024, 7000, 9001])
 ALL = range(len(NPTS))
@@ -133,6 +133,7 @@ def test_samples_after_npts_are_stored_as_they_are():
     assert datasets("a.h5")["acceleration"].tobytes() == rows["acceleration"].tobytes()
 
 
+@needs_linux("SEEK_DATA")
 def test_a_file_system_that_cannot_tell_its_holes_is_read_whole(monkeypatch):
     write("a.h5")
     monkeypatch.setattr(os, "SEEK_DATA", 99)

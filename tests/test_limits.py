@@ -14,9 +14,10 @@ import synth
 from synth.base import limits
 from synth.files.tables.toml import parse_toml
 from tests import oversized
-from tests.support import ROOT, run
+from tests.support import ROOT, needs_linux, run
 
 
+@needs_linux("a cap on memory")
 def test_under_a_memory_cap(tmp_path):
     one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # Each of its threads reserves address space.
     result = run([sys.executable, "-m", "tests.oversized", tmp_path], cwd=ROOT, env=one_thread)

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -17,12 +16,13 @@ import pytest
 
 import synth
 from synth.backends.cpu.backend import CpuBackend
+from synth.base import system
 from synth.cli import main
 from synth.engine.rota import Rota
 from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.writer import Writer
 from tests.commands import COUNT, FROM_INPUTS, TINY, contents, damage, every_command, prepared, whole_run
-from tests.support import ROOT, SMALL, assert_same_file, command, flags, run
+from tests.support import ROOT, SMALL, assert_same_file, command, flags, needs_linux, needs_posix, run
 
 JOB = SMALL | {"count": 24, "batch": 4, "threads": 2, "device": "cpu"}
 UNSEEDED = {key: value for key, value in JOB.items() if key != "seed"}
@@ -96,6 +96,7 @@ def assert_every_kill_resumes(cli, words, whole, kills, old=None, again=None):
         assert [path.name for path in folder.iterdir()] == ["suite.h5"]
 
 
+@needs_linux("forking a running program")
 @pytest.mark.parametrize("kind", ["new", "mean", "overwrite", "extend"])
 def test_kill_9_at_seeded_moments(make, cli, kind):
     job = JOB | TINY | ({"fit": "mean"} if kind == "mean" else {})
@@ -104,6 +105,7 @@ def test_kill_9_at_seeded_moments(make, cli, kind):
     assert_every_kill_resumes(cli, ["generate", *flags(job)], make(**job).path, 30, old, again)
 
 
+@needs_linux("forking a running program")
 @pytest.mark.parametrize("name", FROM_INPUTS)
 def test_kill_9_of_the_other_commands(cli, name):
     words = prepared(name)
@@ -176,8 +178,10 @@ def test_shards_merge_to_the_file_of_a_whole_run(cli, name):
         assert_same_file("merged.h5", whole)
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
-def test_signals_to_the_real_command(make, cli, made, number, status):
+@needs_posix("signals between processes")
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
+def test_signals_to_the_real_command(make, cli, made, name, status):
+    number = getattr(signal, name)
     job = JOB | {"count": 1500}
     in_large_batches = SMALL | {"count": 1500}
     whole = make(**in_large_batches).path
@@ -278,8 +282,11 @@ def test_a_second_writer_and_a_foreign_partial_file(cli):
     assert Path("suite.h5.partial").read_text() == "somebody's download"
 
 
+@needs_posix("a limit on a file's size")
 @pytest.mark.parametrize("begun", [False, True])
 def test_a_file_size_limit_exits_3_and_resumes(make, cli, begun):
+    import resource
+
     whole = make(**JOB).path
     if begun:
         interrupt(JOB)
@@ -294,7 +301,7 @@ def test_a_file_size_limit_exits_3_and_resumes(make, cli, begun):
 
 @pytest.mark.parametrize("is_large", [False, True])
 def test_a_disk_that_fills_midway(make, cli, monkeypatch, is_large):
-    whole, room, pwrite = make(**JOB).path, [60_000], os.pwrite
+    whole, room, write = make(**JOB).path, [60_000], system._native.write_some
     if is_large:
         monkeypatch.setattr("synth.files.hdf5.writer._PIECE_BYTES", 1001)
 
@@ -302,10 +309,10 @@ def test_a_disk_that_fills_midway(make, cli, monkeypatch, is_large):
         room[0] -= len(data)
         if room[0] < 0:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        return pwrite(descriptor, data, offset)
+        return write(descriptor, data, offset)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(os, "pwrite", filling)
+        patch.setattr(system._native, "write_some", filling)
         cli("generate", *flags(JOB)).assert_refused("No space left", "--resume", status=3)
     assert "keeping" in cli("generate", *flags(JOB), "--resume").err
     assert_same_file("suite.h5", whole)
@@ -341,8 +348,11 @@ def test_a_batch_that_does_not_fit_is_halved(make, cli, monkeypatch):
     cli("generate", *flags(JOB)).assert_refused("one record doesn't fit", status=3)
 
 
+@needs_linux("a cap on memory")
 @pytest.mark.parametrize("option", ["--count=1000000000000", "--duration=99999", "--periods=0.1:1:100000000000"])
 def test_limits_are_refused_under_a_memory_cap(option):
+    import resource
+
     limit = resource.RLIMIT_AS, (2**31, 2**31)
     result = run(command("generate", "--target=rg160:pga=1", option), preexec_fn=lambda: resource.setrlimit(*limit))
     assert (result.returncode, result.stderr.count("\n")) == (2, 1), result.stderr

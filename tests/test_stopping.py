@@ -17,7 +17,7 @@ from synth.files.hdf5.claim import _Masked
 from synth.files.hdf5.writer import Writer
 from tests.commands import STICK
 from tests.kinds import FIXTURES
-from tests.support import ROOT, assert_same_file, command, may_warn, run
+from tests.support import ROOT, assert_same_file, command, may_warn, needs_linux, needs_posix, run
 
 GENERATE = "generate --target ec8:ag=0.3,ground=B --periods 0.2:1:12 --duration 6 --device cpu"
 RECORDINGS = "east.csv north.csv --target ec8:ag=0.3,ground=B --periods 0.2:1:12"
@@ -84,6 +84,7 @@ def assert_one_export(files, old, new):
     assert files.items() <= old.items() or files.items() <= new.items()
 
 
+@needs_linux("forking a running program")
 @may_warn("out has series of an earlier export")
 @pytest.mark.parametrize("writer", WRITERS)
 def test_a_signal_at_seeded_moments(start, tmp_path, monkeypatch, cli, writer):
@@ -112,6 +113,7 @@ def test_a_signal_at_seeded_moments(start, tmp_path, monkeypatch, cli, writer):
             assert_whole(output, whole)
 
 
+@needs_posix("signals between processes")
 def test_sigterm_from_outside_during_a_compressing_merge(make):
     part = make(psd="kanai-tajimi:site=rock,rms=0.1", periods="1", count=3000, seed=1).path
     process = subprocess.Popen(command("merge", part, "--compress", "-o", "all.h5"), stderr=subprocess.PIPE, text=True)
@@ -123,6 +125,7 @@ def test_sigterm_from_outside_during_a_compressing_merge(make):
     assert not list(Path().glob("all.h5*"))
 
 
+@needs_posix("signals between processes")
 def test_ctrl_c_in_a_terminal_stops_a_local_cluster_quietly():
     words = command(*GENERATE.split(), "--dt=0.04", "-n200000", "--batch=50", "--threads=1", "--scheduler=local")
     process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=heed_ctrl_c)
@@ -143,7 +146,7 @@ def test_a_program_s_own_handler_runs_at_a_safe_point(start, monkeypatch, number
     def seek_and_signal(self, *arguments):
         calls.append(None)
         if len(calls) == call:
-            os.kill(os.getpid(), number)
+            signal.raise_signal(number)
         return seek(self, *arguments)
 
     calls, seek, usual = [], _Masked.seek, signal.signal(number, handler)
@@ -163,7 +166,7 @@ def test_a_killed_site_run_goes_on_as_its_refusal_advises(start, cli):
         "Writer.finish = lambda self: os.kill(os.getpid(), 9); main(sys.argv[1:])"
     )
     words = "site", start / "profile.toml", "--motion", start / "few.h5", "--method=linear"
-    assert run([sys.executable, "-c", program, *words]).returncode == -9
+    assert run([sys.executable, "-c", program, *words]).returncode in (-9, 9)  # The second is Windows'.
     assert Path("surface.h5.partial").exists()
     cli("info", "surface.h5").assert_refused("its command again with --resume")
     cli(*words).assert_refused("its own command with --resume")

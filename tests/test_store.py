@@ -9,7 +9,7 @@ import xarray
 
 import synth
 from tests import reference
-from tests.support import ROOT, SMALL, command, datasets, flags, run, tool
+from tests.support import ROOT, SMALL, command, datasets, flags, needs_linux, run, tool
 
 
 def test_the_layout(make):
@@ -74,6 +74,7 @@ def test_format_version_1_opens_whole():
         np.testing.assert_allclose(suite.psa[1, 0], wanted, rtol=1e-3)
 
 
+@needs_linux("its count of the bytes read")
 def test_opening_reads_no_records(make):
     path = make(psd="kanai-tajimi:site=rock,rms=0.1", periods="1", count=3000).path
 
@@ -87,6 +88,7 @@ def test_opening_reads_no_records(make):
     assert bytes_read() - before < path.stat().st_size / 20
 
 
+@needs_linux("its count of peak memory")
 def test_memory_does_not_grow_with_the_count(make):
     settings = {"psd": "kanai-tajimi:site=rock,rms=0.1", "periods": "1", "threads": 2, "device": "cpu"}
     make(**settings)  # compiles

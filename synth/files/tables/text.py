@@ -57,9 +57,7 @@ def read_bytes(path: Path) -> bytes:
             raw = file.read(limits.INPUT_FILE_BYTES + 1)
     except OSError as error:
         has_an_escape = re.search(r"[\a\b\t\n\v\f\r]", str(path))  # as "C:\temp\new.csv" has, in TOML and in Python
-        cure = (
-            f"A backslash was read as an escape. {BACKSLASH_CURE}" if has_an_escape else "Check the name."
-        )
+        cure = f"A backslash was read as an escape. {BACKSLASH_CURE}" if has_an_escape else "Check the name."
         raise InputError(f"can't read {path}: {error.strerror}. {cure}") from None
     if raw.startswith(HDF5_SIGNATURE):
         raise InputError(
