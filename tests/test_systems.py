@@ -95,10 +95,10 @@ def test_an_output_that_this_program_has_open_is_replaced(monkeypatch, replaces_
     monkeypatch.setattr("synth.files.hdf5.readers.REPLACES_OPEN_FILES", replaces_open_files)
     shutil.copy(RELEASE / "code.h5", "a.h5")
     with synth.open("a.h5") as old, synth.open(RELEASE / "code.h5") as other, h5py.File("a.h5") as plain:
-        samples = old.acceleration
+        samples, orphan = old.acceleration, h5py.File("a.h5")["psa"]
         with synth.merge([RELEASE / "plain.h5"], "a.h5", overwrite=True) as new:
             assert (len(new), new.verify(), len(other.acceleration)) == (2, [], 3)
-        assert bool(samples) == bool(plain) == replaces_open_files
+        assert bool(samples) == bool(plain) == bool(orphan) == replaces_open_files
 
 
 def test_a_held_output_costs_no_work(cli):
