@@ -70,6 +70,11 @@ def for_the_reader(message: str) -> str:
     return message if _is_the_command else with_keywords(message)
 
 
+def only_in_python(words: str) -> str:
+    """`words` of a message, or nothing in the command, which has no such cure."""
+    return "" if _is_the_command else words
+
+
 def with_keywords(message: str) -> str:
     """`message`, with each flag as its keyword and each command as its function.
 

@@ -142,6 +142,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "emulator" in item.fixturenames or "cuda" in item.name:
             item.add_marker(pytest.mark.xdist_group("gpu"))
+    # They go first, since the emulator must be in place before anything imports CuPy, as xarray does.
+    items.sort(key=lambda item: "emulator" not in item.fixturenames and "cuda" not in item.name)
 
 
 def pytest_collection_finish():

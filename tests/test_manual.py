@@ -17,7 +17,7 @@ import pytest
 import synth
 from synth.synthesis.constraints import constraint
 from tests import invented, pages, printed
-from tests.support import ROOT, assert_judge_accepts, assert_same_file, may_warn, run, shared
+from tests.support import ROOT, assert_judge_accepts, assert_same_file, may_warn, run, shared, tool
 
 
 def blocks(page, language):
@@ -37,7 +37,7 @@ def reads_a_recording(page):
 def shell(script, **variables):
     command = f'synth() {{ {shlex.quote(sys.executable)} -m synth "$@"; }}'
     environment = os.environ | {"CUDA_VISIBLE_DEVICES": "", "PYTHONUNBUFFERED": "1"} | variables
-    result = run(["sh", "-ec", f"exec 2>&1\n{command}\n{script}"], env=environment)
+    result = run([tool("sh"), "-ec", f"exec 2>&1\n{command}\n{script}"], env=environment)
     assert result.returncode == 0, result.stdout
     return result.stdout
 

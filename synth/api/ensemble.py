@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from synth.api import conversions
 from synth.api.stored_job import job_of, job_text
 from synth.base.arrays import Bools
+from synth.files.hdf5.copying import save_copy
 from synth.files.hdf5.ensemble import Dataset, EnsembleFile
 from synth.recipes.job import Job
 from synth.reports.verdicts import StoredVerdicts
@@ -79,6 +81,42 @@ class Ensemble(EnsembleFile):
         from synth.reports.notebook_cards import ensemble_card
 
         return ensemble_card(self)
+
+    def save(self, path: _Path, overwrite: bool = False) -> Path:
+        """Write the ensemble to an HDF5 file, which appears whole or not at all.
+
+        The file is like any that a command writes, so it can be verified, extended and made again. Each record is held
+        against its checksum on the way. The ensemble itself stays open, and stays where it is. A copy of a virtual or
+        compressed file is a plain one, and lacks any dataset that you added yourself.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        overwrite : bool
+            Whether to replace a file that is there. The ensemble's own file and its inputs are never replaced.
+
+        Returns
+        -------
+        pathlib.Path
+            The file.
+
+        Raises
+        ------
+        InputError
+            The file exists or can't be written, or a record is damaged.
+        ResourceError
+            The disk is full.
+
+        Examples
+        --------
+        >>> import synth
+        >>> suite = synth.generate(target="ec8:ag=0.3,ground=B", periods="0.2:1", count=2, seed=1, output=None)
+        >>> with synth.open(suite.save("kept.h5")) as saved:
+        ...     print(saved, saved.verify())
+        <Ensemble of 2 records in kept.h5> []
+        """
+        return save_copy(self, path, overwrite)
 
     def plot(
         self,

@@ -7,7 +7,8 @@ from synth.api.ensemble import Ensemble
 from synth.base.inputs import guarding_inputs
 from synth.base.stopping import holding_signals
 from synth.errors import InputError, no_effect
-from synth.files.hdf5.ensemble import EnsembleFile, copy_records, is_in_memory
+from synth.files.hdf5.copying import copy_records
+from synth.files.hdf5.ensemble import EnsembleFile, is_in_memory
 from synth.files.hdf5.memory import MemoryFile
 from synth.files.hdf5.merge import merge_files, survey
 from synth.files.hdf5.writer import MemoryWriter

@@ -14,7 +14,7 @@ from cyclopts import App, CycloptsError
 from synth.base.inputs import guarding_inputs
 from synth.base.outputs import printable
 from synth.base.stopping import Stopped
-from synth.base.system import is_closed_pipe
+from synth.base.system import is_closed_pipe, with_wildcards_expanded
 from synth.cli import mistakes
 from synth.cli.commands import COMMANDS
 from synth.cli.help import help_asked_for
@@ -38,10 +38,10 @@ for command in COMMANDS.values():
 def run(arguments: Sequence[str] | None) -> int:
     """Run one command, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # A file's name may have letters that the console lacks.
-        sys.stdout.reconfigure(errors="backslashreplace")
+        sys.stdout.reconfigure(errors="backslashreplace", newline="\n")
     try:
         with _messages_on_stderr(), guarding_inputs():
-            status = _dispatch(sys.argv[1:] if arguments is None else list(arguments))
+            status = _dispatch(with_wildcards_expanded(sys.argv[1:]) if arguments is None else list(arguments))
             sys.stdout.flush()
     except SynthError as error:
         return _fail(str(error), error.exit_status)

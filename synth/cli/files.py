@@ -3,7 +3,7 @@
 import sys
 from typing import TYPE_CHECKING, Annotated
 
-from synth.base.outputs import printable
+from synth.base.outputs import printable, toml_in_ascii
 from synth.cli import options
 from synth.cli.check import print_verdict
 from synth.cli.options import FILE, OUTPUT
@@ -32,7 +32,8 @@ def info(file: Annotated[str, FILE], /, *, job: bool = False, verify: bool = Fal
             print(f"To make them again: synth generate --resume -o {printable(file)}", file=sys.stderr)
             return 1
         if job:
-            print(job_text(ensemble), end="")
+            text = job_text(ensemble)
+            print(text if str(sys.stdout.encoding).lower() == "utf-8" else toml_in_ascii(text), end="")
             if shard := own_shard(ensemble):
                 print(f"This file holds only some of that job's records: --shard {shard}.", file=sys.stderr)
             return 0

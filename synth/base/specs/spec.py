@@ -75,9 +75,35 @@ class Spec(Validated):
 
     @classmethod
     def parse(cls, value: object, folder: Path | None = None, defaults: Mapping[str, Any] | None = None) -> Self:
-        """A member of this family, from itself, its text form, its TOML table or a table's file name.
+        """Make a model of this family from its text form, its table of keys or its file.
 
-        Relative file names, in nested specs too, start from `folder`. `defaults` fill keys that `value` lacks.
+        Parameters
+        ----------
+        value : str, dict, path or model
+            Text such as "ec8:ag=0.3,ground=B", a dict with a "name" and the model's keys, or a table's file. A model
+            comes back as it is.
+        folder : pathlib.Path, optional
+            Where relative file names start, in nested specs too. By default it is the current folder.
+        defaults : mapping, optional
+            Values for the keys that `value` lacks.
+
+        Returns
+        -------
+        Target, Psd, Envelope or other model
+            Of the class that `value` names.
+
+        Raises
+        ------
+        InputError
+            The name or a key is unknown, or a value is out of its range.
+
+        Examples
+        --------
+        >>> import synth
+        >>> synth.targets.Target.parse("ec8:ag=0.3,ground=B") == synth.targets.Ec8(ag=0.3, ground="B")
+        True
+        >>> synth.models.Psd.parse({"name": "kanai-tajimi", "site": "rock"}).site
+        'rock'
         """
         with files_from(folder), _one_level_deeper():
             if isinstance(value, cls):

@@ -36,6 +36,7 @@ from synth.errors import InputError, ResourceError, writing
 from synth.files.hdf5.layout import Layout
 from synth.files.hdf5.readers import release
 from synth.files.tables.text import HDF5_SIGNATURE
+from synth.flags import only_in_python
 
 _NEW, _REPLACING = b"QSYNTHn\n", b"QSYNTHr\n"
 
@@ -143,6 +144,7 @@ class Claim:
         if self.path.exists():
             raise InputError(
                 f"{self.name} exists. Add --overwrite to replace it{other_cure}, or choose another output."
+                + only_in_python(" To keep the result in memory and write no file, give `output=None`.")
             )
 
     @property

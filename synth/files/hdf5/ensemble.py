@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -13,20 +12,18 @@ import numpy as np
 
 from synth.base.arrays import Bools, Floats, Ints
 from synth.base.blocks import pieces
-from synth.base.inputs import guarding_inputs, identity, note_input
-from synth.base.outputs import check_output
+from synth.base.inputs import identity, note_input
 from synth.base.system import lacks_locks
 from synth.errors import InputError, suggest, warn
 from synth.files.hdf5.checksums import intact, joined, runs
-from synth.files.hdf5.claim import Claim, is_unfinished, partial_path
+from synth.files.hdf5.claim import is_unfinished, partial_path
 from synth.files.hdf5.datasets import FIELDS
 from synth.files.hdf5.holes import Stretches
 from synth.files.hdf5.layout import RESTORE, Layout, is_kept
 from synth.files.hdf5.memory import IN_MEMORY, MemoryFile, ReadOnlyDataset, reopened
 from synth.files.hdf5.ratios import ratios_of
 from synth.files.hdf5.raw_rows import RawRows
-from synth.files.hdf5.settings import Settings, difference, inputs_of, settings_of
-from synth.files.hdf5.writer import BaseWriter, Writer
+from synth.files.hdf5.settings import Settings, difference, settings_of
 from synth.files.tables.text import HDF5_SIGNATURE
 
 Dataset = Any
@@ -86,56 +83,11 @@ class EnsembleFile:
         """
         self._file.close()
 
-    def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> Path:
-        """Write the ensemble to an HDF5 file, which appears whole or not at all.
-
-        The file is like any that a command writes, so it can be verified, extended and made again. Each record is held
-        against its checksum on the way. The ensemble itself stays open, and stays where it is. A copy of a virtual or
-        compressed file is a plain one, and lacks any dataset that you added yourself.
-
-        Parameters
-        ----------
-        path : str or path
-            The file to write.
-        overwrite : bool
-            Whether to replace a file that is there. The ensemble's own file and its inputs are never replaced.
-
-        Returns
-        -------
-        pathlib.Path
-            The file.
-
-        Raises
-        ------
-        InputError
-            The file exists or can't be written, or a record is damaged.
-        ResourceError
-            The disk is full.
-
-        Examples
-        --------
-        >>> import synth
-        >>> suite = synth.generate(target="ec8:ag=0.3,ground=B", periods="0.2:1", count=2, seed=1, output=None)
-        >>> with synth.open(suite.save("kept.h5")) as saved:
-        ...     print(saved, saved.verify())
-        <Ensemble of 2 records in kept.h5> []
-        """
-        self._require_open()
-        if not isinstance(path, str | os.PathLike):
-            raise InputError('save needs the name of a file, such as "suite.h5".')
-        layout = replace(self.layout, mean_npts=samples_in(self) / len(self))
-        with guarding_inputs():
-            if identity(self._absolute_path) == self._identity:  # Otherwise another file has taken its place.
-                note_input(self._absolute_path, is_ensemble=True)
-            for file in inputs_of(self.settings):
-                note_input(file, is_ensemble=True)
-            if not overwrite:
-                check_output(Path(path).expanduser(), overwrite)  # The claim would offer cures that are not for this.
-            with Claim(path, overwrite) as claim:
-                claim.check_room(layout)
-                copy_records(self, writer := Writer.create(claim, layout))
-                writer.finish()
-        return Path(path).expanduser()
+    @property
+    def own_file(self) -> Path | None:
+        """The absolute path of the file that is open. None in memory, or if another file has taken its place."""
+        is_there = not self.is_in_memory and identity(self._absolute_path) == self._identity
+        return self._absolute_path if is_there else None
 
     def __fspath__(self) -> str:
         if self.is_in_memory:
@@ -155,7 +107,7 @@ class EnsembleFile:
         return name in self._file
 
     def __getitem__(self, name: str) -> Dataset:
-        self._require_open()
+        self.require_open()
         if not isinstance(name, str):
             raise TypeError("an ensemble is indexed by a dataset's name. For a record, use .acceleration[index].")
         self.require(name)
@@ -163,7 +115,8 @@ class EnsembleFile:
         is_writable = self.is_in_memory and isinstance(item, h5py.Dataset)
         return ReadOnlyDataset(item.id, readonly=True) if is_writable else item
 
-    def _require_open(self) -> None:
+    def require_open(self) -> None:
+        """Refuse an ensemble that has been closed."""
         if self._file:
             return
         if self.is_in_memory:
@@ -436,12 +389,6 @@ def read_intact(ensemble: EnsembleFile, records: Sequence[int]) -> dict[str, np.
     return rows
 
 
-def copy_records(ensemble: EnsembleFile, writer: BaseWriter) -> None:
-    """Give the `writer` every record. A damaged one is refused."""
-    for span in ensemble.layout.blocks():
-        writer.write(read_intact(ensemble, span))
-
-
 def samples_in(ensemble: EnsembleFile) -> int:
     """The sum of its records' counts of samples, without padding. No checksum is looked at, so it suits estimates."""
     if "npts" not in ensemble.layout.fields:
@@ -456,7 +403,7 @@ def samples_in(ensemble: EnsembleFile) -> int:
 def _held_in_memory(source: object) -> Any:
     """The open h5py file behind `source`, if that lies in memory, or else None."""
     if isinstance(source, EnsembleFile) and source.is_in_memory:
-        source._require_open()
+        source.require_open()
         return source._file
     return source.hdf5 if isinstance(source, MemoryFile) else None
 
