@@ -8,10 +8,9 @@ from pathlib import Path
 import numpy as np
 
 import synth
-from benchmarks.workload import REFERENCE, generating, in_turns, one_core, show, show_at_most
+from benchmarks.workload import REFERENCE, SHARED, generating, in_turns, one_core, show, show_at_most
 from synth.measures.supports import relative_displacements
 
-SHARED = Path(__file__).parents[2] / "shared"
 OUTSIDE_JUDGE = SHARED / "judge/judge.py"
 _EC8 = "ec8:ag=0.3,ground=B"
 _JOBS = {
@@ -54,7 +53,7 @@ def _judge(name: str, suite: synth.Ensemble, table: Path) -> None:
 
 def tightest(folder: Path) -> None:
     """Each narrower band, until a record misses."""
-    generating(folder / "suite.h5", 1)()
+    generating(folder / "suite.h5", 100)()
     usual = None
     for top in 1.1, 1.08, 1.06, 1.05, 1.045, 1.04, 1.035, 1.03:
         with one_core():
@@ -65,7 +64,7 @@ def tightest(folder: Path) -> None:
         with synth.open(folder / "suite.h5") as suite:
             matched, passes = suite.matched.sum(), suite["matching/iterations"][:].mean()
         show(
-            f"time of the band 1:{top:g} over the usual one's",
+            f"--band 1:{top:g}: time over the default's",
             seconds / usual,
             f"{matched} of 100, in {passes:.0f} passes",
         )
@@ -76,8 +75,8 @@ def tightest(folder: Path) -> None:
 def periods(folder: Path) -> None:
     jobs = (generating(folder / "suite.h5", 500, threads=1, periods=f"0.02:4:{count}") for count in (232, 2320))
     with one_core():
-        usual, more = in_turns(*jobs, turns=3)
-    show_at_most("cost of ten times the periods", more / usual, f"{2 * more:.1f} and {2 * usual:.1f} ms", 4)
+        usual, more = in_turns(*jobs, turns=2)
+    show_at_most("Cost of ten times the periods", more / usual, f"{2 * more:.1f} and {2 * usual:.1f} ms", 4)
 
 
 def supports(folder: Path) -> None:

@@ -14,9 +14,10 @@ from pathlib import Path
 import numpy as np
 
 import synth
+from benchmarks.workload import SHARED
 from synth.base.resources import columns
 
-_LIBRARY = Path(__file__).resolve().parents[2] / "shared/data/library"
+_LIBRARY = SHARED / "data/library"
 PERIODS = np.array([0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5])
 NEAR, _FAR = (0, 20), (20, 40)
 """In km. The library has only records of 0.1 g and 10 cm/s, so beyond 20 km it lacks more and more of the weak ones."""

@@ -8,6 +8,7 @@ import numpy as np
 
 import synth
 from benchmarks import twins
+from benchmarks.workload import SHARED
 from synth.backends.cpu.backend import CpuBackend
 from synth.backends.workbench import Workbench
 from synth.response.fragility.lognormal import FragilityCurve
@@ -63,7 +64,7 @@ def many_analyses(folder: Path, records: int = 1_000_000) -> None:
 def twin_fragility(folder: Path) -> None:
     """The collapse of twin.py's degrading oscillator at 1 s, against each motion's own Sa. It needs ../shared."""
     judge = twins._judge()
-    recordings = judge.load(twins._SHARED / "data/library/fit")
+    recordings = judge.load(SHARED / "data/library/fit")
     made = [judge.made("natural", it, _TWINS_A_RECORDING, seed)[0] for seed, it in enumerate(recordings)]
     compare_twins(judge, [it.a for it in recordings], made, [it.row["event"] for it in recordings])
 

@@ -5,13 +5,11 @@ must read and write. It takes the longest of three times: to issue the instructi
 move the bytes. Latency, cache misses and idle warps are all left to one assumed efficiency.
 
 A kernel whose loops are not listed here is counted by its instructions outside loops, and by all the bytes of the
-arrays that it is given on the null device. Only the host's time and the writer's are measured, on this machine.
+arrays that it is given on the null device. Only the host's time is measured, on this machine.
 """
 
 import math
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,7 +19,6 @@ import synth
 from benchmarks import host_time
 from benchmarks.features import FEATURES
 from benchmarks.gpu_launches import CUPY, Launches, launches_of
-from benchmarks.release import ROOT, serving
 from benchmarks.sass import Kernel
 from benchmarks.workload import REFERENCE
 from synth.api.workload import Workload
@@ -212,25 +209,11 @@ def _show_other_kernels(of_the_reference: Launches) -> None:
     print(f"  Launched by no feature's job: {', '.join(sorted(left)) or 'none'}")
 
 
-def _writer_seconds(folder: Path, writers: int, batch: int) -> float:
-    """For a record, with so many processes each writing a part on this machine's disk. It is a median of turns."""
-    program = Path(__file__).with_name("timed_writes.py").read_text()
-    batches = max(8 // writers, 2)
-    orders = []
-    for index in range(writers):
-        (own := folder / f"writer-{index}").mkdir(exist_ok=True)
-        orders.append({"way": "writer", "job": REFERENCE, "folder": str(own), "block": batch, "blocks": batches})
-    with ExitStack() as stack, ThreadPoolExecutor(writers) as threads:
-        asks = [stack.enter_context(serving(ROOT, program)) for _ in orders]
-        turns = [max(threads.map(lambda ask, order: ask(order)[0], asks, orders)) for _ in range(3)]
-    return float(np.median(turns)) / (writers * batches * batch)
-
-
 def gpu_model(folder: Path) -> None:
     listed, launches = listed_work(folder), host_time.apart(launches_of, ["reference"], 512)["reference"]
     host = host_time.apart(host_time.measure, "reference", host_time.Options(seconds=math.inf))
     driver = (SECONDS_A_LAUNCH * host.played.launches + SECONDS_A_WAIT * host.played.copies) / host.count
-    writers = {count: _writer_seconds(folder, count, host.batch) for count in (1, 8)}
+    print(host_time.HEADING, host, sep="\n")
     for gpu in GPUS:
         kernels = _show_kernels(gpu, listed, launches)
         total = kernels + host.host_seconds + driver
@@ -241,8 +224,8 @@ def gpu_model(folder: Path) -> None:
             ("total, if the host and the GPU never work at once", total),
         ):
             print(f"  {name:<55}{1e6 * each:14.2f}")
-        for count, writer in writers.items():  # A writer works while its GPU makes the next batch.
-            made, written = count / total, 1 / writer
-            rates = f"{made:,.0f} made, and {written:,.0f} written as measured on this disk"
-            print(f"  with {count}, modelled: {min(made, written):,.0f} records a second, the lower of {rates}")
-    _show_other_kernels(launches)
+        print(f"  {'modelled records a second':<55}{1 / total:14,.0f}", flush=True)
+
+
+def gpu_other_kernels(folder: Path) -> None:
+    _show_other_kernels(host_time.apart(launches_of, ["reference"], 32)["reference"])

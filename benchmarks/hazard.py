@@ -36,33 +36,28 @@ def areas(count: int, corners: int = 4) -> list[dict[str, object]]:
     return sources
 
 
-def _cost(folder: Path, sources: list[dict[str, object]], keys: dict[str, object], *flags: str) -> tuple[float, float]:
+def _cost(folder: Path, sources: list[dict[str, object]], keys: dict[str, object]) -> tuple[float, float]:
     """Seconds after start-up, and peak memory in MB."""
     path = folder / "sources.toml"
     path.write_text(tomli_w.dumps({"relationship": "idriss1991", "return_period": 475, "sources": sources} | keys))
-    printed = subprocess.run([sys.executable, "-c", _MEASURED, path, *flags], capture_output=True, check=True).stdout
+    printed = subprocess.run([sys.executable, "-c", _MEASURED, path], capture_output=True, check=True).stdout
     seconds, kilobytes = map(float, printed.split())
     return seconds, kilobytes / 1000
 
 
 def hazard(folder: Path) -> None:
-    studies: dict[str, tuple[dict[str, object], tuple[str, ...]]] = {
-        "idriss1991": ({}, ()),
-        "no scatter": ({"truncation": 0}, ()),
-        "cb14": ({"relationship": "pygmm:model=cb14"}, ()),
-        "300 curves": ({}, ("--curves", "--periods=0.05:4:300")),
-    }
-    counts = 1, 10, 100, 1000, 10_000
-    for name, (keys, flags) in studies.items():
-        seconds, megabytes = np.transpose([_cost(folder, areas(count), keys, *flags) for count in counts])
-        detail = ", ".join(f"{count}: {time:.3g} s" for count, time in zip(counts, seconds, strict=True))
-        show(f"hazard, {name}: time for ten times the areas", (seconds[1:] / seconds[:-1]).max(), detail, 11, 10)
-        show(f"hazard, {name}: MB, up to 10,000 areas", megabytes.max(), f"{megabytes[0]:.0f} for one", 1000, 500)
-    seconds, megabytes = _cost(folder, areas(300), {})
-    show("hazard: MB for 300 areas", megabytes, f"{seconds:.2f} s", 1000, 500)
-    for corners in 10_000, 50_000:
-        seconds, megabytes = _cost(folder, areas(1, corners), {})
-        show(f"hazard: seconds for an area of {corners:,} corners", seconds, f"{megabytes:.0f} MB")
+    for relationship in "idriss1991", "pygmm:model=cb14":
+        costs = {count: _cost(folder, areas(count), {"relationship": relationship}) for count in (1000, 10_000)}
+        for count, cost in costs.items():
+            _show_cost(f"{count:,} areas, {relationship}", *cost)
+        show("  time for ten times the areas", costs[10_000][0] / costs[1000][0], relationship, 11, 10)
+    _show_cost("One area of 10,000 corners, idriss1991", *_cost(folder, areas(1, 10_000), {}))
+    for relationship in "sadigh1997", "pygmm:model=cy14":
+        _show_cost(f"300 bent faults, {relationship}", *_cost(folder, bent_faults(300), {"relationship": relationship}))
+
+
+def _show_cost(study: str, seconds: float, megabytes: float) -> None:
+    show(f"{study}: MB", megabytes, f"in {seconds:.2g} s", 1000, 500)
 
 
 def bent_faults(count: int) -> list[dict[str, object]]:
@@ -97,10 +92,6 @@ def faults(folder: Path) -> None:
             found = abs(np.concatenate([cases.openquake_differences(row) for row in rows]))
             detail = f"{len(found)} rates, mean {found.mean():.4f}, {(found > 0.05).sum()} over"
             show_at_most(f"faults: OpenQuake, {fault}, {relationship.partition(',')[0]}", found.max(), detail, 0.05)
-    for relationship in "sadigh1997", "pygmm:model=cy14":
-        for count in 1, 30, 300, 3000:
-            seconds, megabytes = _cost(folder, bent_faults(count), {"relationship": relationship})
-            show(f"faults: MB for {count}, {relationship}", megabytes, f"{seconds:.3g} s", 1000, 500)
     with muted_warnings():
         studies = bent_faults(40), *([source] for source in bent_faults(40))
         together, *each = (

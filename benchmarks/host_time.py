@@ -79,7 +79,7 @@ class HostTime:
         )
 
 
-_HEADING = f"""Microseconds and bytes are for a record. The ratio must be at most 1/{LEAST_RATIO}.
+HEADING = f"""Microseconds and bytes are for a record. The ratio must be at most 1/{LEAST_RATIO}.
 feature       batch distinct   CPU us  host us   ratio launches passes copies bytes out"""
 
 
@@ -149,7 +149,7 @@ def apart(work: Callable[..., Result], *arguments: object) -> Result:
 
 def show_features(features: Sequence[str], options: Options, processes: int) -> bool:
     """Print a line for each, and return whether all meet the bar."""
-    print(_HEADING, flush=True)
+    print(HEADING, flush=True)
     all_met = True
     with _processes(processes) as pool:
         for feature, task in [(feature, pool.submit(measure, feature, options)) for feature in features]:

@@ -17,7 +17,7 @@ def library(folder: Path) -> None:
         (folder / name).mkdir()
         for seed, samples in enumerate(lengths[:count]):
             write_at2(folder / name / f"{seed:04d}.AT2", motion(seed, samples=samples))
-    flags = [f"--target={REFERENCE['target']}", "--periods=0.05:4", "--device=cpu", "--overwrite"]
+    flags = [f"--target={REFERENCE['target']}", "--periods=0.05:4", "--device=cpu", "--threads=1", "--overwrite"]
     _, (short, small), (long, large) = (cost_of(["match", name, *flags], folder) for name in ("warm-up", "few", "many"))
     detail = f"{large:.0f} and {small:.0f} MB, in {long:.0f} and {short:.0f} s"
-    show_at_most(f"peak memory, matching {_MANY:,} recordings over {_FEW}", large / small, detail, 1.2)
+    show_at_most(f"Peak memory of match, {_MANY:,} recordings over {_FEW}", large / small, detail, 1.2)

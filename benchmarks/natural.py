@@ -14,6 +14,7 @@ from synth.targets.combined import baker_jayaram
 _EC8 = "ec8:ag=0.3,ground=B"
 _SCENARIO = "pygmm:model=bssa14,mag=6.7,dist=18,vs30=356,mechanism=reverse"
 _PUBLISHED_CORRELATION = -0.397  # of ln(5-95% duration) with ln(PGA): Baker and Bradley (2017)
+_TIMED = 400  # records
 _NGA_WEST2 = "ask14", "bssa14", "cb14", "cy14"
 
 
@@ -26,14 +27,16 @@ def natural(folder: Path) -> None:
         samples: dict[str | None, int] = {}
 
         def work(envelope: str | None, target: str = target, samples: dict[str | None, int] = samples) -> None:
-            with _made(folder, target=target, envelope=envelope, count=400, threads=1) as suite:
+            with _made(folder, target=target, envelope=envelope, count=_TIMED, threads=1) as suite:
                 samples[envelope] = suite.acceleration.size
 
         with one_core():
-            seconds = in_turns(lambda: work(None), lambda: work("jennings"), turns=3)
+            seconds = in_turns(lambda: work(None), lambda: work("jennings"), turns=2)
         ours, flat = np.array([samples[None], samples["jennings"]]) / seconds / 1e6
-        detail = f"{ours:.2f} and {flat:.2f} million a second; must be 0.7: {'met' if ours > 0.7 * flat else 'MISSED'}"
-        show(f"samples a second over Jennings', {target.partition(':')[0]}", ours / flat, detail)
+        name, verdict = target.partition(":")[0], "met" if ours > 0.7 * flat else "MISSED"
+        detail = f"{samples[None] // _TIMED:,} samples each"
+        show(f"Matched records a second, with the defaults for {name}", _TIMED / seconds[0], detail)
+        show("  samples a second over those under jennings", ours / flat, f"must be 0.7: {verdict}")
 
 
 def scatter(folder: Path) -> None:

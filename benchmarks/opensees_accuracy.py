@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from benchmarks.workload import show, show_at_most
+from benchmarks.workload import SHARED, show, show_at_most
 from synth.backends.cpu.structures import shake, slide
 from synth.backends.structures import Analyses, StoreyPeaks, Storeys
 from synth.base.arrays import GRAVITY, Floats
 from synth.response.structures import Oscillator, Stick
 
-_LIBRARY = Path(__file__).resolve().parents[2] / "shared/data/library/fit"
+_LIBRARY = SHARED / "data/library/fit"
 _RECORDS = 20
 _DUCTILITIES = 1, 2, 4, 6
 _KEPT_SECONDS, _FREE_SECONDS = 20.0, 15.0

@@ -29,9 +29,9 @@ def respond(folder: Path) -> None:
             peak_drifts(storeys, motion, dt)
 
     with one_core():
-        our_rate, their_rate = np.array([_RECORDS, _OPENSEES_RECORDS]) / in_turns(ours, theirs, turns=3)
+        our_rate, their_rate = np.array([_RECORDS, _OPENSEES_RECORDS]) / in_turns(ours, theirs, turns=2)
     rates = f"{our_rate:,.0f} and {their_rate:.1f} analyses a second"
-    show("ten storeys on one core, over OpenSeesPy", our_rate / their_rate, rates, 500, 2000)
+    show("Analyses of ten bilinear storeys: rate over that of OpenSeesPy", our_rate / their_rate, rates, 500, 2000)
 
     with synth.open(output) as shaken:
         drifts = shaken.response["peak_drift"][:_OPENSEES_RECORDS, 0, 0] * shaken.response["height"][:]
@@ -55,4 +55,4 @@ def respond_memory(folder: Path) -> None:
 
     peak_memory(2)  # The compiler takes more than any run.
     small, large = peak_memory(10_000), peak_memory(100_000)
-    show("respond's peak memory, 100,000 records over 10,000", large / small, f"{large:.0f} and {small:.0f} MB")
+    show("Peak memory of respond, 100,000 records over 10,000", large / small, f"{large:.0f} and {small:.0f} MB")

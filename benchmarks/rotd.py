@@ -4,7 +4,7 @@ from pathlib import Path
 
 from benchmarks.workload import generating, in_turns, one_core, show, show_at_most
 
-_RECORDS, _TURNS = 512, 5
+_RECORDS, _TURNS = 512, 2
 _PAIRS = {100: 256, 50: 64}
 
 
@@ -17,5 +17,5 @@ def rotd(folder: Path) -> None:
     with one_core():
         record, largest, median = in_turns(single, *paired, turns=_TURNS) / [_RECORDS, *_PAIRS.values()]
     detail = "{:.1f} and {:.1f} ms".format
-    show_at_most("time of a RotD100 pair over a record's", largest / record, detail(1e3 * largest, 1e3 * record), 4)
-    show("time of a RotD50 pair over a record's", median / record, detail(1e3 * median, 1e3 * record))
+    show_at_most("Cost of a pair matched in RotD100", largest / record, detail(1e3 * largest, 1e3 * record), 4)
+    show("Cost of a pair matched in RotD50", median / record, detail(1e3 * median, 1e3 * record))

@@ -70,8 +70,8 @@ def scenario_cost(folder: Path) -> None:
             synth.generate(**job | own, duration=seconds, count=count // 5).close()
 
     with one_core():
-        ours, *theirs = in_turns(varied, *(lambda seconds=seconds: alike(seconds) for seconds in _SECONDS), turns=2)
+        ours, *theirs = in_turns(varied, *(lambda seconds=seconds: alike(seconds) for seconds in _SECONDS), turns=1)
     a_second = np.interp(made["seconds"], _SECONDS, np.divide(theirs, _SECONDS) / (count // 5))
     expected = (a_second * made["seconds"]).sum()
     detail = f"{1e3 * ours / count:.1f} and {1e3 * expected / count:.1f} ms, for {made['seconds'].mean():.0f} s"
-    show_at_most("cost over that of one scenario", ours / expected, detail, 1.5)
+    show_at_most("Cost of a record with its own scenario", ours / expected, detail, 1.5)

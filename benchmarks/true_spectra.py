@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 
 import synth
+from benchmarks.workload import SHARED
 from synth.files.records.reading import Reading
 from synth.files.records.record_sets import read_set
 from synth.measures.spectra import Quantity
 from synth.measures.true_spectra import acceleration_ratio, velocity_ratio
 
-_LIBRARY = Path(__file__).resolve().parents[2] / "shared/data/library"
+_LIBRARY = SHARED / "data/library"
 _PERIODS = np.array([0.1, 0.2, 0.5, 1, 2, 4])
 _DAMPINGS = 0.02, 0.05, 0.2, 0.5
 

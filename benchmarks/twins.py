@@ -9,10 +9,10 @@ from unittest import mock
 import numpy as np
 from matplotlib.figure import Figure
 
+from benchmarks.workload import SHARED
 from synth.synthesis.sources import bursts
 
 _ROOT = Path(__file__).resolve().parents[1]
-_SHARED = _ROOT.parent / "shared"
 _BARS = {
     **dict.fromkeys(["arias", "cav", "cycles", "energy_R2", "energy_R4", "energy_R6"], 0.1),
     **dict.fromkeys(["sliding_0.1pga", "sliding_0.3pga"], 0.1),
@@ -25,9 +25,9 @@ _STEP = 1.25
 
 
 def _judge() -> ModuleType:
-    if not (_SHARED / "judge/twin.py").exists():
+    if not (SHARED / "judge/twin.py").exists():
         sys.exit("the twin test needs ../shared/judge/twin.py and ../shared/data/library: see docs/testing.md.")
-    sys.path.insert(0, str(_SHARED / "judge"))
+    sys.path.insert(0, str(SHARED / "judge"))
     with mock.patch.object(sys, "dont_write_bytecode", True):
         import twin
     return twin
@@ -41,7 +41,7 @@ def _ratios(judge: ModuleType, recordings: list, variant: str, count: int) -> tu
 
 def twins(folder: Path) -> None:
     judge = _judge()
-    libraries = {name: judge.load(_SHARED / "data/library" / name) for name in ("fit", "more")}
+    libraries = {name: judge.load(SHARED / "data/library" / name) for name in ("fit", "more")}
     columns = [_ratios(judge, libraries[library], variant, 10) for variant, library in _COLUMNS]
     print(f"{'':<20}", *(f"{variant}, {library}".rjust(14) for variant, library in _COLUMNS), "   bar")
     print(f"{'matched':<20}", *(f"{matched:14.1%}" for _, matched in columns))
@@ -53,12 +53,22 @@ def twins(folder: Path) -> None:
                 f"{_BARS[name]:.0%}: {'met' if max(abs(bias - 1) for bias in biases[:2]) <= _BARS[name] else 'MISSED'}"
             )
         print(f"{name:<20}", *(f"{bias:14.3f}" for bias in biases), "  ", verdict)
+    _show_scatter(columns[0][0], libraries["fit"])
+
+
+def _show_scatter(ratios: dict[str, np.ndarray], recordings: list) -> None:
+    """The sigma of ln(twins / recording) among the recordings, and among the means of their earthquakes."""
+    events = np.array([recording.row["event"] for recording in recordings])
+    print(f"{'sigma: natural, fit':<20}", f"{'by recording':>14}", f"{'by earthquake':>14}")
+    for name in _BARS:
+        by_event = [ratios[name][events == event].mean() for event in np.unique(events)]
+        print(f"{name:<20}", f"{ratios[name].std(ddof=1):14.2f}", f"{np.std(by_event, ddof=1):14.2f}")
 
 
 def own_twins(folder: Path) -> None:
     """Each recording, matched to its own smoothed spectrum."""
     judge = _judge()
-    ratios, matched = _ratios(judge, judge.load(_SHARED / "data/library/fit"), "self", 1)
+    ratios, matched = _ratios(judge, judge.load(SHARED / "data/library/fit"), "self", 1)
     print(f"{'matched':<20} {matched:6.1%}")
     for name in *_BARS, *_ALSO:
         print(f"{name:<20} {np.exp(ratios[name].mean()):6.3f}")
@@ -67,7 +77,7 @@ def own_twins(folder: Path) -> None:
 def texture(folder: Path) -> None:
     """What each constant is worth, and how the best of those settings does on an earthquake that didn't choose it."""
     judge, usual = _judge(), bursts.TEXTURE
-    recordings = judge.load(_SHARED / "data/library/fit")
+    recordings = judge.load(SHARED / "data/library/fit")
     settings = {"as it is": usual}
     for name in (field.name for field in fields(usual)):
         for factor in 1 / _STEP, _STEP:
@@ -87,14 +97,12 @@ def texture(folder: Path) -> None:
         best = ((by_setting[..., events != event].mean(axis=2) / bars) ** 2).sum(axis=1).argmin()
         left_out[:, events == event] = by_setting[best][:, events == event]
     print(f"{'left out in turn':<22}", *(f"{bias:6.2f}" for bias in np.exp(left_out.mean(axis=1))))
-    by_event = np.array([by_setting[0][:, events == event].mean(axis=1) for event in np.unique(events)])
-    print(f"{'sigma by earthquake':<22}", *(f"{sigma:6.2f}" for sigma in by_event.std(axis=0, ddof=1)))
 
 
 def twin_figure(folder: Path) -> None:
     """Writes docs/twins.png: the first recording of each of eight earthquakes, and its first twin."""
     judge = _judge()
-    recordings = judge.load(_SHARED / "data/library/fit")
+    recordings = judge.load(SHARED / "data/library/fit")
     firsts = list({recording.row["event"]: recording for recording in reversed(recordings)}.values())[::-2]
     figure = Figure((11, 9.5), layout="constrained")
     panels = figure.subplots(len(firsts), 4)

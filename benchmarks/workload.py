@@ -14,6 +14,9 @@ import synth
 from synth.api.workload import REFERENCE_WORKLOAD as REFERENCE
 from synth.structures import Stick
 
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+"""Other people's data and the outside judges: see docs/testing.md."""
+
 _STIFFNESSES = 2.1e8 * np.linspace(1, 0.5, 10)  # N/m
 TEN_STOREYS = Stick(
     mass=1e5, stiffness=tuple(_STIFFNESSES), strength=tuple(0.01 * _STIFFNESSES), height=3, hardening=0.03
@@ -85,4 +88,4 @@ def show(measure: str, ratio: float, detail: str, must: float | None = None, aim
         side = 1 if aim > must else -1
         verdict = "aim met" if side * ratio >= side * aim else "met" if side * ratio >= side * must else "MISSED"
         detail += f"; must {must:g}, aim {aim:g}: {verdict}"
-    print(f"{measure:<52} {ratio:>9.4g}   {detail}", flush=True)
+    print(f"{measure:<72} {ratio:>9.4g}   {detail}", flush=True)

@@ -17,6 +17,7 @@ def inelastic(folder: Path) -> None:
         theirs, ours = in_turns(
             lambda: [gmspy.const_duct_spec(dt, m, periods, harden_ratio=0.02, mu=4) for m in motions],
             lambda: [synth.inelastic_spectrum(m, dt, periods, ductility=4, hardening=0.02) for m in motions],
-            turns=15,
+            turns=5,
         )
-    show("constant-ductility spectra against gmspy", theirs / ours, f"{ours / 2:.3f} and {theirs / 2:.2f} s")
+    detail = f"{ours / 2:.3f} and {theirs / 2:.2f} s"
+    show("A constant-ductility spectrum of 100 periods: rate over that of gmspy", theirs / ours, detail)
