@@ -221,6 +221,7 @@ def gpu_model(folder: Path) -> None:
             ("all kernels", kernels),
             ("the host, measured on the null device", host.host_seconds),
             (f"the driver, assumed, for {host.played.launches:,} launches a batch", driver),
+            ("the host and the driver", host.host_seconds + driver),
             ("total, if the host and the GPU never work at once", total),
         ):
             print(f"  {name:<55}{1e6 * each:14.2f}")

@@ -1,6 +1,7 @@
 """Records that each have a scenario of their own: their residuals against the model, and their cost."""
 
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pygmm
 from scipy.stats import linregress
 
 import synth
-from benchmarks.workload import in_turns, one_core, show, show_at_most
+from benchmarks.workload import one_core, seconds_for, show, show_at_most
 from synth.models.natural import LENGTH
 
 _JOB = {
@@ -59,7 +60,7 @@ def scenario_cost(folder: Path) -> None:
     made: dict[str, np.ndarray] = {}
     count, job = 1500, _JOB | {"output": folder / "suite.h5", "threads": 1}
 
-    def varied() -> None:
+    def varied(count: int) -> None:
         with synth.generate(**job, count=count) as suite:
             made["seconds"] = suite["npts"][:] * suite.dt
 
@@ -70,7 +71,9 @@ def scenario_cost(folder: Path) -> None:
             synth.generate(**job | own, duration=seconds, count=count // 5).close()
 
     with one_core():
-        ours, *theirs = in_turns(varied, *(lambda seconds=seconds: alike(seconds) for seconds in _SECONDS), turns=1)
+        varied(50)  # These jobs are long, so they get one turn, and only a short one warms up.
+        alike(_SECONDS[0])
+        ours, theirs = seconds_for(partial(varied, count)), [seconds_for(partial(alike, it)) for it in _SECONDS]
     a_second = np.interp(made["seconds"], _SECONDS, np.divide(theirs, _SECONDS) / (count // 5))
     expected = (a_second * made["seconds"]).sum()
     detail = f"{1e3 * ours / count:.1f} and {1e3 * expected / count:.1f} ms, for {made['seconds'].mean():.0f} s"

@@ -38,12 +38,13 @@ def in_turns(*works: Callable[[], object], turns: int) -> np.ndarray:
 
 def times_of(*works: Callable[[], object], turns: int) -> np.ndarray:
     """In s, (turn, work), after a turn that warms up."""
-    times = np.empty((turns + 1, len(works)))
-    for turn, at in np.ndindex(times.shape):
-        start = time.perf_counter()
-        works[at]()
-        times[turn, at] = time.perf_counter() - start
-    return times[1:]
+    return np.array([[seconds_for(work) for work in works] for _ in range(turns + 1)])[1:]
+
+
+def seconds_for(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
 
 
 def generating(output: Path, count: int, **settings: object) -> Callable[[], None]:
