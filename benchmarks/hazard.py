@@ -15,7 +15,7 @@ from tests import fault_cases as cases
 # A process of its own has its own peak memory, and its clock starts after the imports.
 _MEASURED = """
 import contextlib, io, re, sys, time
-import pygmm, synth.targets
+import pygmm, synth.api.target_tables
 from synth.cli import main
 start = time.perf_counter()
 with contextlib.redirect_stdout(io.StringIO()):
