@@ -14,6 +14,9 @@ import synth
 from synth.api.workload import REFERENCE_WORKLOAD as REFERENCE
 from synth.structures import Stick
 
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+"""Other people's data and the outside judges: see docs/testing.md."""
+
 _STIFFNESSES = 2.1e8 * np.linspace(1, 0.5, 10)  # N/m
 TEN_STOREYS = Stick(
     mass=1e5, stiffness=tuple(_STIFFNESSES), strength=tuple(0.01 * _STIFFNESSES), height=3, hardening=0.03
@@ -35,12 +38,13 @@ def in_turns(*works: Callable[[], object], turns: int) -> np.ndarray:
 
 def times_of(*works: Callable[[], object], turns: int) -> np.ndarray:
     """In s, (turn, work), after a turn that warms up."""
-    times = np.empty((turns + 1, len(works)))
-    for turn, at in np.ndindex(times.shape):
-        start = time.perf_counter()
-        works[at]()
-        times[turn, at] = time.perf_counter() - start
-    return times[1:]
+    return np.array([[seconds_for(work) for work in works] for _ in range(turns + 1)])[1:]
+
+
+def seconds_for(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
 
 
 def generating(output: Path, count: int, **settings: object) -> Callable[[], None]:
@@ -85,4 +89,4 @@ def show(measure: str, ratio: float, detail: str, must: float | None = None, aim
         side = 1 if aim > must else -1
         verdict = "aim met" if side * ratio >= side * aim else "met" if side * ratio >= side * must else "MISSED"
         detail += f"; must {must:g}, aim {aim:g}: {verdict}"
-    print(f"{measure:<52} {ratio:>9.4g}   {detail}", flush=True)
+    print(f"{measure:<72} {ratio:>9.4g}   {detail}", flush=True)
