@@ -2,6 +2,7 @@ import ctypes.util
 import gc
 import importlib.util
 import itertools
+import os
 import random
 import re
 import warnings
@@ -66,7 +67,8 @@ class Result:
     def assert_refused(self, *words, status=2):
         errors = [line for line in self.err.splitlines() if line.startswith("error: ")]
         assert (self.status, self.out, len(errors)) == (status, "", 1), self.err
-        assert all(word in errors[0] for word in words), errors[0]
+        with_slashes = errors[0].replace(os.sep, "/")  # as the tests write a path
+        assert all(word in errors[0] or word in with_slashes for word in words), errors[0]
         assert "Traceback" not in self.err
 
 

@@ -54,6 +54,7 @@ def flags(settings):
 def may_warn(*patterns):
     """A mark that lets a test meet a `SynthWarning` with one of these in it. Any other fails the test."""
     either = "|".join(patterns).replace(":", r"\x3a")  # A colon separates a filter's fields.
+    either = either.replace("/", r"[/\\]")  # Windows shows a path with backslashes.
     return pytest.mark.filterwarnings(f"ignore:.*({either}):synth.errors.SynthWarning")
 
 
@@ -72,12 +73,12 @@ def needs_linux(what):
     return pytest.mark.skipif(sys.platform != "linux", reason=f"needs Linux, for {what}")
 
 
-def symlink(target, name):
-    """Make a symbolic link, or skip the test. On Windows only an administrator may, or anyone in developer mode."""
+def made_symlink(target, name):
+    """Make a symbolic link, and say whether that worked. On Windows it takes an administrator, or developer mode."""
     with contextlib.suppress(OSError):
         os.symlink(target, name, os.path.isdir(Path(name).parent / target))
-    if not os.path.islink(name):
-        pytest.skip("needs symbolic links")
+    assert os.path.islink(name) or sys.platform == "win32"
+    return os.path.islink(name)
 
 
 def shared(name):

@@ -12,6 +12,7 @@ import pystrata
 import pytest
 
 import synth
+from synth.base.system import REPLACES_OPEN_FILES
 from synth.cli import main
 from tests.kinds import FIXTURES, RELEASED_FILES
 from tests.support import SMALL, flags
@@ -89,6 +90,8 @@ def test_an_open_ensemble_serves_as_its_path(make):
         assert synth.check(suite) == synth.check("suite.h5")
         assert "all 3 records" in synth.plot(suite).get_suptitle()
         assert len(synth.export(suite, "out", format="csv").read_text().splitlines()) == 4
+        if not REPLACES_OPEN_FILES:
+            return
         Path(shutil.copy(RELEASE / "plain.h5", "other.h5")).replace("suite.h5")
         with pytest.raises(synth.InputError, match="has changed since it was opened"):
             synth.plot(suite)

@@ -22,7 +22,7 @@ READERS = [
     "export bad.h5 --format csv -o out",
     "floor bad.h5 --mode 0.5,1,0.05 -o out.h5",
     f"respond bad.h5 --structure {STICK} -o out.h5",
-    f"site {FIXTURES}/inputs/profile.toml --motion bad.h5 -o out.h5",
+    "site {inputs}/profile.toml --motion bad.h5 -o out.h5",
     "measure bad.h5",
     "spectrum bad.h5",
     "report bad.h5",
@@ -30,7 +30,7 @@ READERS = [
     "plot bad.h5 traces -o out.png",
     "merge bad.h5 -o out.h5",
     "target ensemble:path=bad.h5",
-    f"bias {FIXTURES}/inputs/east.csv {FIXTURES}/inputs/north.csv --simulated bad.h5",
+    "bias {inputs}/east.csv {inputs}/north.csv --simulated bad.h5",
 ]
 
 
@@ -46,7 +46,8 @@ def test_a_damaged_record_is_refused(cli, words, fault):
     damaged("psa" if "spectrum" in fault else "acceleration", np.nan if "NaN" in fault else 0.123)
     if "NaN" in fault:
         reseal("bad.h5")
-    cli(*words.split()).assert_refused("bad.h5 is damaged: record 1", "--verify")
+    arguments = [word.format(inputs=FIXTURES / "inputs") for word in words.split()]  # Its path may have spaces.
+    cli(*arguments).assert_refused("bad.h5 is damaged: record 1", "--verify")
     assert os.listdir() == ["bad.h5"]
     assert cli("info", "bad.h5", "--verify").out.endswith("damaged: 1\n")
 

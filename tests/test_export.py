@@ -11,7 +11,7 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 
 import synth
-from tests.support import ROOT, SMALL, G, may_warn, run, symlink, tool
+from tests.support import ROOT, SMALL, G, made_symlink, may_warn, run, tool
 
 
 @pytest.fixture
@@ -142,7 +142,8 @@ def test_a_user_s_name_stays_text(suite, name):
 def test_nothing_is_replaced_unasked_or_outside_the_folder(suite, cli):
     Path("out").mkdir()
     Path("mine").write_text("mine")
-    symlink(Path("../mine"), "out/r2_H2.csv")
+    if not made_symlink(Path("../mine"), "out/r2_H2.csv"):
+        pytest.skip("needs symbolic links")
     cli("export", suite.path, "--format=csv", "-o", "out").assert_refused("r2_H2.csv", "--overwrite")
     assert len(list(Path("out").iterdir())) == 1
     assert cli("export", suite.path, "--format=csv", "-o", "out", "--overwrite").status == 0
@@ -205,7 +206,7 @@ def test_the_tcl_snippet_makes_the_documented_calls(suite):
         [tool("tclsh")], input=echo + "source {a [b] $c/motions.tcl}\nputs [quakesynth_load r0_H1.txt 7 2 9.81]\n"
     )
     assert result.stdout.splitlines() == [
-        f"Path|7|-dt|0.02|-filePath|{Path.cwd()}/a [b] $c/r0_H1.txt|-factor|9.81|-useLast",
+        f"Path|7|-dt|0.02|-filePath|{Path.cwd().as_posix()}/a [b] $c/r0_H1.txt|-factor|9.81|-useLast",
         "UniformExcitation 7 2 -accel 7",
         "10.06",
     ]

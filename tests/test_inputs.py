@@ -9,7 +9,7 @@ import pytest
 import synth
 from tests.commands import STICK
 from tests.kinds import FIXTURES, RELEASED_FILES
-from tests.support import assert_same_file, may_warn, symlink
+from tests.support import assert_same_file, made_symlink, may_warn
 
 EC8 = "--target ec8:ag=0.3,ground=B"
 GENERATE = "generate --periods 0.2:1:12 --dt 0.04 -n 1"
@@ -102,11 +102,10 @@ def snapshot():
 @may_warn("--like has no effect")
 def test_an_input_is_refused_as_the_output(cli, words, name):
     suffix = Path(name).suffix
-    symlink(name, f"soft{suffix}")
     os.link(name, f"hard{suffix}")
-    symlink(".", "here")
+    has_symlinks = made_symlink(name, f"soft{suffix}") and made_symlink(".", "here")
     before = snapshot()
-    for output in name, f"here/{name}", f"soft{suffix}", f"hard{suffix}":
+    for output in name, f"hard{suffix}", *([f"here/{name}", f"soft{suffix}"] if has_symlinks else []):
         for overwrite in [], ["--overwrite"]:
             result = cli(*words.split(), "-o", output, *overwrite)
             result.assert_refused(output, "is the input")

@@ -13,14 +13,14 @@ from tests.kinds import FIXTURES
 from tests.support import SMALL, assert_same_file, datasets, reseal
 
 JOB = SMALL | {"count": 6, "components": 2, "device": "cpu", "threads": 1}
-RECORDINGS = f"{FIXTURES}/inputs/east.csv {FIXTURES}/inputs/north.csv"
+RECORDINGS = "INPUTS/east.csv INPUTS/north.csv"
 NEED_SAMPLES = [
     "check FILE --code srp-3.7.1",
     "measure FILE",
     "spectrum FILE",
     "spectrum FILE --rotd",
     "floor FILE --mode 0.5,1,0.05 -o out.h5",
-    f"site {FIXTURES}/inputs/profile.toml --motion FILE -o out.h5",
+    "site INPUTS/profile.toml --motion FILE -o out.h5",
     f"match FILE --target {SMALL['target']}",
     f"select FILE --target {SMALL['target']} -n 1",
 ]
@@ -37,6 +37,11 @@ def files(tmp_path_factory):
     return folder
 
 
+def with_paths(words, file):
+    """A command's arguments. The paths go in last, since they may have spaces."""
+    return [word.replace("FILE", str(file)).replace("INPUTS", str(FIXTURES / "inputs")) for word in words.split()]
+
+
 def series_in(folder):
     return {path.name: path.read_text() for path in Path(folder).glob("r*.txt")}
 
@@ -45,13 +50,13 @@ def series_in(folder):
 def test_a_command_says_what_the_file_lacks(cli, files, words):
     lacking = "samples" if words in NEED_SAMPLES else "spectra"
     for name, cure in ("measures", f"--keep {lacking}"), ("response", "samples.h5"):
-        cli(*words.replace("FILE", f"{files}/{name}.h5").split()).assert_refused(f"no {lacking}", cure)
+        cli(*with_paths(words, files / f"{name}.h5")).assert_refused(f"no {lacking}", cure)
     assert os.listdir() == []
 
 
 @pytest.mark.parametrize("words", NEED_SPECTRA, ids=lambda words: words.split()[0])
 def test_the_spectra_alone_serve_as_the_whole_file_does(cli, files, words):
-    lean, whole = (cli(*words.replace("FILE", f"{files}/{name}.h5").split()) for name in ("spectra", "samples"))
+    lean, whole = (cli(*with_paths(words, files / f"{name}.h5")) for name in ("spectra", "samples"))
     assert lean.status == 0
     assert lean.out == whole.out
 

@@ -25,6 +25,15 @@ RELEASE = RELEASED_FILES / "0.1.0"
 SYNTH_EXE = Path(sysconfig.get_path("scripts"), "synth.exe")
 TABLE = "Period (s),PSA (g)\n0.01,0.3\n0.15,0.75\n0.5,0.75\n2,0.19\n"
 LONG_RUN = SMALL | {"count": 1500, "device": "cpu"}
+KILLED_AT_A_CALL = """
+import itertools, os, sys
+from synth.base.system import windows
+from synth.cli import main
+name, fatal, *words = sys.argv[1:]
+real, calls = getattr(windows, name), itertools.count(1)
+setattr(windows, name, lambda *given: os.kill(os.getpid(), 9) if next(calls) == int(fatal) else real(*given))
+main(words)
+"""
 # Dask waits for a clock to give one value several times, as Windows' clocks do. Wine's are too fine for that.
 COARSE_CLOCKS = """
 import time
@@ -103,6 +112,19 @@ def test_a_second_writer_is_refused_and_a_killed_run_resumes(make, cli):
     resumed = cli("generate", "--resume")
     assert (resumed.status, "keeping" in resumed.err) == (0, True)
     assert_same_file("suite.h5", whole)
+
+
+@pytest.mark.parametrize(
+    ("call", "count", "is_replaced"), [("flush", 3, False), ("replace", 1, False), ("flush_folder", 1, True)]
+)
+def test_a_kill_while_the_output_is_replaced(make, cli, call, count, is_replaced):
+    Path("suite.h5").write_text("old")
+    words = "generate", *flags(TINY), "-n2", "--device=cpu", "--overwrite"
+    assert subprocess.run([sys.executable, "-c", KILLED_AT_A_CALL, call, str(count), *words]).returncode == 9
+    assert (Path("suite.h5").read_bytes() != b"old") == is_replaced
+    assert cli("generate", "--resume").status == 0
+    assert os.listdir() == ["suite.h5"]
+    assert_same_file("suite.h5", make(**TINY, count=2).path)
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGBREAK"])

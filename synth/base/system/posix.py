@@ -13,6 +13,8 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
+assert sys.platform != "win32"
+
 OTHER_STOPPING_SIGNALS = (signal.SIGTERM,)
 OTHER_HELD_SIGNALS = signal.SIGHUP, signal.SIGALRM, signal.SIGUSR1, signal.SIGUSR2
 
