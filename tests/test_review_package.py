@@ -2,6 +2,7 @@
 
 import base64
 import csv
+import os
 import re
 import shutil
 from html import escape
@@ -22,6 +23,8 @@ TARGET = "asce7:sds=1,sd1=0.6,tl=8"
 STATIONS = {"a": "=HYPERLINK(1)", "b": "<script>$\\frac$</script>", "c": "Abbar, Iran"}
 SAMPLES = {"a": 400, "b": 900, "c": 500}
 NAME = "=$\\{}$<i>"  # of each file, before its station's letter
+if os.name == "nt":
+    NAME = "=$^{}$&i"  # Windows allows no backslash, < or > in a name.
 TITLE = "<b>Tower</b> & annex"
 pytestmark = may_warn("left out", "poor start", "drift", "Nyquist", "the suite fails")
 
