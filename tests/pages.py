@@ -29,6 +29,11 @@ def commands():
         "one HDF5 file, called an ensemble. A `SPEC` is [a model](models.md), written `NAME:KEY=VALUE,KEY=VALUE`, or a "
         "file. All the commands share [the exit statuses](generating.md#exit-statuses).",
     ]
+    rows = [
+        f"| {task} | {', '.join(f'[`{name}`](#synth-{name})' for name in names)} |"
+        for task, names in commands_by_task().items()
+    ]
+    parts.append("\n".join(["| Task | Commands |", "|---|---|", *rows]))
     for task, names in commands_by_task().items():
         parts.append(f"## {task}")
         for name in names:

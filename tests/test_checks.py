@@ -254,3 +254,10 @@ def test_a_check_warns_of_a_first_period_that_its_code_does_not_use(example, cli
 )
 def test_a_code_s_defaults_meet_it_beside_other_settings(make, code, settings):
     assert not failures(make(**EXAMPLES[code] | {"code": code, "seed": 1} | settings).path)
+
+
+def test_asce7_s_verdict_says_when_the_target_is_only_the_design_spectrum(make):
+    suite = make(target="asce7:sds=1,sd1=0.6,tl=8", periods="0.2:1", components=2, count=1)
+    for level, is_told in ("design", True), ("mce", False):
+        verdict = synth.check(suite, "asce7", t1=0.5, target=f"asce7:sds=1,sd1=0.6,tl=8,level={level}")
+        assert any("MCER" in note for note in verdict.notes) == is_told

@@ -158,7 +158,7 @@ def test_a_test_standard_from_its_file_to_its_table(cli, make):
     assert (result.status, "every rule holds" in result.err) == (0, True)
     for heading, expected in (
         ("Frequency (Hz)", np.tile(frequencies, 2)),
-        ("Required (g)", np.tile(required, 2)),
+        ("Target (g)", np.tile(required, 2)),
         ("Achieved (g)", response_spectrum(motions, dt, 1 / frequencies, 0.02).ravel()),
     ):
         np.testing.assert_allclose([float(row[heading]) for row in rows], expected, rtol=5e-3)

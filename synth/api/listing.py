@@ -1,6 +1,8 @@
 """Every registered model in words, for `synth models` and the manual."""
 
 import inspect
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -59,8 +61,9 @@ def names_by_kind(chosen: list[Entry]) -> dict[tuple[str, str], list[str]]:
 
 
 def as_markdown(chosen: list[Entry]) -> str:
+    links = _links_to_headings(entry.name for entry in chosen)
     overview = [
-        f"| `--{family}` | {kind} | {', '.join(f'`{name}`' for name in names)} |"
+        f"| `--{family}` | {kind} | {', '.join(next(links) for _ in names)} |"
         for (family, kind), names in names_by_kind(chosen).items()
     ]
     parts = [
@@ -77,6 +80,14 @@ def as_markdown(chosen: list[Entry]) -> str:
             facts = [f"- {label}: {text}" for label, text in entry.facts.items()]
             parts += [f"### {entry.name}", entry.summary, *table, "\n".join(facts)]
     return "\n\n".join(parts)
+
+
+def _links_to_headings(names: Iterable[str]) -> Iterator[str]:
+    """In Markdown. As on GitHub, a heading's anchor has no dots, and a heading that repeats gets a number."""
+    seen = Counter[str]()
+    for name in names:
+        yield f"[`{name}`](#{name.replace('.', '')}{f'-{seen[name]}' if seen[name] else ''})"
+        seen[name] += 1
 
 
 def _place(model: type[Spec]) -> tuple[int, str, str]:

@@ -7,6 +7,7 @@ from synth.api.listing import FAMILIES
 from synth.files.exports.formats import FORMATS
 from synth.files.hdf5.ratios import PAIR_SPECTRA
 from synth.files.records.plain_columns import TextLayout
+from synth.files.records.reading import ACCELERATION_IN_G
 from synth.measures.inelastic import Hysteresis
 from synth.recipes.job import Fit, Intensity, Kept, Method
 from synth.reports.figures import FIGURE_NAMES
@@ -37,6 +38,7 @@ def option_words() -> dict[str, tuple[str, ...]]:
         "--scale-to": get_args(Intensity),
         "--statistic": ("mean", "max"),
         "--trend": ("linear", "power"),
+        "--units": tuple(unit for unit in ACCELERATION_IN_G if "%" not in unit),
         "fragility --method": METHODS,
         "match --fit": ("each", "mean", "scatter"),
         "match --rotd": ("50", "100", "none"),

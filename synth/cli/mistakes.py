@@ -95,6 +95,8 @@ def _unknown_option(flag: str, options: Sequence[Option], command: str) -> str:
     ]
     if others:
         owners = " and ".join(filter(None, [", ".join(others[:-1]), others[-1]]))
+        if (flag, command) == ("--target", "target"):
+            return f"the target needs no flag here: {COMMANDS[command].examples[0]}."
         return f"{flag} is an option of {owners}, but not of {command}."
     flags = [name for option in options if not option.is_positional for name in option.names]
     return f"unknown option {flag}.{_did_you_mean(flag.lower(), flags)}"

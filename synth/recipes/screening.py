@@ -57,11 +57,11 @@ class Screening:
     def too_few(self, left: int, count: int) -> InputError:
         """For a set of `count` records, when only `left` remain."""
         there_are = "there is 1 record" if left == 1 else f"there are {left} records"
-        problem = f"{there_are} to choose from" + (f", too few for -n {count}" if count > 1 else "")
+        problem = f"{there_are} to choose from" + (f", too few for a set of {count}" if count > 1 else "")
         if not self.cuts:
             return InputError(f"{problem}. Add some.")
         cuts = ", ".join(f"{reason} cut {cut}" for reason, cut in self.cuts.items())
-        return InputError(f"{problem}: of {left + sum(self.cuts.values())}, {cuts}. Add some, or ask for less.")
+        return InputError(f"{problem}: of {left + sum(self.cuts.values())}, {cuts}. Add some, or ease what cut them.")
 
     def quotas(self, pool: Ints, count: int) -> list[Quota]:
         """For a set of `count` of the records at the places `pool`. One that they can't fill is refused."""

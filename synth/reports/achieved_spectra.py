@@ -11,7 +11,7 @@ from synth.standards.finding import Finding
 from synth.standards.verdict import Verdict
 
 _HEADINGS = (
-    "Result", "Record", "Component", "Damping", "Frequency (Hz)", "Period (s)", "Required (g)", "Achieved (g)", "Ratio",
+    "Result", "Record", "Component", "Damping", "Frequency (Hz)", "Period (s)", "Target (g)", "Achieved (g)", "Ratio",
     "At least", "At most",
 )  # fmt: skip
 

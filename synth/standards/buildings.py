@@ -45,6 +45,11 @@ class En1998(PackagedCode):
         return raised(_usual_band(request), 1.35 if request.fit == "mean" else 1.25)
 
 
+def _is_design_level(target: object) -> bool:
+    """Whether this is ASCE 7's spectrum at two thirds of the MCER's level."""
+    return isinstance(target, Asce7 | Nehrp1997) and target.level == "design"
+
+
 class Asce7Code(PackagedCode):
     """ASCE 7-16 and 7-22, for response history analysis. The target must be the MCER spectrum."""
 
@@ -71,11 +76,16 @@ class Asce7Code(PackagedCode):
         yield from super().cautions(request)
         if self.shortest and request.t1 and self.shortest > (low := self.period_range(request.t1)[0]):
             yield f"shortest={self.shortest:g} has no effect: code asce7 starts at 0.2 T1, which is {low:.3g} s."
-        if isinstance(request.target, Asce7 | Nehrp1997) and request.target.level == "design":
+        if _is_design_level(request.target):
             yield "code asce7 is for the MCER spectrum. Unless you gave SMS and SM1, add level=mce to the target."
 
     def notes(self, evidence: Evidence) -> Iterator[str]:
         yield from super().notes(evidence)
+        if _is_design_level(evidence.horizontal_target):
+            yield (
+                "The target is a design spectrum, and ASCE 7 asks for the MCER spectrum, which is 1.5 times as high. "
+                "Unless its values are SMS and SM1, this suite is too weak: make it again with level=mce in the target."
+            )
         if evidence.is_turned_to_a_fault:
             yield (
                 "The pairs are fault-normal and fault-parallel, as 16.2.4 asks near a fault, so its rule on the "
