@@ -62,12 +62,12 @@ def test_zsh_registers_the_script_when_it_is_sourced(cli):
 
 
 def test_every_list_of_words_has_its_option_and_is_in_its_help():
-    """Models and figures are too many for the help."""
+    """Models, units and figures are too many for the help."""
     unused = set(words := option_words())
     for name, command in COMMANDS.items():
         for option in options_of(command.function):
             key = next((key for key in (f"{name} {option.names[0]}", option.names[0]) if key in words), None)
             unused.discard(key)
-            if key and key not in ("--code", "models NAME", "plot FIGURE"):
+            if key and key not in ("--code", "--units", "models NAME", "plot FIGURE"):
                 assert all(word in f"{option.label} {option.meaning}" for word in words[key]), (name, key)
     assert not unused
