@@ -8,6 +8,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pandas as pd
 import pystrata
 import pytest
 
@@ -174,3 +175,67 @@ def test_an_ensemble_in_place_of_a_text_file(cli, words):
 def test_a_synthetic_ensemble_in_place_of_recordings(cli):
     shutil.copy(RELEASE / "plain.h5", "old.h5")
     cli("match", "old.h5", "--target=rg160:pga=1").assert_refused("old.h5 is an ensemble", "synth export --format at2")
+
+
+TABLE = pd.DataFrame({"period (s)": [0.5], "participation": [1.3], "damping": [0.05]})
+AIM = {"target": "ec8:ag=0.3,ground=B", "periods": "0.2:1:8", "output": None}
+RECORD, SUITE = synth.Record(0.3 * MOTION, 0.01), RELEASE / "plain.h5"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: synth.select(RECORD, catalogue=TABLE, **AIM),
+        lambda: synth.match(RECORD, catalogue=TABLE, **AIM),
+        lambda: synth.fragility(SUITE, hazard=TABLE),
+        lambda: synth.dispersion(TABLE),
+        lambda: synth.floor(SUITE, None, modes=TABLE),
+    ],
+)
+def test_a_data_frame_in_place_of_a_table_s_path(call):
+    with pytest.raises(synth.InputError, match=r'DataFrame. Write it with .to_csv\("table.csv", index=False\)'):
+        call()
+
+
+def test_a_data_frame_serves_once_it_is_written():
+    TABLE.to_csv("table.csv", index=False)
+    assert synth.floor(SUITE, None, modes="table.csv", periods="0.5").job.modes[0].participation == 1.3
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: synth.report(SUITE, output=None), "must be a path, and not None"),
+        (lambda: synth.export(SUITE, None, format="csv"), "must be a path, and not None"),
+        (lambda: synth.site(TABLE, RECORD), "profile can't be this DataFrame"),
+        (lambda: synth.generate(synth.targets.Ec8(ag=0.3, ground="B")), "Give it as `target`"),
+        (lambda: synth.generate("ec8:ag=0.3,ground=B"), "Give it as `target`"),
+        (lambda: synth.batches(synth.models.Psd.parse("kanai-tajimi:site=rock")), "Give it as `psd`"),
+        (lambda: synth.generate(RECORD), "a recording as `like`"),
+        (lambda: synth.plot(SUITE, "trace"), "Did you mean traces. Choose from .*spectra"),
+        (lambda: synth.Job(xyz=1), "Choose from target, psd"),
+        (lambda: synth.measure(MOTION, dt=0.01), "states no unit. Add `units`"),
+    ],
+)
+def test_an_object_in_the_wrong_place(call, words):
+    with pytest.raises(synth.InputError, match=words):
+        call()
+
+
+def test_an_ensemble_in_place_of_a_target_or_a_job():
+    suite = synth.generate(**AIM, count=2, seed=1)
+    with pytest.raises(synth.InputError, match=r'{"name": "ensemble", "path": ensemble}'):
+        synth.generate(target=suite)
+    mean = synth.Job(target={"name": "ensemble", "path": suite}).target
+    np.testing.assert_allclose(mean.spectrum(suite.period, 0.05), suite.psa[:, 0].mean(axis=0), rtol=1e-5)
+    with pytest.raises(synth.InputError, match=r"give its \.job"):
+        synth.generate(suite)
+    with pytest.raises(synth.InputError, match="read_records"):
+        synth.generate(like=suite)
+
+
+def test_a_series_in_place_of_a_target():
+    series = pd.Series([0.5, 0.2], [0.1, 1])
+    with pytest.raises(synth.InputError, match=r"TargetTable\(periods=..., psa=...\)"):
+        synth.generate(target=series)
+    assert synth.targets.TargetTable(periods=series.index, psa=series).spectrum([1], 0.05) == pytest.approx(0.2)

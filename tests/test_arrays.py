@@ -90,8 +90,8 @@ def test_arrays_on_a_gpu_are_taken(gpu):
 @pytest.mark.parametrize(
     ("array", "options", "words"),
     [
-        (MOTIONS, {"dt": DT}, "states no time step and no unit"),
-        (MOTIONS, {"units": "g"}, "states no time step and no unit"),
+        (MOTIONS, {"dt": DT}, "states no unit. Add `units`"),
+        (MOTIONS, {"units": "g"}, "states no time step. Add `dt=SECONDS`.$"),
         (MOTIONS * 981, IN_G, r"array\[0\]: its peak would be 294"),
         (MOTIONS.T, IN_G, "Transpose"),
         ([MOTIONS[:2].T], IN_G, "Transpose"),

@@ -10,7 +10,7 @@ from pathlib import Path
 from synth.api.ensemble import Ensemble
 from synth.api.remaking import ground_motions_of, remade_records
 from synth.base.arrays import GRAVITY
-from synth.base.inputs import guarding_inputs
+from synth.base.inputs import as_path, guarding_inputs
 from synth.base.outputs import as_cell
 from synth.base.progress import progress_bar
 from synth.base.stopping import safe_point
@@ -89,7 +89,7 @@ def export(
     ['index.csv', 'r0_H1.csv', 'r1_H1.csv']
     """
     format, quantity = _choice("format", format, FORMATS), _choice("quantity", quantity, _UNITS)
-    units, folder = _units(format, quantity, units), Path(output).expanduser()
+    units, folder = _units(format, quantity, units), as_path(output, "--output")
     suffix = _PEER_SUFFIXES[quantity] if format.startswith("at2") else FORMATS[format].suffix
     with Ensemble(path) as given, Inputs(folders=[given.path.parent, Path()]) as inputs:
         spans = spans_of(records, given.layout.records)

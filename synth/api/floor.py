@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from synth.api.ensemble import Ensemble
 from synth.api.running import make_ensemble
-from synth.base.inputs import guarding_inputs
+from synth.base.inputs import as_path, guarding_inputs
 from synth.engine.options import Options
 from synth.files.hdf5.components import component_index, horizontals
 from synth.recipes.inputs import Inputs
@@ -94,8 +93,8 @@ def floor(
         device=device, threads=threads, resume=resume, overwrite=overwrite, shard=shard, scheduler=scheduler,
         progress=progress,
     )  # fmt: skip
-    if isinstance(modes, str | os.PathLike):
-        structure = read_modes(Path(modes).expanduser())
+    if isinstance(modes, str | os.PathLike) or hasattr(modes, "columns") or not hasattr(modes, "__len__"):
+        structure = read_modes(as_path(modes, "--modes"))
     else:
         structure = [Mode.parse(mode, is_alone=len(modes) == 1) for mode in modes]
     job = Job.load(kind="floor", modes=structure, periods=periods, damping=damping)

@@ -5,13 +5,12 @@ import io
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from synth.base.extras import require
-from synth.base.inputs import guarding_inputs
+from synth.base.inputs import guarding_inputs, optional_path
 from synth.base.outputs import check_output, write_whole
 from synth.errors import InputError, warn
 from synth.files.hdf5.ensemble import EnsembleFile
@@ -190,7 +189,7 @@ def fragility(
     >>> round(fitted.states[0].curve.median, 1)  # in g
     0.6
     """
-    path = Path(output).expanduser() if output else None
+    path = optional_path(output, "--output")
     with EnsembleFile(file) as ensemble:
         if path:
             check_output(path, overwrite)
@@ -202,7 +201,7 @@ def fragility(
             limits=_numbers(limits),
             component=component,
             confidence=confidence,
-            hazard=Path(hazard).expanduser() if hazard else None,
+            hazard=optional_path(hazard, "--hazard"),
         )
     result = Fragility(**vars(fitted))
     if not any(state.curve or state.rate_from_records for state in result.states):

@@ -1,7 +1,7 @@
 """`synth.merge`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from synth.api.ensemble import Ensemble
 from synth.base.inputs import guarding_inputs
@@ -63,7 +63,7 @@ def merge(
     >>> synth.merge(parts, None).record.tolist()
     [0, 1, 2, 3]
     """
-    parts = [parts] if isinstance(parts, str | os.PathLike) else list(parts)
+    parts = list(parts) if isinstance(parts, Iterable) and not isinstance(parts, str | os.PathLike) else [parts]
     if virtual and any(map(is_in_memory, parts)):
         raise InputError("--virtual refers to the parts' files, and a part in memory has none. Save that part first.")
     if output is not None:

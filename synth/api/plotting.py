@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from synth.api.background import background_of
 from synth.api.check import check
-from synth.base.inputs import guarding_inputs
+from synth.base.inputs import as_path, guarding_inputs
 from synth.base.outputs import check_output, write_whole
 from synth.base.specs.spec import as_list
 from synth.errors import InputError, no_effect, suggest, warn
@@ -125,8 +125,8 @@ def plot(
     ('Frequency (Hz)', 2)
     """
     if figure not in FIGURE_NAMES:
-        raise InputError(f"there is no figure '{figure}'. {suggest(figure, FIGURE_NAMES)}")
-    file = None if output is None else Path(output).expanduser()
+        raise InputError(f"there is no figure '{figure}'. {suggest(figure, FIGURE_NAMES, len(FIGURE_NAMES))}")
+    file = None if output is None else as_path(output, "--output")
     if file and file.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"the output '{file}' must end in .png, .svg or .pdf.")
     if targets := _targets(path, target):

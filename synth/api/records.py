@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, Self
 from numpy.typing import ArrayLike
 
 from synth.api.bias import bias
-from synth.errors import InputError
+from synth.errors import InputError, warn
 from synth.files.records import reading, traces
 from synth.measures import record as plain
 
@@ -26,13 +26,15 @@ _COPIED = "__name__", "__qualname__", "__doc__"  # Not the module, by which pick
 class Record(plain.Record):
     """One channel of a ground motion: its accelerations in g, at an even time step.
 
-    `synth.read_record` makes one from a file, or from an array in any unit. A record never changes: `process` returns
-    a new one. In a notebook it shows its size, its peaks and its header.
+    `synth.read_record` makes one from a file. This class takes no `units`: for an array in another unit than g, use
+    `synth.read_record(array, dt=0.01, units="m/s2")`, and for an ObsPy trace `from_obspy`. A record never changes:
+    `process` returns a new one. In a notebook it shows its size, its peaks and its header.
 
     Parameters
     ----------
     acceleration : array_like
-        In g, with the shape (time,). It is copied.
+        In g, with the shape (time,). It is copied. A peak above 10 g gives a warning, as do labels of pandas, xarray or
+        ObsPy that show another unit or time step.
     dt : float
         The time step, in s.
     name : str
@@ -55,6 +57,15 @@ class Record(plain.Record):
     >>> record.time
     array([0.  , 0.01, 0.02, 0.03, 0.04])
     """
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        is_from_bare_numbers = not (self.steps or "units" in self.header)  # A reader has checked any other.
+        if is_from_bare_numbers and (peak := abs(self.acceleration).max()) > plain.LARGEST_PEAK:
+            warn(
+                f"{self.name}: its peak is {peak:.4g} g, which no earthquake has. A Record is in g. For another unit, "
+                'use synth.read_record(array, dt=..., units="cm/s2") or the like.'
+            )
 
     def _repr_html_(self) -> str:
         from synth.reports.notebook_cards import record_card

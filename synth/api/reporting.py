@@ -11,7 +11,7 @@ from synth.api.background import background_of
 from synth.api.check import check
 from synth.api.plotting import plot
 from synth.api.stored_job import job_text
-from synth.base.inputs import guarding_inputs
+from synth.base.inputs import as_path, guarding_inputs
 from synth.base.outputs import check_output, write_whole
 from synth.errors import InputError, collected_warnings, no_effect, warn, writing
 from synth.files.hdf5.ensemble import EnsembleFile
@@ -78,7 +78,7 @@ def report(
     >>> print(synth.report(suite, "review.html", title="Pier 4"))
     review.html
     """
-    file, folder = Path(output).expanduser(), None if tables is None else Path(tables).expanduser()
+    file, folder = as_path(output, "--output"), None if tables is None else as_path(tables, "--tables")
     if file.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"the output '{file}' must end in .html. To get a PDF, print the page.")
     if folder and os.path.lexists(folder) and not folder.is_dir():

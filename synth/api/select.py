@@ -3,7 +3,6 @@
 import logging
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from synth.api.ensemble import Ensemble
 from synth.api.generate import SpecSource
 from synth.api.keywords import refuse_unknown
 from synth.api.running import make_ensemble
-from synth.base.inputs import guarding_inputs
+from synth.base.inputs import guarding_inputs, optional_path
 from synth.engine.options import Options
 from synth.errors import InputError, suggest
 from synth.files.hdf5.ratios import PAIR_SPECTRA
@@ -192,8 +191,9 @@ def select(
         dt=dt, units=units, channel=channel, layout=layout, override=override, stationxml=stationxml,
         sensitivity=sensitivity, process=process,
     )  # fmt: skip
+    catalogue = optional_path(catalogue, "--catalogue")
     if _adjusts_to_scenario(factors, job, selection, bool(catalogue)) and catalogue:
-        digest = digest_of_file(Path(catalogue).expanduser())
+        digest = digest_of_file(catalogue)
         selection = selection.model_copy(update={"catalogue": stored_path(catalogue), "catalogue_digest": digest})
     with Inputs(device=device, writes_no_file=output is None) as inputs:
         recordings = inputs.gather(records, how_to_read, catalogue=catalogue)

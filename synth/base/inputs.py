@@ -8,6 +8,8 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
 
 from synth.errors import InputError, noting_warnings
 
@@ -17,6 +19,22 @@ Identity = tuple[int, int, int, int]
 _of_command: ContextVar[set[Identity] | None] = ContextVar("inputs", default=None)
 _users_files: set[Identity] = set()
 """Every record, table and job that this process has read. A program may read one long before it writes."""
+
+
+def as_path(given: Any, option: str) -> Path:
+    """The file or folder that the caller gave as `option`, such as '--catalogue'. Any other object is refused."""
+    if isinstance(given, str | os.PathLike):
+        return Path(given).expanduser()
+    problem = f"{option} must be a path, and not {'None' if given is None else f'this {type(given).__name__}'}."
+    if not hasattr(given, "to_csv"):
+        raise InputError(f"{problem} Give a name, as text or as a pathlib.Path.")
+    has_own_index = given.ndim == 1 or any(given.index.names)
+    raise InputError(f'{problem} Write it with .to_csv("table.csv", index={has_own_index}), and name that file.')
+
+
+def optional_path(given: Any, option: str) -> Path | None:
+    """As `as_path`, for an option that may be left out."""
+    return None if given is None or (isinstance(given, str | bool) and not given) else as_path(given, option)
 
 
 def identity(path: str | os.PathLike[str]) -> Identity | None:

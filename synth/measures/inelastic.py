@@ -131,7 +131,7 @@ def inelastic_spectrum(
     if not _SHORTEST * dt <= values.min() <= values.max() <= _LONGEST * dt:
         raise InputError(f"at this time step, --periods must lie from {_SHORTEST * dt:g} to {_LONGEST * dt:g} s.")
     with backend.active():
-        shaped = checked_motions(backend, acceleration)
+        shaped = checked_motions(backend, acceleration, dt)
         motions, own = shaped.reshape(-1, shaped.shape[-1]), values.ravel() / dt
         elastic = backend.to_host(response_spectrum(motions, dt, values, damping)).ravel().astype(float)
         substeps = np.ceil(_STEPS_A_PERIOD / own - 1e-9)

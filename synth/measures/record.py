@@ -13,8 +13,11 @@ from synth.errors import InputError
 from synth.measures.arguments import real_number, real_numbers
 from synth.measures.direction import DIRECTION, is_vertical_label
 from synth.measures.history import integral
+from synth.measures.labels import warn_of_labels
 from synth.measures.processing import Step
 
+LARGEST_PEAK = 10.0
+"""In g: twice any that an earthquake has made."""
 COARSEST_DT = "coarsest_dt"
 """The key in a resampled record's header of its time step before, in s, which still bounds its frequencies."""
 
@@ -44,6 +47,7 @@ class Record:
             raise InputError(f"{self.name}: a record needs two or more finite accelerations, along one axis.")
         if not 1e-6 <= real_number(self.dt, f"{self.name}: dt") <= 1:
             raise InputError(f"{self.name}: the time step is {self.dt:g}, but must be from 0.000001 to 1 s.")
+        warn_of_labels(self.acceleration, self.dt, self.name)
         values.flags.writeable = False
         object.__setattr__(self, "acceleration", values)
 

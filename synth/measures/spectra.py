@@ -13,8 +13,9 @@ from synth.backends.orbits import WHOLE_DEGREES
 from synth.backends.plans import Oscillators, Readout
 from synth.base.arrays import GRAVITY, DeviceArray, Floats
 from synth.base.periods import USUAL_DAMPING, parse_periods, period_values
-from synth.errors import InputError, suggest
+from synth.errors import InputError, suggest, warn
 from synth.measures.arguments import check_time_is_last, real_number, real_numbers
+from synth.measures.labels import is_like_times, warn_of_labels
 from synth.measures.motions import Motions
 from synth.measures.rotation import governing_peaks, rotd_spectra
 
@@ -69,7 +70,7 @@ def response_spectrum(
         raise InputError(f"quantity can't be '{quantity}'. {suggest(quantity, _READOUTS)}")
     values, backend = checked_periods(dt, periods, damping), backend_of(acceleration)
     with backend.active():
-        motions = checked_motions(backend, acceleration)
+        motions = checked_motions(backend, acceleration, dt)
         peaks = _peaks(backend, motions, values / dt, damping, _READOUTS[quantity][0])
         return _in_units(backend, peaks, values, quantity)
 
@@ -138,7 +139,7 @@ def rotd_spectrum(pairs: Any, dt: float, periods: str | ArrayLike, damping: floa
     """
     values, backend = checked_periods(dt, periods, damping), backend_of(pairs)
     with backend.active():
-        motions = checked_motions(backend, pairs)
+        motions = checked_motions(backend, pairs, dt)
         if motions.ndim < 2 or motions.shape[-2] != 2:
             raise InputError("pairs needs its two horizontal components along the last axis but one.")
         bank, order = _bank(backend, (values / dt).tobytes(), float(damping), "pseudo")
@@ -173,11 +174,15 @@ def checked_periods(dt: float, periods: str | ArrayLike, damping: float) -> Floa
     return values
 
 
-def checked_motions(backend: Backend, acceleration: Any) -> DeviceArray:
+def checked_motions(backend: Backend, acceleration: Any, dt: float) -> DeviceArray:
     motions = backend.xp.asarray(real_numbers(acceleration, "acceleration"), np.float32)
     if not (motions.ndim and motions.size and backend.xp.isfinite(motions).all()):
         raise InputError("acceleration must be finite numbers, with time along the last axis.")
     check_time_is_last(motions)
+    warn_of_labels(acceleration, dt, "acceleration")
+    is_a_table = isinstance(motions, np.ndarray) and motions.ndim == 2 and len(motions) > 1
+    if is_a_table and is_like_times(np.asarray(motions[0], float)):
+        warn("the first row of acceleration rises evenly, as times do, but is taken as a motion. Leave any times out.")
     return backend.xp.ascontiguousarray(motions)
 
 

@@ -241,6 +241,7 @@ class EnvelopeTable(Curve, Envelope):
     """A table of amplitude against time: straight between its rows, zero outside, and scaled to a peak of 1."""
 
     name: ClassVar[str] = "table"
+    _from_arrays: ClassVar[str] = "synth.models.EnvelopeTable(times=..., amplitudes=...), with times in s"
     evidence: ClassVar[str] = "your own numbers; their reading is tested on invented tables"
     axes: ClassVar[tuple[str, str]] = "times", "amplitudes"
 

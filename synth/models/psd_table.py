@@ -18,6 +18,7 @@ class PsdTable(Curve, Psd):
     """A table of one-sided density against frequency: log-log between its rows, and zero outside."""
 
     name: ClassVar[str] = "table"
+    _from_arrays: ClassVar[str] = "synth.models.PsdTable(frequencies=..., densities=...), in Hz and g2/Hz"
     evidence: ClassVar[str] = "your own numbers; their reading is tested on invented tables"
     axes: ClassVar[tuple[str, str]] = "frequencies", "densities"
     has_level: ClassVar[bool] = True

@@ -17,7 +17,8 @@ from synth.files.records.catalogue import Listing
 from synth.files.records.catalogues import UNLISTED, Catalogues, listings_near
 from synth.files.records.folders import files_in, is_folder, read_file
 from synth.files.records.reading import FILE_OPTIONS, Reading, records_among
-from synth.files.records.sources import SHARED_RECORD, Samples, Source
+from synth.files.records.samples import SHARED_RECORD, Samples
+from synth.files.records.sources import Source
 from synth.files.records.stationxml import is_stationxml_file
 from synth.measures.record import Record
 from synth.recipes import headers
@@ -110,7 +111,7 @@ def gather_again(
             )
             found = next(filter(None, attempts), [])
         if not found and index in objects:
-            form = "an array" if path.startswith("array[") else "a Record"
+            form = "an array" if path.startswith("array[") else "a Record or a labelled array"
             searched = "file or given record" if given else "file"
             raise InputError(
                 f"the job's input {path} was given in Python as {form}, and no {searched} holds it as it was. "
@@ -151,7 +152,7 @@ def _lost_recording(path: str, tried: list[Path], reading: Reading) -> InputErro
 def _as_named(record: Record, path: str) -> Record:
     """Under the name that its file had at `path`, since the output keeps that name."""
     name = PureWindowsPath(path).name
-    if record.header.get("format") == "array" and path.startswith("array["):
+    if record.header.get("format") == "array" and record.path is None:
         return replace(record, name=path)
     if record.path is None or record.name != record.path.name:
         return record

@@ -6,14 +6,15 @@ from contextlib import ExitStack, suppress
 from itertools import chain
 from pathlib import Path, PureWindowsPath
 
-from synth.base.inputs import note_input
+from synth.base.inputs import note_input, optional_path
 from synth.engine.analysis import Analyser
 from synth.errors import InputError
 from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble, is_in_memory
 from synth.files.records.catalogues import Catalogues
 from synth.files.records.folders import is_file, is_folder
 from synth.files.records.reading import Reading
-from synth.files.records.sources import Records, Samples, listed
+from synth.files.records.samples import Samples
+from synth.files.records.sources import Records, listed
 from synth.measures.record import Record
 from synth.recipes.gathering import digest_of_file, gather, gather_again, lost_input, stored_path, was_in_memory
 from synth.recipes.library import Library
@@ -64,7 +65,8 @@ class Inputs(ExitStack):
         A source may be a file of `synth select`. The `catalogue` comes before any that lies in a given folder.
         """
         library = self._new_library()
-        catalogues = Catalogues([Path(catalogue).expanduser()] if catalogue else [])
+        file = optional_path(catalogue, "--catalogue")
+        catalogues = Catalogues([file] if file else [])
         given = list(listed(sources))
         self._in_memory += _in_memory(given)
         recordings = gather(library, given, reading, named, catalogues)

@@ -16,6 +16,7 @@ from synth.base.periods import PeriodRange, Periods, parse_periods
 from synth.base.specs import Spec, Validated, parameter
 from synth.base.specs.spec import as_list, files_from
 from synth.errors import InputError, no_effect
+from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.settings import difference
 from synth.files.tables.text import is_number, read_text
 from synth.files.tables.toml import parse_toml
@@ -264,7 +265,10 @@ class Job(Validated):
         >>> job.count
         11
         """
+        _refuse_other_than_a_job(source)
         like = overrides.pop("like", None)
+        if isinstance(like, EnsembleFile):
+            raise InputError("like is one recording, and no ensemble. Give one of synth.read_records(ensemble).")
         if not isinstance(like, Record | str | os.PathLike | None):
             raise InputError(
                 "like must be a Record, or the name of a record's file. Since dt is the output's time step here, "
@@ -360,6 +364,23 @@ class Job(Validated):
 
 
 JobSource = Job | Mapping[str, Any] | str | os.PathLike[str] | None
+
+
+def _refuse_other_than_a_job(source: object) -> None:
+    """The job is the first argument of `generate`, where a caller may well put a target."""
+    if isinstance(source, EnsembleFile):
+        raise InputError("an ensemble is no job. To make its records again, give its .job.")
+    family = source.family if isinstance(source, Spec) else None
+    if isinstance(source, str) and not os.path.lexists(os.path.expanduser(source)):
+        name, _, keys = source.lower().partition(":")
+        family = next((key for key, kind in FAMILIES.items() if "=" in keys and name in kind.members()), None)
+    if family:
+        raise InputError(f"the first argument is a job, but this is a model. Give it as --{family} instead.")
+    if not isinstance(source, Job | Mapping | str | os.PathLike | None):
+        raise InputError(
+            f"the first argument is a Job, a dict of settings or a TOML file, and not this {type(source).__name__}. "
+            "Give a spectrum as --target, or a recording as --like."
+        )
 
 
 def _coordinates(stations: Any) -> dict[str, Any]:

@@ -3,12 +3,12 @@
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
 from synth.base.arrays import Floats, Ints
+from synth.base.inputs import as_path
 from synth.errors import InputError, suggest, warn
 from synth.residuals.random_effects import Parts, split
 from synth.residuals.table import Residuals, read_residuals
@@ -75,7 +75,7 @@ def dispersion(
         raise InputError(f"--trend can't be '{trend}'. {suggest(trend, ('linear', 'power'))}")
     if trend and bands is not None:
         raise InputError("--bands fits each range of magnitude alone, and --trend one curve for all. Keep one.")
-    residuals = read_residuals(Path(table).expanduser(), relationship, units)
+    residuals = read_residuals(as_path(table, "the table"), relationship, units)
     rows = list(_along_a_trend(residuals, trend, not no_bias) if trend else _by_band(residuals, bands, not no_bias))
     if not rows:
         cure = "leave out --trend" if trend else "widen --bands"

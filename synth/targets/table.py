@@ -29,6 +29,7 @@ class TargetTable(Curve, Family, FixedDampingTarget):
     """A table of pseudo-acceleration against period or frequency, at one damping or several."""
 
     name: ClassVar[str] = "table"
+    _from_arrays: ClassVar[str] = "synth.targets.TargetTable(periods=..., psa=...), in s and g"
     evidence: ClassVar[str] = "the user's own numbers; its readers are tested on real and invented files"
     listed_under: ClassVar[str] = "Your own"
     axes: ClassVar[tuple[str, str]] = "periods", "psa"

@@ -14,6 +14,7 @@ from synth.base import limits
 from synth.base.specs import syntax, user_classes
 from synth.base.specs.validated import Validated
 from synth.errors import InputError, SynthError, muted_warnings, suggest, warn
+from synth.flags import only_in_python
 
 _folder = ContextVar("folder", default=Path())
 _depth = ContextVar("depth", default=0)
@@ -44,6 +45,8 @@ class Spec(Validated):
     """The heading of its kind, in the listing of its family."""
     of_a_file: ClassVar[str] = "table"
     """The member of the family that a bare file name stands for."""
+    _from_arrays: ClassVar[str] = ""
+    """On a family's table: how Python makes one of numbers, for the refusal of a bare array."""
     _members: ClassVar[dict[str, type[Any]]]
     _python_class: ClassVar[str | None] = None
 
@@ -117,12 +120,19 @@ class Spec(Validated):
         """The model that the text or the table `value` names, and the keys that it gives, not yet validated."""
         if isinstance(value, Spec) and value.family == cls.family:
             raise cls._unfit(value.name)
+        if hasattr(value, "is_in_memory"):  # An ensemble would pass for the path of a table.
+            cure = ' For its mean spectrum, give {"name": "ensemble", "path": ensemble}.' * (
+                "ensemble" in cls.members()
+            )
+            raise InputError(f"an ensemble is no {cls.family}.{cure} For the one it was made for, see its .job.")
         if isinstance(value, str | os.PathLike):
             name, fields = cls._read_text(value)
         elif isinstance(value, Mapping) and "name" in value:
             name, fields = str(value["name"]), {key: item for key, item in value.items() if key != "name"}
         else:
-            raise InputError(f"a {cls.family} is text such as NAME:KEY=VALUE, or a table with a 'name' key.")
+            table = cls.members().get("table")
+            cure = only_in_python(f" From arrays, make {table._from_arrays}.") if table and table._from_arrays else ""
+            raise InputError(f"a {cls.family} is text such as NAME:KEY=VALUE, or a table with a 'name' key.{cure}")
         python_class = fields.get(user_classes.KEY)
         return cls._user_class(str(python_class)) if python_class else cls._member(name), fields
 

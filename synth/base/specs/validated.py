@@ -100,7 +100,7 @@ class Validated(BaseModel):
             return str(problem["ctx"]["error"])
         key = str(problem["loc"][0])
         if kind == "extra_forbidden":
-            return f"unknown key '{key}'. {suggest(key, cls.model_fields)}"
+            return f"unknown key '{key}'. {suggest(key, cls.model_fields, len(cls.model_fields))}"
         field, label = cls.model_fields[key], cls._label(key)
         meaning = f"{field.description}, in {cls.unit(key)}" if cls.unit(key) else field.description
         if kind == "missing":

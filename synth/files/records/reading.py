@@ -18,7 +18,7 @@ from synth.errors import InputError, no_effect, suggest, warn, warnings_about
 from synth.files.hdf5.components import component_index
 from synth.files.hdf5.ensemble import EnsembleFile, is_ensemble
 from synth.files.hdf5.verified import verified_records
-from synth.files.headers.statement import Line
+from synth.files.headers.statement import Line, Topic
 from synth.files.headers.units import ACCELERATION_IN_G, unit_named
 from synth.files.records import solvers
 from synth.files.records.agencies import READERS
@@ -30,8 +30,9 @@ from synth.files.records.folders import files_in, is_catalogue, is_flatfile, is_
 from synth.files.records.own_exports import is_part_of_an_export, with_its_index, with_our_title
 from synth.files.records.plain import read_plain
 from synth.files.records.plain_columns import TextLayout
-from synth.files.records.settling import Supplied, record_of
-from synth.files.records.sources import SHARED_RECORD, Records, Samples, listed, mark_of
+from synth.files.records.samples import SHARED_RECORD, Samples, mark_of
+from synth.files.records.settling import Supplied, lack_of, record_of
+from synth.files.records.sources import Records, listed
 from synth.files.records.sources import RecordSource as RecordSource
 from synth.files.records.stationxml import is_stationxml, is_stationxml_file
 from synth.files.records.waveforms import Calibration, accelerograms
@@ -124,19 +125,20 @@ class Reading(Validated):
 
     def read_samples(self, samples: Samples) -> list[Record]:
         """The channels of a record that was given as an array. It is checked as a plain file of numbers is."""
-        if self.dt is None or not (self.units or self.sensitivity):
-            raise InputError(
-                f"an array states no time step and no unit. Add --dt SECONDS and --units with one of "
-                f"{', '.join(ACCELERATION_IN_G)}."
-            )
+        has_unit = bool(self.units or self.sensitivity)
+        if self.dt is None or not has_unit:
+            is_given = {Topic.STEP: self.dt is not None, Topic.UNIT: has_unit}
+            raise InputError(f"an array {lack_of([topic for topic in is_given if not is_given[topic]])}")
         self.warn_unused(["stationxml", "layout"], "the records are an array")
         name, supplied = Path(samples.name), Supplied(self.dt, self.units, self.override)
         with _about(name):
+            if not self.override:
+                samples.check_labels(self.dt, self.units)
             channels = self._chosen(samples.channels())
             if self.sensitivity:
                 channels = [by_given_sensitivity(channel, self.sensitivity) for channel in channels]
             records = [record_of(name, "array", channel, supplied, Supplied()) for channel in channels]
-        return [replace(record, path=None).process(*self.process) for record in records]
+        return [replace(record, name=samples.name, path=None).process(*self.process) for record in records]
 
     def read_ensemble(self, ensemble: EnsembleFile) -> Iterator[Record]:
         """Each component of each record as it is stored, without any padding. A damaged record is refused."""
@@ -289,7 +291,8 @@ def read_records(
     sources : str, path, Record, array, Ensemble or a sequence of them
         Files, folders, zip archives, `Record` objects or arrays. An array is (time,), (record, time) or (record,
         component, time), with the components H1, H2 and V, and needs `dt` and `units`. In a list of arrays each is one
-        record, and may have its own length. An ensemble gives its stored motions, without their padding.
+        record, and may have its own length. The labels of pandas and xarray name the records and their components, and
+        must agree with `dt` and `units`. An ensemble gives its stored motions, without their padding.
     dt : float
         The time step in s, of arrays and of files that don't declare it.
     units : str

@@ -14,9 +14,8 @@ from synth.files.headers.units import ACCELERATION_IN_G, unit_named
 from synth.files.headers.weighing import on_topic, passing_remark, settle, shown, tell_of_factors
 from synth.files.records.channel import PROCESSING, UNCORRECTED, Channel, check_count
 from synth.measures.direction import DIRECTION, is_vertical_label, is_vertical_name
-from synth.measures.record import Record
+from synth.measures.record import LARGEST_PEAK, Record
 
-_LARGEST_PEAK = 10.0  # g; twice any that an earthquake has made
 _RARE_PEAK = 5.0  # g
 _LONG_STEP = 0.1  # s; ten times the usual
 _OPTIONS = {Topic.STEP: "--dt", Topic.UNIT: "--units"}
@@ -70,8 +69,7 @@ def settled(path: Path, channel: Channel, options: Supplied, listed: Supplied) -
         remarks = "".join(passing_remark(channel.statements, topic) for topic in lacking)
         if not unit and physics.are_whole(channel.values):
             remarks += _COUNTS
-        cures = " and ".join(_CURES[topic] for topic in lacking)
-        raise InputError(f"it states no {' and no '.join(lacking)}. Add {cures}.{remarks}")
+        raise InputError(f"it {lack_of(lacking)}{remarks}")
     unit = _checked_by_peak(
         channel, unit, listed.statement(Topic.UNIT, "the catalogue") or options.statement(Topic.UNIT, "--units")
     )
@@ -81,6 +79,11 @@ def settled(path: Path, channel: Channel, options: Supplied, listed: Supplied) -
         _tell_of_unused(topic, used, options, listed)
     _tell_of_doubts(channel, step)
     return Settled(step, unit, _direction(path, channel))
+
+
+def lack_of(topics: list[Topic]) -> str:
+    """What a message says, after its subject, of a record that lacks its time step or its unit."""
+    return f"states no {' and no '.join(topics)}. Add {' and '.join(_CURES[topic] for topic in topics)}."
 
 
 def _chosen(channel: Channel, topic: Topic, options: Supplied, listed: Supplied) -> Statement | None:
@@ -117,14 +120,14 @@ def _checked_by_peak(channel: Channel, unit: Statement, given: Statement | None)
     peak, is_own = own_peak * unit.value.in_g, unit in channel.statements
     missed = physics.missed_peak(channel.statements, peak)
     other = missed and is_own and physics.unit_that_gives(missed, own_peak)
-    if is_own and given and (other or not peak <= _LARGEST_PEAK):
+    if is_own and given and (other or not peak <= LARGEST_PEAK):
         return _checked_by_peak(channel, given, None)
     if missed and other:
         raise InputError(
             f"{unit.line} gives the unit as {unit.value}, but the numbers reach the peak of {missed.line} only in "
             f"{other}. Add --units with the right one."
         )
-    if not peak <= _LARGEST_PEAK:
+    if not peak <= LARGEST_PEAK:
         counts = _COUNTS if physics.are_whole(channel.values) else ""
         raise InputError(
             f"its peak would be {peak:.4g} g, which no earthquake has. Check the unit, {unit.value}, from {unit.line}, "

@@ -18,6 +18,11 @@ def read_profile(source: ProfileSource) -> tuple[Profile, NamedMotion | None]:
     """From a TOML file's tables, that file, or a SHAKE91 input file."""
     if isinstance(source, Mapping):
         return Profile(**source), None
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"the profile can't be this {type(source).__name__}. Give a TOML or SHAKE91 file's name, or a dict of its "
+            'tables: {"layers": [{"thickness": ...}, ...], "halfspace": {...}}.'
+        )
     text = read_text(path := Path(source).expanduser())
     try:
         lines = split_lines(text)
