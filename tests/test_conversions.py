@@ -199,3 +199,39 @@ def test_a_traces_own_scale_is_told_of_and_not_applied(header, words):
     with pytest.warns(synth.SynthWarning, match=words):
         record = synth.Record.from_obspy(trace(**header), units="m/s2")
     np.testing.assert_allclose(record.acceleration, trace().data / G)
+
+
+def test_histories_are_nan_after_a_collapse():
+    ground = synth.generate(**EC8, count=1, output=None)
+    weak = "stick:mass=1e5,stiffness=6e7+4e7,strength=6e5+4e5,height=3.5,collapse_ductility=8"
+    data = synth.respond(ground, None, structure=weak, scales=[0.1, 20], histories=True).to_xarray().squeeze()
+    assert data.response_collapse.values.tolist() == [False, True]
+    fallen = data.sel(scale=20)
+    end = int(fallen.response_history_drift.count("time")[0])
+    assert 0 < end < len(data.time) / 2
+    assert abs(fallen.response_history_drift[:, end - 1]).max() > 4 * 0.01 / 3.5  # over half of the way to collapse
+    for name in "drift", "shear", "acceleration":
+        is_known = data[f"response_history_{name}"].notnull()
+        assert is_known.sel(scale=0.1).all()
+        assert (is_known.sel(scale=20) == (np.arange(len(data.time)) < end)).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, "each component's psa"),
+        ({"fit": "mean"}, "the records' mean of each component's psa"),
+        ({"rotd": 100, "components": 2}, "the horizontal pair's RotD100"),
+    ],
+)
+def test_a_target_says_which_spectrum_it_is_for(options, words):
+    data = synth.generate(**EC8, **options, count=3, output=None).to_xarray()
+    assert data.target.long_name == f"target pseudo-acceleration, for {words}"
+    spectra = data[data.attrs.get("pair_spectrum", "psa")]
+    assert (spectra.mean("record") >= data.target).all()
+
+
+def test_a_summary_gives_the_longest_record_and_not_the_time_axis(varied):
+    longest, samples = varied["npts"][:].max(), len(varied.time)
+    assert longest < samples
+    assert f"of up to {longest * varied.dt:g} s (padded to {samples:,} samples" in varied._repr_html_()

@@ -16,6 +16,7 @@ from synth.files.hdf5.memory import free_memory
 from synth.files.hdf5.record_spans import Records, spans_of
 from synth.files.hdf5.verified import verified_blocks, verified_records
 from synth.files.records.traces import trace_of
+from synth.reports.columns import pair_measure
 from synth.reports.problems import warn_of_breaches_taken
 from synth.reports.verdicts import StoredVerdicts
 
@@ -24,6 +25,7 @@ _FIRST = (
     "matched", "measures/pga", "measures/pgv", "measures/pgd", "measures/", "response/", "original/scale",
 )  # fmt: skip
 """The starts of the names of the datasets that most readers look for, in the order in which they are given."""
+_TARGETS = "target", "record_target", "by_damping/target", "by_damping/record_target"
 _NOT_IN_A_TABLE = "checksum", "device", "original/header"
 _ROWS_OF_A_TABLE = ("record",), ("record", "component"), ("record", "response/component")
 _MOST_OF_FREE_MEMORY = 0.5  # The rest is for the work on the result.
@@ -50,10 +52,17 @@ def as_dataset(ensemble: EnsembleFile, records: Records, samples: bool) -> Any:
     for name in set(layout.padded_fields) & set(names):
         is_padding = np.arange(len(ensemble.time)) >= arrays["npts"].reshape(-1, *[1] * (arrays[name].ndim - 1))
         np.copyto(arrays[name], np.nan, where=is_padding)
+    if histories := [name for name in names if name.startswith("response/history/")]:
+        has_fallen = _after_collapse(arrays["response/history/drift"], arrays["response/collapse"])
+        for name in histories:
+            np.copyto(arrays[name], np.nan, where=has_fallen)
 
     coordinates, variables = {}, {}
     for name, field in fields.items():
-        variable = tuple(map(_dimension, field.dimensions)), arrays[name], _attributes(field)
+        attributes = _attributes(field)
+        if name in _TARGETS:
+            attributes["long_name"] += f", for {_what_a_target_is_for(ensemble, name)}"
+        variable = tuple(map(_dimension, field.dimensions)), arrays[name], attributes
         if field.dimensions == (name,):
             coordinates[_dimension(name)] = variable
         elif name in ("station", "station_y", "npts") or field.dimensions == ("verdicts/constraint",):
@@ -152,6 +161,23 @@ def _gathered(ensemble: EnsembleFile, spans: list[range], names: list[str]) -> d
     return {name: _decoded(values) for name, values in arrays.items()}
 
 
+def _after_collapse(drifts: np.ndarray, collapsed: np.ndarray) -> np.ndarray:
+    """Which samples of `drifts` (..., storey, time) follow a collapse, as (..., 1, time). The file has zeros there."""
+    is_deformed = (abs(drifts) > 0).any(axis=-2, keepdims=True)
+    goes_on = np.logical_or.accumulate(is_deformed[..., ::-1], axis=-1)[..., ::-1]
+    return np.asarray(collapsed[..., None, None] & ~goes_on)
+
+
+def _what_a_target_is_for(ensemble: EnsembleFile, name: str) -> str:
+    """The spectrum that is to be held against the dataset `name`, in words."""
+    spectrum = "each component's psa"
+    if pair := pair_measure(ensemble):
+        spectrum = f"the horizontal pair's {pair}" + " and the vertical's psa" * ("V" in ensemble.component)
+    fit = ensemble.settings.get("selection", {}).get("fit") or ensemble.fit
+    statistic = None if name.endswith("record_target") else {"mean": "mean", "scatter": "median"}.get(fit)
+    return f"the records' {statistic} of {spectrum}" if statistic else spectrum
+
+
 def _is_text(field: Field) -> bool:
     return np.dtype(field.dtype).kind in "SO"
 
@@ -204,6 +230,7 @@ def _attributes_of_the_whole(ensemble: EnsembleFile) -> Mapping[str, object]:
         "kind": ensemble.kind,
         "dt": ensemble.dt,
         "damping_ratio": ensemble.damping,
+        "pair_spectrum": ensemble.pair_spectrum,
         "seed": ensemble.seed,
         "structure": ensemble.attrs.get("structure"),
         "version": ensemble.attrs["version"],

@@ -29,7 +29,8 @@ class Ensemble(EnsembleFile):
 
     `synth.open` gives one from a file. So do `generate`, `match` and the other functions that make records, and with
     `output=None` theirs lies in memory. Close it, or use it in a `with` block. Every function that takes an ensemble's
-    path takes this too. In a notebook it shows its summary and its warnings.
+    path takes this too. In a notebook it shows its summary and its warnings. `copy.copy` and `copy.deepcopy` give a
+    second reader of the same records, which is closed by itself. It can't be pickled: pass its file's path instead.
 
     `ensemble["measures/pga"]` gives any dataset by name. Nothing large is read until it is indexed, and indexing
     doesn't look at the checksums: `verify` does, as do `plot`, `save` and the conversions.
@@ -178,7 +179,9 @@ class Ensemble(EnsembleFile):
         A variable has its dataset's name, with `_` for `/`, and a measure has its own name alone: `acceleration`,
         `psa`, `pga`, `scenario_mag`, `response_peak_drift`. Its attributes give its `long_name` and any `units`. Where
         records differ in length, the samples after each one's `npts` are NaN, so that statistics leave them out.
-        Where each has its own scenario, there is a `record_target` and no `target`.
+        So are a structure's histories after it has collapsed. Where each record has its own scenario, there is a
+        `record_target` and no `target`. A target's `long_name` says which spectrum it is for, such as the horizontal
+        pair's RotD100, and the dataset's attribute `pair_spectrum` names any such spectrum of the pair.
 
         Parameters
         ----------

@@ -53,7 +53,8 @@ def site(
 ) -> Ensemble:
     """Carry motions up through a soil column, and return those at its surface.
 
-    The group `site` of the result has the amplification and each layer's strain.
+    The group `site` of the result has the amplification and each layer's strain. Recordings keep their names, and
+    records of unequal lengths each end, at their `npts`, when the column has stopped ringing.
 
     Parameters
     ----------

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from synth.base.arrays import Floats
@@ -108,7 +108,7 @@ def make_logarithmic(axes: Any, side: str, label: str, ticks: tuple[float, ...] 
     axes.set(**{f"{side}scale": "log", f"{side}label": label, f"{side}margin": 0 if side == "x" else 0.05})
     axis = getattr(axes, f"{side}axis")
     axis.set_major_locator(LogLocator(subs=ticks))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(FormatStrFormatter("%g"))
     axis.set_minor_locator(NullLocator())  # Minor ticks would take half of the time to draw.
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from synth.backends.interface import Backend
-from synth.base.blocks import Block, indices
+from synth.base.blocks import Block
 from synth.base.periods import STEPS_A_PERIOD, PeriodRange
 from synth.engine.analysis import BatchOfSamples
 from synth.engine.recipe import Recipe
@@ -17,7 +17,7 @@ from synth.recipes.ground_motions import GroundMotions
 from synth.recipes.inputs import Inputs
 from synth.recipes.job import Job
 from synth.recipes.one_step import OnOneStep
-from synth.recipes.own_lengths import AtOwnLengths
+from synth.recipes.own_lengths import AtOwnLengths, EndedAtRest
 from synth.recipes.provenance import Ground, Recordings
 from synth.recipes.verticals import warn_of_unknown_verticals
 from synth.response.floors import Floor
@@ -28,8 +28,8 @@ from synth.synthesis.measuring import Measuring
 from synth.targets.target import USUAL_PERIODS
 
 _MOST_A_SOIL_BATCH = 4
-_KEPT_WITH_A_RESPONSE = "measures/", "npts", "event", "matched", "original/name", "original/channel", "original/event"
-_KEPT_WITH_SCENARIOS = "npts", "event"
+_KEPT_WITH_MOTIONS = "npts", "event", "original/name", "original/channel", "original/event"
+_KEPT_WITH_A_RESPONSE = *_KEPT_WITH_MOTIONS, "measures/", "matched"
 _BYTES_A_READ = 2**23  # Less would not repay the calls that read and write each dataset.
 _MOST_RECORDS_A_READ = 1024
 
@@ -99,14 +99,16 @@ def _complete(given: Job, inputs: Inputs) -> tuple[Job, _Below]:
 
 
 def _recipe(job: Job, below: _Below, stage: Floor | Soil, batch_size: Callable[[Backend], int]) -> Recipe:
-    carrying = AtOwnLengths(stage, below.samples) if "npts" in below.contents.fields else stage
+    has_scenarios = any(name.startswith("scenario/") for name in below.contents.fields)
+    ending = AtOwnLengths if has_scenarios else EndedAtRest  # Most of a scenario's time axis may be padding.
+    carrying = ending(stage, below.samples) if "npts" in below.contents.fields else stage
     recipe = assemble(job, stage.samples, below.contents, [carrying, Measuring(grid_of(job))], batch_size)
     return replace(recipe.of_records(below.records), feed=below.feed)
 
 
 def _of_ensembles(ground: Ground, inputs: Inputs, has_every_damping: bool) -> _Below:
     parts = inputs.ensembles(ground)
-    motions = GroundMotions(parts, ground, _KEPT_WITH_SCENARIOS if parts[0].layout.scenario_keys else ())
+    motions = GroundMotions(parts, ground, _KEPT_WITH_MOTIONS)
     first, chosen = motions.first, motions.components
     places = {name: first[name][chosen] for name in ("station", "station_y") if name in first}
     dampings = first.dampings if has_every_damping else first.damping
@@ -138,11 +140,14 @@ def _of_recordings(recordings: Recordings, inputs: Inputs) -> _Below:
     warn_of_unknown_verticals(library.entries(), horizontals)
     motions = OnOneStep.of(library, [[entry] for entry in horizontals])
     labels = np.array([entry.label.encode() for entry in horizontals])
+    kept = {name: field for name, field in motions.contents.fields.items() if name in _KEPT_WITH_MOTIONS}
 
     def feed(span: range) -> Block:
-        return indices(span) | {"input": motions.motions(span), "site/motion": labels[span.start : span.stop]}
+        originals = motions.originals(span)
+        block = {name: originals[name] for name in ("record", "input", *kept)}
+        return block | {"site/motion": labels[span.start : span.stop]}
 
     periods = PeriodRange(max(USUAL_PERIODS[0], min(STEPS_A_PERIOD * motions.dt, 1)), USUAL_PERIODS[1])
     settings = Job(dt=motions.dt, count=len(labels), periods=periods, damping=0.05)
-    contents = component_axis(["H1"]) | Contents.of_text("site/motion", labels)
+    contents = component_axis(["H1"]) | Contents.of_text("site/motion", labels) | Contents(kept, {}, {})
     return _Below(settings, range(len(labels)), motions.samples, contents, feed)

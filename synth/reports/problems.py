@@ -10,6 +10,7 @@ from synth.errors import warn
 from synth.files.hdf5.components import fault_axis_of
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.verdicts import ROW_NAMES, Rule
+from synth.flags import only_in_python
 from synth.reports.columns import typical_targets
 from synth.reports.draws import too_many_mended
 from synth.reports.expectations import unlike_the_scenario
@@ -112,7 +113,11 @@ def warn_of_breaches_taken(ensemble: EnsembleFile, spans: Sequence[range]) -> No
     if breaches := breaches_of(ensemble, taken):
         total = sum(map(len, taken))
         tally = ", ".join(f"{breach.count:,} of {total:,} break {breach.rule.name}" for breach in breaches)
-        warn(f"of the records taken from {ensemble.path}, {tally}. synth info on that file says which, and why.")
+        source = "the ensemble in memory" if ensemble.is_in_memory else ensemble.path
+        cure = (
+            only_in_python("That ensemble's `.verdicts` say which.") or "synth info on that file says which, and why."
+        )
+        warn(f"of the records taken from {source}, {tally}. {cure}")
 
 
 def _in_words(ensemble: EnsembleFile, breach: Breach) -> str:

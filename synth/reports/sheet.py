@@ -106,5 +106,7 @@ def _title_of(sample: Sample, row: int, letters: int) -> str:
         return sample.label
     name = drawable(names[row][0], letters)
     role = role_of(sample.ensemble, sample.component)
+    if "original/scale" not in sample.ensemble:  # Soil or a structure lies between.
+        return f"{role}, from\n{name}"
     factor = sample.read("original/scale", np.array([row]))[0]
     return f"{role}, scaled by {factor:.3g}\n{name}"

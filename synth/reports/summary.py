@@ -74,9 +74,9 @@ class Summary:
         count = "1 record" if len(records) == 1 else f"{len(records):,} records"
         if len(records) != ensemble.count:
             count += f" ({records.start:,} to {records.stop - 1:,} of {ensemble.count:,})"
-        has_own_lengths = "npts" in ensemble and ("original" in ensemble or ensemble.layout.scenario_keys)
-        up_to = "up to " if has_own_lengths and extremes(ensemble, "npts")[0] < samples else ""
-        return f"{count} of {up_to}{samples * ensemble.dt:g} s ({samples:,} samples at {ensemble.dt:g} s)"
+        fewest, _, most = extremes(ensemble, "npts") if "npts" in ensemble else (samples,) * 3
+        up_to, padded = "up to " if fewest < most else "", "padded to " if most < samples else ""
+        return f"{count} of {up_to}{most * ensemble.dt:g} s ({padded}{samples:,} samples at {ensemble.dt:g} s)"
 
     def lines(self) -> Iterator[str]:
         yield f"{self._ensemble.path}: {self.size}"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import h5py
 import numpy as np
@@ -25,6 +25,7 @@ from synth.files.hdf5.ratios import ratios_of
 from synth.files.hdf5.raw_rows import RawRows
 from synth.files.hdf5.settings import Settings, difference, settings_of
 from synth.files.tables.text import HDF5_SIGNATURE
+from synth.flags import only_in_python
 
 Dataset = Any
 """An `h5py.Dataset`: indexing it reads just that part."""
@@ -32,7 +33,7 @@ _LENGTHS_AT_ONCE = 2**20
 _SAVE_IT = 'Write it with .save("suite.h5"), and name that file.'
 
 
-class _MissingDataset(InputError, KeyError):
+class MissingDatasetError(InputError, KeyError):
     """An ensemble lacks the dataset that was asked for."""
 
 
@@ -69,6 +70,21 @@ class EnsembleFile:
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+    def __copy__(self) -> Self:
+        """A second reader of the same records. Either may be closed, and the other goes on."""
+        self.require_open()
+        return type(self)(self)
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.__copy__()  # An ensemble never changes, so the two may share their records.
+
+    def __reduce__(self) -> NoReturn:
+        cure = 'Write it with .save("suite.h5"), and pass' if self.is_in_memory else "Pass"
+        raise TypeError(
+            f"an open ensemble can't be pickled. {cure} its file's path, for synth.open on the other side. "
+            "The results of .to_xarray() and .to_dataframe() can be pickled."
+        )
 
     def close(self) -> None:
         """Close the file, or free the memory. An ensemble in memory is then gone, unless it has been saved.
@@ -131,17 +147,22 @@ class EnsembleFile:
         if name in self._file:
             return
         if name in FIELDS and not is_kept(name, FIELDS[name], self.layout.attributes.get("keep")):
-            raise _MissingDataset(self._why_it_lacks("samples" if name.endswith("acceleration") else "spectra"))
-        raise _MissingDataset(f"{self.path} has no dataset '{name}'. {suggest(name, self.layout.fields)}")
+            raise MissingDatasetError(self._why_it_lacks("samples" if name.endswith("acceleration") else "spectra"))
+        raise MissingDatasetError(f"{self.path} has no dataset '{name}'. {suggest(name, self.layout.fields)}")
 
     def _why_it_lacks(self, what: str) -> str:
         """The error for 'samples' or 'spectra' that were left out on purpose."""
+        name = "the ensemble in memory" if self.is_in_memory else self.path
         if self.kind == "response":
-            inputs = ", ".join(self.settings.get("ground", {}).get("paths", ()))
-            return f"{self.path} holds a structure's response, and no {what}. Use its ground motions, in {inputs}."
+            paths = self.settings.get("ground", {}).get("paths", ())
+            where = "the ensemble that synth respond was given" if str(IN_MEMORY) in paths else ", ".join(paths)
+            return (
+                f"{name} holds a structure's response, and no {what}. Use its ground motions, in {where}."
+                + only_in_python(" The structure's own results are in `.response`.")
+            )
         keep = self.layout.attributes["keep"]
         return (
-            f"{self.path} has no {what}, since it was made with --keep {keep}. Make it again with --keep {what}, "
+            f"{name} has no {what}, since it was made with --keep {keep}. Make it again with --keep {what}, "
             "or take a few records from it with synth export --records."
         )
 

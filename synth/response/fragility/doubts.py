@@ -6,6 +6,7 @@ import numpy as np
 
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.settings import chain_of
+from synth.flags import only_in_python
 from synth.response.fragility.lognormal import FragilityCurve
 from synth.response.fragility.methods import NoCurve, Reals
 from synth.response.fragility.results import LimitState
@@ -24,10 +25,9 @@ def doubts_of_records(ensemble: EnsembleFile, unmatched: int) -> Iterator[str]:
             "dispersions understate the scatter from record to record, and rates will be too low. Use --fit scatter."
         )
     if unmatched:
-        yield (
-            f"{unmatched:,} of the {len(ensemble):,} records missed their band, and count like the others. "
-            "See synth info on the ground motions for the cause."
-        )
+        cure = only_in_python("The ground motions' `.verdicts` say which.")
+        cure = cure or "See synth info on the ground motions for the cause."
+        yield f"{unmatched:,} of the {len(ensemble):,} records missed their band, and count like the others. {cure}"
 
 
 def doubts_of_the_hazard(ensemble: EnsembleFile) -> Iterator[str]:
