@@ -64,3 +64,9 @@ def test_names_and_lengths_pass_through_soil_a_floor_and_a_structure(recordings,
     assert any(
         "short.txt" in axes.get_title("left") + axes.get_title() for axes in roof.plot("record", record=short).axes
     )
+
+
+def test_a_gpu_ends_a_floor_where_the_cpu_does(selected, gpu):
+    on_cpu, on_gpu = (synth.floor(selected, None, modes=[(PERIOD, 1, DAMPING)], device=it) for it in ("cpu", "cuda"))
+    np.testing.assert_array_equal(on_gpu["npts"], on_cpu["npts"])
+    np.testing.assert_allclose(on_gpu.acceleration, on_cpu.acceleration, atol=1e-5)

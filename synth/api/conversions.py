@@ -163,7 +163,7 @@ def _gathered(ensemble: EnsembleFile, spans: list[range], names: list[str]) -> d
 
 def _after_collapse(drifts: np.ndarray, collapsed: np.ndarray) -> np.ndarray:
     """Which samples of `drifts` (..., storey, time) follow a collapse, as (..., 1, time). The file has zeros there."""
-    is_deformed = (abs(drifts) > 0).any(axis=-2, keepdims=True)
+    is_deformed = np.asarray((abs(drifts) > 0).any(axis=-2, keepdims=True))
     goes_on = np.logical_or.accumulate(is_deformed[..., ::-1], axis=-1)[..., ::-1]
     return np.asarray(collapsed[..., None, None] & ~goes_on)
 

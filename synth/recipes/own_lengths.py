@@ -58,7 +58,7 @@ class EndedAtRest:
     def __call__(self, block: Block, bench: Workbench) -> Block:
         results, samples = self.stage(block, bench), self.stage.samples
         xp, motions = bench.xp, results["acceleration"]
-        sizes, counts = abs(motions), xp.arange(1, samples + 1)
+        sizes, counts = abs(motions), xp.arange(samples) + 1
         is_moving = (sizes > _AT_REST * sizes.max(axis=2, keepdims=True)).any(axis=1)
         moving = (is_moving * counts).max(axis=1)
         lengths = np.maximum(bench.to_host(moving), block["npts"] + samples - self.input_samples)
