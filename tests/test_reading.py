@@ -164,3 +164,12 @@ def test_nuls_may_pad_a_title_or_the_end_but_not_the_numbers():
 
 def test_a_counted_series_on_two_lines():
     assert len(read("10\n0.01\n" + wrapped(MOTION[:10]), units="g")) == 10
+
+
+def test_a_folder_s_velocity_is_passed_over_only_beside_its_accelerogram():
+    invented.write_three_components("peer", ["L.AT2", "T.AT2", "V.AT2"], "LTV")
+    for name in "L.VT2", "T.dt2", "other.VT2":
+        Path("peer", name).write_text("0.1 0.2 0.3\n")
+    with pytest.warns(synth.SynthWarning, match="skipped .*other.VT2") as given:
+        assert len(synth.read_records("peer")) == 3
+    assert len(given) == 1

@@ -208,7 +208,7 @@ def _stored_labels(rows: Rows, places: list[tuple[int, int]], channels: list[str
         if "original/name" in rows:
             known["recording"] = _plain(rows["original/name"][row, component])
             known["origin"] = Origin(**{key: _plain(rows[f"original/{key}"][row, component]) for key in keys})
-        elif "site/motion" in rows:
+        if "site/motion" in rows:
             known["recording"] = _plain(rows["site/motion"][row])
         labels.append(Labels(int(rows["record"][row]), channels[component], **known))
     return labels

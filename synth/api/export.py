@@ -173,7 +173,8 @@ def _series(
 
 def _choice(option: str, given: str, choices: Iterable[str]) -> str:
     if given.lower() not in choices:
-        raise InputError(f"--{option} can't be '{given}'. {suggest(given, choices)}")
+        cure = "ETABS reads the format sap2000." if given.lower() == "etabs" else suggest(given, choices)
+        raise InputError(f"--{option} can't be '{given}'. {cure}")
     return given.lower()
 
 

@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from synth.base.inputs import guarding_inputs, note_input
+from synth.base.inputs import as_path, guarding_inputs, note_input
 from synth.base.outputs import check_output
 from synth.errors import InputError
 from synth.files.hdf5.claim import Claim
@@ -27,7 +27,7 @@ def save_copy(ensemble: EnsembleFile, output: str | os.PathLike[str], overwrite:
         raise InputError('save needs the name of a file, such as "suite.h5".')
     for file in filter(None, [ensemble.own_file, *inputs_of(ensemble.settings)]):
         note_input(file, is_ensemble=True)
-    path = Path(output).expanduser()
+    path = as_path(output, "the output")
     if not overwrite:
         check_output(path, overwrite)  # The claim would offer cures that are not for this.
     layout = replace(ensemble.layout, mean_npts=samples_in(ensemble) / len(ensemble))

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
+from numbers import Number
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
@@ -26,6 +27,8 @@ from synth.files.hdf5.raw_rows import RawRows
 from synth.files.hdf5.settings import Settings, difference, settings_of
 from synth.files.tables.text import HDF5_SIGNATURE
 from synth.flags import only_in_python
+from synth.measures.labels import FROM_OBSPY, obspy_kind
+from synth.measures.record import Record
 
 Dataset = Any
 """An `h5py.Dataset`: indexing it reads just that part."""
@@ -49,7 +52,8 @@ class EnsembleFile:
         if held := _held_in_memory(path):
             self.path, self.is_in_memory, self._file = IN_MEMORY, True, reopened(held)
         else:
-            assert not isinstance(path, MemoryFile)
+            if not isinstance(path, str | os.PathLike):
+                raise _no_ensemble(path)
             self.path, self.is_in_memory = Path(path).expanduser(), False
             self._file = _open_hdf5(self.path)
             note_input(self.path, is_ensemble=True)
@@ -148,7 +152,8 @@ class EnsembleFile:
             return
         if name in FIELDS and not is_kept(name, FIELDS[name], self.layout.attributes.get("keep")):
             raise MissingDatasetError(self._why_it_lacks("samples" if name.endswith("acceleration") else "spectra"))
-        raise MissingDatasetError(f"{self.path} has no dataset '{name}'. {suggest(name, self.layout.fields)}")
+        advice = suggest(name, self.layout.fields, len(self.layout.fields))
+        raise MissingDatasetError(f"{self.path} has no dataset '{name}'. {advice}")
 
     def _why_it_lacks(self, what: str) -> str:
         """The error for 'samples' or 'spectra' that were left out on purpose."""
@@ -429,6 +434,26 @@ def _held_in_memory(source: object) -> Any:
     return source.hdf5 if isinstance(source, MemoryFile) else None
 
 
+def _no_ensemble(given: object) -> InputError:
+    """The refusal of an object in the place of an ensemble, with the cure for its kind."""
+    first = given[0] if isinstance(given, list | tuple) and given else given
+    problem = (
+        f"this takes one ensemble or its file, and not {'None' if given is None else f'this {type(given).__name__}'}."
+    )
+    if isinstance(first, str | os.PathLike):
+        return InputError(f"{problem} Give one at a time.")
+    if obspy_kind(first):
+        return InputError(f"{problem} Convert each trace with {FROM_OBSPY}, and give those to synth select.")
+    if not (isinstance(first, Record | Number) or hasattr(first, "__array__")) or isinstance(given, Number):
+        return InputError(f"{problem} Make one with synth generate, select or match.")
+    reading = "" if isinstance(first, Record) else "dt=..., units=..., "
+    count = len(given) if isinstance(given, list | tuple) and not isinstance(first, Number) else 1
+    return InputError(
+        f"{problem} To make one of recordings, unscaled: "
+        f"synth.select(records, {reading}target=..., count={count}, scale=(1, 1), output=None)."
+    )
+
+
 def _open_hdf5(path: Path) -> Any:
     if path == IN_MEMORY:
         raise InputError(f"{path} is no file. Give the ensemble itself, in place of its path.")
@@ -448,5 +473,6 @@ def _open_hdf5(path: Path) -> Any:
         if error.errno:
             raise InputError(f"can't read {path}: {os.strerror(error.errno)}. Check the name.") from None
         raise InputError(
-            f"{path} is not an HDF5 file, or was cut short. Name a file from synth generate, select or match."
+            f"{path} is not an HDF5 file, or was cut short. Name a file from synth generate, select or match. "
+            "To make one of a recording, unscaled, use synth select --scale 1:1 --count 1 and any --target."
         ) from None

@@ -53,8 +53,16 @@ Labelled = TypeVar("Labelled", Channel, Waveform)
 
 
 def records_among(files: Iterable[Path]) -> list[Path]:
-    """The files of a folder, bar those that only describe records: catalogues, flatfiles, StationXML and the like."""
-    return [file for file in files if not _only_describes(file)]
+    """The files of a folder, bar those that only describe records: catalogues, flatfiles, StationXML and the like.
+
+    PEER's files of velocity and displacement are left out too, if their accelerogram lies beside them.
+    """
+    files = list(files)
+    accelerograms = {file.with_suffix("") for file in files if file.suffix.lower() == ".at2"}
+    companions = {
+        file for file in files if file.suffix.lower() in (".vt2", ".dt2") and file.with_suffix("") in accelerograms
+    }
+    return [file for file in files if file not in companions and not _only_describes(file)]
 
 
 def _only_describes(file: Path) -> bool:
