@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import synth
 from synth.flags import speaking_of_flags
+from tests import invented
 from tests.support import G, may_warn, shared
 
 MOTION = np.round(0.2 * np.sin(np.arange(203) / 4) * np.exp(-np.arange(203) / 90), 6)
