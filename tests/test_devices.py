@@ -187,7 +187,7 @@ def test_what_no_device_could_hold_is_refused_before_any_work(gpu, cli):
     assert not os.listdir()
 
     tiles = np.ones(2**20 // TILE, np.int64)
-    with gpu.active(), pytest.raises(synth.ResourceError, match=r"one record needs .* fewer --periods"):
+    with gpu.active(), pytest.raises(synth.ResourceError, match=r"one record needs .* fewer `periods`"):
         gpu.batch_size(Workload.of(TINY).carrier.samples, Sensitivity(tiles, 64 * tiles, 0 * tiles))
 
 

@@ -65,6 +65,7 @@ def test_the_wheels_are_of_all_that_the_host_lacks_and_need_no_pip():
     assert names == {
         "cyclopts",
         "filelock",
+        "psutil",
         "pydantic",
         "tomli-w",
         "zlib-ng",

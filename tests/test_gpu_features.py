@@ -152,7 +152,7 @@ def test_near_fault_pulses_raise_the_targets_as_on_the_cpu(make, make_on_gpu):
         np.testing.assert_allclose(ours[name][:], expected[name][:], rtol=1e-4)
 
 
-@may_warn("rascal aims at the band alone", "missed the band")
+@may_warn("aims at the band alone", "missed the band")
 def test_a_target_that_a_draw_has_missed_is_mended_as_on_the_cpu(make, make_on_gpu, monkeypatch):
     """The ratio update misses so narrow a band. The second attempt is the last."""
     monkeypatch.setattr("synth.synthesis.populations.scatter._DRAWS_BEFORE_MENDING", 1)
@@ -163,7 +163,7 @@ def test_a_target_that_a_draw_has_missed_is_mended_as_on_the_cpu(make, make_on_g
     np.testing.assert_allclose(ours["record_target"][:], expected["record_target"][:], rtol=0.01)
 
 
-@may_warn("rascal aims at the band alone")
+@may_warn("aims at the band alone")
 def test_rascal_s_method(make_on_gpu):
     suite = make_on_gpu(NARROW | {"method": "rascal", "band": "1:1.4"})
     assert_judge_accepts(suite.path, "each", table=EC8_TABLE, upper=1.4)
