@@ -39,7 +39,7 @@ def no_trial(gpu, short_ffts, monkeypatch):
 )
 def test_auto_weighs_the_work_against_a_gpu_s_start(count, threads, device):
     seconds = core_seconds(Workload.of(REFERENCE | {"count": count}).recipe.layout)
-    assert seconds / count == pytest.approx(1 / 280, rel=0.2)  # the rate in docs/benchmarks.md
+    assert seconds / count == pytest.approx(1 / 280, rel=0.2)  # the rate of the Zen 5 core that the estimate is for
     assert devices.device_for("auto", seconds, threads) == device
     assert devices.device_for("cuda", seconds, threads) == "cuda"
 
