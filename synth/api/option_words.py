@@ -6,8 +6,8 @@ from synth.api.inspection import KINDS
 from synth.api.listing import FAMILIES
 from synth.files.exports.formats import FORMATS
 from synth.files.hdf5.ratios import PAIR_SPECTRA
+from synth.files.headers.units import ACCELERATION_IN_G
 from synth.files.records.plain_columns import TextLayout
-from synth.files.records.reading import ACCELERATION_IN_G
 from synth.measures.inelastic import Hysteresis
 from synth.recipes.job import Fit, Intensity, Kept, Method
 from synth.reports.figures import FIGURE_NAMES
