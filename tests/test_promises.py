@@ -23,7 +23,8 @@ from synth.targets.hazard.catalogue import Catalogue
 from tests.pages import arguments
 from tests.support import ROOT, command, run
 
-RELEASED_LINES = {"0.1.0": (1276, "a792b5f519c1c223")}  # of public.txt: their count, and the start of their SHA-256
+# Of public.txt: their count, and the start of their SHA-256.
+RELEASED_LINES = {"0.1.0": (1276, "a792b5f519c1c223"), "0.11.0": (2194, "7057a077fcdd5414")}
 KEY = re.compile(r"(?P<key>[\w.-]+ [\w.-]+ \w+)(?P<required>!)?(=(?P<choices>.+))?")
 
 

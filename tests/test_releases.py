@@ -23,6 +23,7 @@ FILES = {f"{path.parent.name}/{path.stem}": path for path in sorted(kinds.RELEAS
 # The start of the SHA-256 of what each version made. A line is added with each new file, and none is ever changed.
 DIGESTS = {
     "released/0.1.0": "8dd0e6fecdbc9c2d",
+    "released/0.11.0": "90ae0610dccf0bee",
     "records/0.1.0.npz": "b78a419a9d2a86e6",
     "records/0.2.0.npz": "b78a419a9d2a86e6",
     "records/0.3.0.npz": "5d7cd2d3d211eb9c",
@@ -60,6 +61,7 @@ def test_what_a_version_made_never_changes():
     assert {path.relative_to(kinds.FIXTURES).as_posix(): digest(path) for path in kept} == DIGESTS
 
 
+@may_warn("the pulse's indicator", "unlike most motions", "aims at the band alone", "break (pgd|pulse_indicator)")
 @pytest.mark.parametrize("name", FILES)
 def test_a_released_file_opens_verifies_reports_and_exports(cli, monkeypatch, name):
     path, stored = FILES[name], datasets(FILES[name])
@@ -71,15 +73,20 @@ def test_a_released_file_opens_verifies_reports_and_exports(cli, monkeypatch, na
             if today := FIELDS.get(dataset):
                 assert (field.dimensions, field.units) == (today.dimensions, today.units)
                 assert field.dtype == today.dtype or field.dtype.kind == today.dtype == "S"
-        periods = ensemble.period[[0, -1]]
-        wanted = reference.spectrum(ensemble.acceleration[0, 0], ensemble.dt, periods, ensemble.damping)
-        np.testing.assert_allclose(ensemble.psa[0, 0][[0, -1]], wanted, rtol=3e-3)
+        if has_samples := "acceleration" in stored:  # A structure's response has none.
+            periods = ensemble.period[[0, -1]]
+            wanted = reference.spectrum(ensemble.acceleration[0, 0], ensemble.dt, periods, ensemble.damping)
+            np.testing.assert_allclose(ensemble.psa[0, 0][[0, -1]], wanted, rtol=3e-3)
+        else:
+            np.testing.assert_array_equal(ensemble.response["peak_drift"], stored["response/peak_drift"])
     assert "all hold" in cli("info", path, "--verify").out
 
     # Each figure is built from the file. Rendering it doesn't depend on the file, and takes most of a report's time.
     monkeypatch.setattr("synth.reports.page._image", lambda figure: f"<img alt='{figure.get_suptitle()}'>")
     page = synth.report(path).read_text()
     assert page.count("<img") >= 5 and path.name in page
+    if not has_samples:
+        return
 
     rows = list(csv.DictReader(synth.export(path, "out", format="csv").read_text().splitlines()))
     motions = stored["acceleration"].reshape(-1, stored["acceleration"].shape[-1])
@@ -88,9 +95,10 @@ def test_a_released_file_opens_verifies_reports_and_exports(cli, monkeypatch, na
         np.testing.assert_allclose(np.pad(values, (0, len(motion) - len(values))), motion, rtol=1e-7)
 
 
-def test_released_shards_still_merge():
-    synth.merge([FILES["0.1.0/shard-0"], FILES["0.1.0/shard-1"]], "all.h5").close()
-    assert_same_file("all.h5", FILES["0.1.0/plain"])
+@pytest.mark.parametrize("version", sorted(path.name for path in kinds.RELEASED_FILES.iterdir()))
+def test_released_shards_still_merge(version):
+    synth.merge([FILES[f"{version}/shard-0"], FILES[f"{version}/shard-1"]], "all.h5").close()
+    assert_same_file("all.h5", FILES[f"{version}/plain"])
 
 
 def test_a_run_of_another_version_is_not_extended(cli):
