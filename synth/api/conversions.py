@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from synth.base.extras import require
+from synth.base.system import free_memory
 from synth.errors import InputError, ResourceError
 from synth.files.hdf5.components import supports_of
 from synth.files.hdf5.ensemble import EnsembleFile
 from synth.files.hdf5.field import Field
-from synth.files.hdf5.memory import free_memory
 from synth.files.hdf5.record_spans import Records, spans_of
 from synth.files.hdf5.verified import verified_blocks, verified_records
 from synth.files.records.traces import trace_of
@@ -121,7 +121,7 @@ def as_stream(ensemble: EnsembleFile, records: Records, units: str) -> Any:
 
 
 def _spans(ensemble: EnsembleFile, records: Records) -> list[range]:
-    ensemble["record"]  # Its error says that the ensemble is closed.
+    ensemble.require_open()
     if not (spans := [span for span in spans_of(records, ensemble.layout.records) if span]):
         raise InputError("--records names no record. Name one or more, or leave it out for all.")
     return spans

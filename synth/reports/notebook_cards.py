@@ -25,7 +25,7 @@ def ensemble_card(ensemble: EnsembleFile) -> str:
     title = repr(ensemble).strip("<>")
     try:
         with muted_warnings():
-            ensemble["record"]  # Its error says that the ensemble is closed, and what follows from that.
+            ensemble.require_open()
             summary = Summary(ensemble)
             if _bytes_to_summarise(ensemble) > MOST_BYTES_READ:
                 return cards.card(title, _facts(summary.rows_of_the_job()), cards.remarks([_unread(ensemble)]))

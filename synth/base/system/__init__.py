@@ -10,6 +10,7 @@ import signal
 import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ REPLACES_OPEN_FILES = sys.platform != "win32"
 """Whether a file can be replaced or removed while a program has it open, and goes on reading the old one."""
 
 _NO_LOCKS = errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.ENOSYS, 524  # The last is Lustre's, from Linux itself.
+_CONTAINER_LIMITS = Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _MOST_BYTES_A_CALL = 2**30  # Windows and macOS count them in 32 bits.
 
 
@@ -150,6 +152,16 @@ def children_without_ctrl_c() -> AbstractContextManager[None]:
 def usable_cores() -> int:
     """How many cores this process may run on, which a scheduler can set below the machine's count."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def free_memory() -> int:
+    """In bytes, what this process may still take without swapping, and within any limit on its container."""
+    psutil = import_module("psutil")
+    free = int(psutil.virtual_memory().available)
+    for file in filter(Path.is_file, _CONTAINER_LIMITS):
+        if (limit := file.read_text().strip()).isdigit():
+            free = min(free, int(limit) - psutil.Process().memory_info().rss)
+    return max(free, 0)
 
 
 def keep_freed_memory() -> None:

@@ -8,15 +8,16 @@ from synth.base.inputs import as_path, guarding_inputs, note_input
 from synth.base.outputs import check_output
 from synth.errors import InputError
 from synth.files.hdf5.claim import Claim
-from synth.files.hdf5.ensemble import EnsembleFile, read_intact, samples_in
+from synth.files.hdf5.ensemble import EnsembleFile, samples_in
 from synth.files.hdf5.settings import inputs_of
+from synth.files.hdf5.verified import verified_blocks
 from synth.files.hdf5.writer import BaseWriter, Writer
 
 
 def copy_records(ensemble: EnsembleFile, writer: BaseWriter) -> None:
     """Give the `writer` every record. A damaged one is refused."""
-    for span in ensemble.layout.blocks():
-        writer.write(read_intact(ensemble, span))
+    for _, rows in verified_blocks(ensemble):
+        writer.write(rows)
 
 
 @guarding_inputs()

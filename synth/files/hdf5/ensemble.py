@@ -4,7 +4,6 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from numbers import Number
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
@@ -14,21 +13,18 @@ import numpy as np
 from synth.base.arrays import Bools, Floats, Ints
 from synth.base.blocks import pieces
 from synth.base.inputs import identity, note_input
-from synth.base.system import lacks_locks
 from synth.errors import InputError, suggest, warn
 from synth.files.hdf5.checksums import intact, joined, runs
-from synth.files.hdf5.claim import is_unfinished, partial_path
 from synth.files.hdf5.datasets import FIELDS
 from synth.files.hdf5.holes import Stretches
 from synth.files.hdf5.layout import RESTORE, Layout, is_kept
 from synth.files.hdf5.memory import IN_MEMORY, MemoryFile, ReadOnlyDataset, reopened
+from synth.files.hdf5.opening import open_hdf5, refusal_of
 from synth.files.hdf5.ratios import ratios_of
 from synth.files.hdf5.raw_rows import RawRows
 from synth.files.hdf5.settings import Settings, difference, settings_of
 from synth.files.tables.text import HDF5_SIGNATURE
 from synth.flags import only_in_python
-from synth.measures.labels import FROM_OBSPY, obspy_kind
-from synth.measures.record import Record
 
 Dataset = Any
 """An `h5py.Dataset`: indexing it reads just that part."""
@@ -53,9 +49,9 @@ class EnsembleFile:
             self.path, self.is_in_memory, self._file = IN_MEMORY, True, reopened(held)
         else:
             if not isinstance(path, str | os.PathLike):
-                raise _no_ensemble(path)
+                raise refusal_of(path)
             self.path, self.is_in_memory = Path(path).expanduser(), False
-            self._file = _open_hdf5(self.path)
+            self._file = open_hdf5(self.path)
             note_input(self.path, is_ensemble=True)
         self._absolute_path, self._identity = self.path.absolute(), identity(self.path)
         try:
@@ -404,17 +400,6 @@ def read_and_check(ensemble: EnsembleFile, records: Sequence[int]) -> tuple[dict
     return arrays, np.concatenate([first_intact, second_intact])
 
 
-def read_intact(ensemble: EnsembleFile, records: Sequence[int]) -> dict[str, np.ndarray]:
-    """Every per-record dataset by name, for rising indices in the job. A damaged record is refused."""
-    rows, is_intact = read_and_check(ensemble, records)
-    if not is_intact.all():
-        raise InputError(
-            f"{ensemble.path} is damaged: record {records[int(is_intact.argmin())]} fails its checksum or is not "
-            f"finite. {RESTORE} synth info --verify lists all such records."
-        )
-    return rows
-
-
 def samples_in(ensemble: EnsembleFile) -> int:
     """The sum of its records' counts of samples, without padding. No checksum is looked at, so it suits estimates."""
     if "npts" not in ensemble.layout.fields:
@@ -432,47 +417,3 @@ def _held_in_memory(source: object) -> Any:
         source.require_open()
         return source._file
     return source.hdf5 if isinstance(source, MemoryFile) else None
-
-
-def _no_ensemble(given: object) -> InputError:
-    """The refusal of an object in the place of an ensemble, with the cure for its kind."""
-    first = given[0] if isinstance(given, list | tuple) and given else given
-    problem = (
-        f"this takes one ensemble or its file, and not {'None' if given is None else f'this {type(given).__name__}'}."
-    )
-    if isinstance(first, str | os.PathLike):
-        return InputError(f"{problem} Give one at a time.")
-    if obspy_kind(first):
-        return InputError(f"{problem} Convert each trace with {FROM_OBSPY}, and give those to synth select.")
-    if not (isinstance(first, Record | Number) or hasattr(first, "__array__")) or isinstance(given, Number):
-        return InputError(f"{problem} Make one with synth generate, select or match.")
-    reading = "" if isinstance(first, Record) else "dt=..., units=..., "
-    count = len(given) if isinstance(given, list | tuple) and not isinstance(first, Number) else 1
-    return InputError(
-        f"{problem} To make one of recordings, unscaled: "
-        f"synth.select(records, {reading}target=..., count={count}, scale=(1, 1), output=None)."
-    )
-
-
-def _open_hdf5(path: Path) -> Any:
-    if path == IN_MEMORY:
-        raise InputError(f"{path} is no file. Give the ensemble itself, in place of its path.")
-    if is_unfinished(path) or (not path.exists() and path.name and is_unfinished(partial_path(path))):
-        raise InputError(f"{path} is unfinished. Wait for its run, or run its command again with --resume.")
-    try:
-        try:
-            return h5py.File(path, "r")
-        except OSError as error:
-            if not lacks_locks(error):
-                raise
-            # Not at first: HDF5 refuses to open a file both ways in one process.
-            return h5py.File(path, "r", locking=False)
-    except BlockingIOError:
-        raise InputError(f"can't read {path}: another program has it open for writing. Close it there.") from None
-    except OSError as error:
-        if error.errno:
-            raise InputError(f"can't read {path}: {os.strerror(error.errno)}. Check the name.") from None
-        raise InputError(
-            f"{path} is not an HDF5 file, or was cut short. Name a file from synth generate, select or match. "
-            "To make one of a recording, unscaled, use synth select --scale 1:1 --count 1 and any --target."
-        ) from None

@@ -5,20 +5,19 @@ HDF5's own core driver holds it, so it is read just as a file is. It is freed wh
 
 import secrets
 from contextlib import ExitStack
-from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
 import h5py
 import numpy as np
 
+from synth.base.system import free_memory
 from synth.errors import InputError, ResourceError
 from synth.files.hdf5.layout import Layout, MakeDataset
 
 IN_MEMORY = Path("<memory>")
 """What stands for the path of such an ensemble, in messages and in the jobs that start from it."""
 _MOST_OF_FREE_MEMORY = 0.8  # The rest is for the work on the records, and for reading them.
-_CONTAINER_LIMITS = Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")
 _CURE = "Name a file as the output: it is read lazily, and may have any size."
 
 
@@ -46,16 +45,6 @@ class MemoryFile(ExitStack):
         self.check_room(layout)
         layout.create(self.hdf5, make_dataset)
         self.hdf5.flush()
-
-
-def free_memory() -> int:
-    """In bytes, what this process may still take without swapping, and within any limit on its container."""
-    psutil = import_module("psutil")
-    free = int(psutil.virtual_memory().available)
-    for file in filter(Path.is_file, _CONTAINER_LIMITS):
-        if (limit := file.read_text().strip()).isdigit():
-            free = min(free, int(limit) - psutil.Process().memory_info().rss)
-    return max(free, 0)
 
 
 def reopened(file: Any) -> Any:

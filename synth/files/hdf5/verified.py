@@ -7,7 +7,9 @@ import numpy as np
 from synth.base.arrays import Ints
 from synth.base.blocks import pieces
 from synth.base.stopping import safe_point
-from synth.files.hdf5.ensemble import EnsembleFile, read_intact
+from synth.errors import InputError
+from synth.files.hdf5.ensemble import EnsembleFile, read_and_check
+from synth.files.hdf5.layout import RESTORE
 
 Rows = dict[str, np.ndarray]
 """Every per-record dataset, by name."""
@@ -16,7 +18,13 @@ _BLOCKS_FOR_A_GPU = 4
 
 def verified_rows(ensemble: EnsembleFile, records: Sequence[int]) -> Rows:
     """The rows of the records with these rising indices in the job. A damaged one is refused."""
-    return read_intact(ensemble, records)
+    rows, is_intact = read_and_check(ensemble, records)
+    if not is_intact.all():
+        raise InputError(
+            f"{ensemble.path} is damaged: record {records[int(is_intact.argmin())]} fails its checksum or is not "
+            f"finite. {RESTORE} synth info --verify lists all such records."
+        )
+    return rows
 
 
 def verified_blocks(ensemble: EnsembleFile, span: range | None = None) -> Iterator[tuple[range, Rows]]:
