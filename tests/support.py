@@ -10,6 +10,8 @@ import sys
 import tomllib
 import zlib
 from pathlib import Path
+from signal import SIG_DFL, SIGINT
+from signal import signal as set_handler
 from types import SimpleNamespace
 
 import h5py
@@ -56,6 +58,11 @@ def may_warn(*patterns):
     either = "|".join(patterns).replace(":", r"\x3a")  # A colon separates a filter's fields.
     either = either.replace("/", r"[/\\]")  # Windows shows a path with backslashes.
     return pytest.mark.filterwarnings(f"ignore:.*({either}):synth.errors.SynthWarning")
+
+
+def heed_ctrl_c():
+    """For a child process: a shell ignores Ctrl-C in a background job, and the child would inherit that."""
+    set_handler(SIGINT, SIG_DFL)
 
 
 def need(is_there, what):

@@ -22,7 +22,7 @@ from synth.engine.rota import Rota
 from synth.files.hdf5.claim import Claim
 from synth.files.hdf5.writer import Writer
 from tests.commands import COUNT, FROM_INPUTS, TINY, contents, damage, every_command, prepared, whole_run
-from tests.support import ROOT, SMALL, assert_same_file, command, flags, needs_linux, needs_posix, run
+from tests.support import ROOT, SMALL, assert_same_file, command, flags, heed_ctrl_c, needs_linux, needs_posix, run
 
 JOB = SMALL | {"count": 24, "batch": 4, "threads": 2, "device": "cpu"}
 UNSEEDED = {key: value for key, value in JOB.items() if key != "seed"}
@@ -185,7 +185,12 @@ def test_signals_to_the_real_command(make, cli, made, name, status):
     job = JOB | {"count": 1500}
     in_large_batches = SMALL | {"count": 1500}
     whole = make(**in_large_batches).path
-    process = subprocess.Popen(command("generate", *flags(job)), stderr=subprocess.PIPE, text=True)
+    process = subprocess.Popen(
+        command("generate", *flags(job)),
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=heed_ctrl_c,
+    )
     partial, deadline = Path("suite.h5.partial"), time.monotonic() + 120
     while not (partial.exists() and partial.read_bytes().count(b"cpu: ") > 20) and time.monotonic() < deadline:
         time.sleep(0.005)

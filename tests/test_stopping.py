@@ -17,7 +17,7 @@ from synth.files.hdf5.claim import _Masked
 from synth.files.hdf5.writer import Writer
 from tests.commands import STICK
 from tests.kinds import FIXTURES
-from tests.support import ROOT, assert_same_file, command, may_warn, needs_linux, needs_posix, run
+from tests.support import ROOT, assert_same_file, command, heed_ctrl_c, may_warn, needs_linux, needs_posix, run
 
 GENERATE = "generate --target ec8:ag=0.3,ground=B --periods 0.2:1:12 --duration 6 --device cpu"
 RECORDINGS = "east.csv north.csv --target ec8:ag=0.3,ground=B --periods 0.2:1:12"
@@ -53,11 +53,6 @@ def start(tmp_path_factory):
     for name in "out.html", "out.png":
         (folder / name).write_text("old")
     return folder
-
-
-def heed_ctrl_c():
-    """A shell ignores it in a background job."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def content(path):
